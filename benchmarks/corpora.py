@@ -1,0 +1,108 @@
+"""The texts that the benchmarks run on. A document is bytes, or a list of str tokens."""
+
+import gzip
+import keyword
+import random
+import re
+import subprocess
+import sys
+import sysconfig
+import tempfile
+import zipfile
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+CACHE = Path(tempfile.gettempdir()) / "plst-corpora"
+RELEASES = [f"2.0.{patch}" for patch in range(13, 37)]
+
+# A rough lexer, fixed here so that figures do not move when the product's lexers do.
+STRING = (
+    r'"""(?:[^\\]|\\.)*?"""'
+    r"|'''(?:[^\\]|\\.)*?'''"
+    r'|"(?:[^"\\\n]|\\.)*"'
+    r"|'(?:[^'\\\n]|\\.)*'"
+)
+TOKEN = re.compile(rf"#[^\n]*|([rbfuRBFU]{{0,2}}(?:{STRING})|[^\W\d]\w*|\d[\w.]*|\S)", re.S)
+
+
+@dataclass
+class Corpus:
+    documents: list[Any]
+    parameters: frozenset[Any] = frozenset()
+
+    def __len__(self) -> int:
+        return sum(map(len, self.documents))
+
+
+def fibonacci(length: int = 14_930_352) -> Corpus:
+    """The Fibonacci word, both letters parameters."""
+    shorter, word = b"b", b"a"
+    while len(word) < length:
+        shorter, word = word, word + shorter
+    return Corpus([word[:length]], frozenset(b"ab"))
+
+
+def mutants(copies: int = 100, length: int = 200_000, rarity: int = 1000) -> Corpus:
+    """One text: copies of a random DNA string, each with one base in `rarity` substituted."""
+    rng = random.Random(1)
+    base, text = bytes(rng.choices(b"ACGT", k=length)), bytearray()
+    for _ in range(copies):
+        copy = bytearray(base)
+        for i in rng.sample(range(length), length // rarity):
+            copy[i] = rng.choice(b"ACGT".replace(base[i : i + 1], b""))
+        text += copy
+    return Corpus([bytes(text)])
+
+
+def genomes(path: Path) -> Corpus:
+    """The records of a gzipped FASTA file, one document each."""
+    records = gzip.decompress(path.read_bytes()).split(b">")[1:]
+    return Corpus([b"".join(record.splitlines()[1:]).upper() for record in records])
+
+
+def tokenized(sources: Iterable[bytes]) -> Corpus:
+    """Python source as tokens. Names are parameters."""
+    documents = [
+        [sys.intern(t) for t in TOKEN.findall(source.decode(errors="replace")) if t]
+        for source in sources
+    ]
+    vocabulary = {t for document in documents for t in document}
+    names = frozenset(t for t in vocabulary if t.isidentifier()) - set(keyword.kwlist)
+    return Corpus(documents, names)
+
+
+def release_wheels() -> Iterator[Path]:
+    """The pinned SQLAlchemy wheels, downloaded once (43 MB) and never installed."""
+    for version in RELEASES:
+        folder = CACHE / version
+        if not any(folder.glob("*.whl")):
+            options = ["-q", "--no-deps", "--only-binary", ":all:", "--platform", "any"]
+            command = [sys.executable, "-m", "pip", "download", *options, "-d", str(folder)]
+            subprocess.run([*command, f"sqlalchemy=={version}"], check=True)
+        yield next(folder.glob("*.whl"))
+
+
+def releases() -> Corpus:
+    """Every Python file of 24 consecutive releases of one library."""
+    wheels = map(zipfile.ZipFile, release_wheels())
+    return tokenized(w.read(n) for w in wheels for n in sorted(w.namelist()) if n.endswith(".py"))
+
+
+def stdlib_files() -> list[Path]:
+    root = Path(sysconfig.get_path("stdlib"))
+    return sorted(p for p in root.rglob("*.py") if "site-packages" not in p.parts)
+
+
+def stdlib() -> Corpus:
+    """This Python's standard library: real code that is not repetitive."""
+    return tokenized(path.read_bytes() for path in stdlib_files())
+
+
+def sample(corpus: Corpus, length: int, count: int, seed: int = 0) -> list[Any]:
+    """Patterns from places of the text that are drawn evenly."""
+    rng = random.Random(seed)
+    room = [max(0, len(document) - length + 1) for document in corpus.documents]
+    chosen = rng.choices(range(len(room)), room, k=count)
+    return [corpus.documents[d][(at := rng.randrange(room[d])) : at + length] for d in chosen]

@@ -1,0 +1,45 @@
+"""Clocks, memory and tables. Memory figures need Linux."""
+
+import ctypes
+import gc
+import re
+import time
+from collections.abc import Callable, Iterable, Sequence
+from pathlib import Path
+from typing import TypeVar
+
+T = TypeVar("T")
+
+
+def _status(field: str) -> int:
+    return 1024 * int(re.findall(rf"{field}:\s*(\d+)", Path("/proc/self/status").read_text())[0])
+
+
+def measured(work: Callable[[], T]) -> tuple[T, float, int]:
+    """The result, the seconds taken, and the greatest rise in resident memory, in bytes."""
+    gc.collect()
+    # Memory that earlier work freed would otherwise be used again without being counted.
+    ctypes.CDLL(None).malloc_trim(0)
+    Path("/proc/self/clear_refs").write_text("5")
+    before, start = _status("VmRSS"), time.perf_counter()
+    result = work()
+    return result, time.perf_counter() - start, _status("VmHWM") - before
+
+
+def seconds_each(query: Callable[[T], object], patterns: Sequence[T]) -> float:
+    start = time.perf_counter()
+    for pattern in patterns:
+        query(pattern)
+    return (time.perf_counter() - start) / len(patterns)
+
+
+def against(value: float, target: float, form: str = ".2f") -> str:
+    """A figure beside its target."""
+    return f"{value:{form}} ({target:,g}){'' if value <= target else ' **missed**'}"
+
+
+def table(title: str, head: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
+    """Print a Markdown table."""
+    print(f"\n### {title}\n\n| {' | '.join(head)} |\n| --- |{' --: |' * (len(head) - 1)}")
+    for row in rows:
+        print(f"| {' | '.join(map(str, row))} |", flush=True)

@@ -1,0 +1,28 @@
+"""Index a text, and find patterns in it up to a one-to-one renaming of their parameters.
+
+>>> import plst
+>>> index = plst.Index("a = a + b; a = b + b", parameters="abxy")
+>>> index.find("x = x + y")
+[0]
+"""
+
+from plst._alphabet import Alphabet
+from plst._compare import pmatch, prev_encode
+from plst._index import Index
+from plst._plst import FormatError, LimitError
+from plst._results import Match, Stats
+
+__all__ = [
+    "Alphabet",
+    "FormatError",
+    "Index",
+    "LimitError",
+    "Match",
+    "Stats",
+    "pmatch",
+    "prev_encode",
+]
+
+# Pickles name a class by its module. This keeps the private modules free to move.
+for _class in (Alphabet, Index, Match, Stats):
+    _class.__module__ = __name__

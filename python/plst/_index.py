@@ -1,0 +1,231 @@
+"""The index."""
+
+from __future__ import annotations
+
+import operator
+import os
+import sys
+from collections.abc import Iterable
+from functools import cache, partial
+from typing import TYPE_CHECKING, Any, Self
+
+from plst import _storage
+from plst._alphabet import Alphabet, Symbols, classes, declared
+from plst._build import Name, Progress, build, named
+from plst._metadata import Metadata
+from plst._plst import Core, FormatError, Saved
+from plst._results import Match, Stats
+from plst._texts import Symbol, Text, as_pattern, each, source
+
+if TYPE_CHECKING:
+    import numpy as np
+    from numpy.typing import NDArray
+
+
+def checked_limit(limit: int | None) -> int | None:
+    if limit is None:
+        return None
+    if operator.index(limit) < 0:
+        raise ValueError(f"limit must be 0 or more, or None for all; not {limit}")
+    return min(limit, sys.maxsize)
+
+
+class Index:
+    """An index of a text, for finding patterns up to a one-to-one renaming of their parameters.
+
+    A text is a `str`, a bytes-like object, a 1-D integer array, or an iterable of `str`, `bytes`
+    or `int` tokens. Patterns are of the same kind. Declare the parameters with `parameters`,
+    `constants` or `alphabet` (see `Alphabet`); with none of them, search is exact.
+
+    `fold=False` builds the trie of the paper node for node: the same answers, from a larger index.
+    `progress(done, total)` is called now and then while the index is built.
+
+    An index never changes, and threads may share it.
+
+    >>> index = Index("auvaubuavbv", parameters="uvxy")
+    >>> index.find("xayby")
+    [2, 6]
+    >>> index.count("xayby"), "xaxby" in index, len(index)
+    (2, False, 11)
+    """
+
+    __slots__ = ("__weakref__", "_core", "_metadata", "_saved", "_stats")
+
+    def __init__(
+        self,
+        text: Text,
+        *,
+        parameters: Symbols | None = None,
+        constants: Symbols | None = None,
+        alphabet: Alphabet | None = None,
+        fold: bool = True,
+        progress: Progress | None = None,
+    ) -> None:
+        alphabet = declared(parameters, constants, alphabet)
+        self._open(build([(source(text), None)], alphabet, fold=fold, progress=progress))
+
+    @classmethod
+    def from_documents(
+        cls,
+        documents: Iterable[Text],
+        *,
+        parameters: Symbols | None = None,
+        constants: Symbols | None = None,
+        alphabet: Alphabet | None = None,
+        fold: bool = True,
+        progress: Progress | None = None,
+        names: Iterable[Name] | None = None,
+    ) -> Self:
+        """Index many texts of one kind, taken one at a time. No match spans two of them.
+
+        >>> index = Index.from_documents(["abab", "ba"], names=["first", "second"])
+        >>> index.find("ba")
+        [1, 4]
+        >>> [(match.name, match.start) for match in index.matches("ba")]
+        [('first', 1), ('second', 0)]
+        """
+        alphabet = declared(parameters, constants, alphabet)
+        return cls._of(build(named(documents, names), alphabet, fold=fold, progress=progress))
+
+    @classmethod
+    def load(cls, path: _storage.Path, verify: bool = True) -> Self:
+        """Map a saved index into memory. Nothing is parsed, and no code from the file runs.
+
+        `verify` reads the file once, to hold it against its checksum. Without it loading is
+        instant, and a damaged file may answer wrongly or raise `FormatError` later.
+        """
+        path = os.fsdecode(path)
+        try:
+            return cls._of(_storage.load(path, bool(verify)))
+        except FormatError as error:
+            raise FormatError(f"{path}: {error}") from None
+
+    @classmethod
+    def _of(cls, saved: Saved) -> Self:
+        index = cls.__new__(cls)
+        index._open(saved)
+        return index
+
+    def _open(self, saved: Saved) -> None:
+        metadata = Metadata.from_bytes(saved.metadata())
+        kind, rule = metadata.kind, classes(metadata.alphabet, metadata.kind)
+        self._saved, self._metadata = saved, metadata
+        self._stats = Stats(*saved.census(), len(saved))
+        self._core = Core(saved, kind or "", partial(as_pattern, kind), rule, metadata.types)
+
+    def save(self, path: _storage.Path) -> None:
+        """Write the index to one file. If that fails, a file that was there stays whole."""
+        _storage.save(self._saved, path)
+
+    def __getstate__(self) -> bytes:
+        return self._saved.read(0, len(self._saved))
+
+    def __setstate__(self, state: bytes) -> None:
+        self._open(Saved.from_bytes(state))
+
+    def __len__(self) -> int:
+        return self._stats.symbols
+
+    def __contains__(self, pattern: Text) -> bool:
+        return self._core.count(pattern) > 0
+
+    def __repr__(self) -> str:
+        stats, kind = self._stats, self._metadata.kind
+        documents = "" if stats.documents == 1 else f" in {stats.documents:,} documents"
+        symbols = f"{stats.symbols:,} symbols{f' ({kind})' if kind else ''}{documents}"
+        return f"<plst.Index of {symbols}, {stats.nbytes:,} bytes>"
+
+    def stats(self) -> Stats:
+        """Return the index's node counts and size.
+
+        >>> stats = Index("xyabzwabzxbz", parameters="wxyz").stats()
+        >>> stats.type1, stats.type2, stats.bad
+        (21, 5, 1)
+        """
+        return self._stats
+
+    def count(self, pattern: Text) -> int:
+        """Count the occurrences, overlapping ones too, in time linear in the pattern alone.
+
+        >>> Index("aaaa").count("aa")
+        3
+        """
+        return self._core.count(pattern)
+
+    def find(self, pattern: Text, limit: int | None = None) -> list[int]:
+        """Return the start of every occurrence, ascending.
+
+        Offsets count through the documents laid end to end. With a `limit` it returns any that
+        many starts, in time that does not grow with the rest.
+
+        >>> Index("abcabd", parameters="abcd").find("abca")
+        [0, 1]
+        """
+        return self._core.find(pattern, checked_limit(limit))
+
+    def locate(self, pattern: Text) -> NDArray[np.int64]:
+        """Return the starts as a NumPy array, in any order. This is the fastest way to list many.
+
+        >>> sorted(Index("banana").locate("an").tolist())
+        [1, 3]
+        """
+        return self._core.locate(pattern)
+
+    def matches(self, pattern: Text, limit: int | None = None) -> list[Match]:
+        """Return a `Match` for every occurrence, or for any `limit` of them, in order of place."""
+        pattern = as_pattern(self._metadata.kind, pattern)
+        places = self._core.places(pattern, checked_limit(limit))
+        return self._matches(places, len(pattern), pattern)
+
+    def _matches(self, places: list[tuple[int, int]], length: int, pattern: Text) -> list[Match]:
+        name, rename = cache(self._core.name), partial(self._renaming, pattern)
+        return [Match(d, name(d), start, start + length, rename) for d, start in places]
+
+    def _renaming(self, pattern: Text, match: Match) -> dict[Symbol, Symbol]:
+        return self._core.renaming(pattern, self._core.document(match.document)[0] + match.start)
+
+    def count_many(self, patterns: Iterable[Text]) -> NDArray[np.int64]:
+        """Count each pattern, on threads.
+
+        >>> Index("banana").count_many(["a", "nan", "x"]).tolist()
+        [3, 1, 0]
+        """
+        return self._core.count_many(each(patterns, "patterns"))
+
+    def find_many(self, patterns: Iterable[Text]) -> list[NDArray[np.int64]]:
+        """Find each pattern, on threads. Each array is ascending.
+
+        >>> [starts.tolist() for starts in Index("banana").find_many(["a", "x"])]
+        [[1, 3, 5], []]
+        """
+        return self._core.find_many(each(patterns, "patterns"))
+
+    def extract(self, start: int, stop: int) -> Any:  # noqa: ANN401
+        """Return `text[start:stop]`, in the text's kind, with the documents laid end to end.
+
+        It decodes at most one block, of 1,024 to 65,536 symbols, beyond what it returns.
+
+        >>> Index("x = x + y", parameters="xy").extract(4, 9)
+        'x + y'
+        """
+        start, stop, _ = slice(start, stop).indices(len(self))
+        symbols = self._core.extract(start, stop)
+        if self._metadata.kind != "array":
+            return symbols
+        import numpy as np
+
+        try:
+            return np.array(symbols, self._metadata.dtype)
+        except (OverflowError, ValueError):
+            raise FormatError("the index is damaged: a symbol does not fit its array") from None
+
+    def document(self, i: int) -> Any:  # noqa: ANN401
+        """Return document number `i`, in the text's kind. Negative numbers count from the end.
+
+        >>> Index.from_documents([b"one", b"two"]).document(1)
+        b'two'
+        """
+        documents = self._stats.documents
+        if not -documents <= operator.index(i) < documents:
+            raise IndexError(f"there is no document {i}: the index has {documents}")
+        return self.extract(*self._core.document(operator.index(i) % documents))

@@ -1,0 +1,61 @@
+"""What queries return."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+
+from plst._texts import Symbol
+
+
+@dataclass(frozen=True, slots=True)
+class Match:
+    """One occurrence of a pattern.
+
+    >>> index = plst.Index.from_documents(["a+b", "c+c=d"], constants="+=", names=["one", "two"])
+    >>> [match] = index.matches("x+x")
+    >>> match
+    Match(document=1, name='two', start=0, end=3)
+    >>> match.renaming
+    {'x': 'c'}
+    """
+
+    #: The document's number.
+    document: int
+    #: The document's name, or `None` if the index was given no names.
+    name: str | None
+    #: Where the occurrence starts within the document.
+    start: int
+    #: One past its last symbol.
+    end: int
+    _rename: Callable[[Match], dict[Symbol, Symbol]] = field(repr=False, compare=False)
+
+    @property
+    def renaming(self) -> dict[Symbol, Symbol]:
+        """For each parameter of the pattern, the one in the text. It is worked out when asked."""
+        return self._rename(self)
+
+
+@dataclass(frozen=True, slots=True)
+class Stats:
+    """The figures of an index. The node counts are those of the paper's trie, folded or not."""
+
+    #: The length of the text.
+    symbols: int
+    documents: int
+    #: Leaves and branching nodes, the root among them.
+    type1: int
+    #: Nodes that do not branch, but whose suffix link is Type 1.
+    type2: int
+    #: Nodes whose suffix link is no node, the root aside.
+    bad: int
+    #: Branching nodes that are stored. Folded, there is one for each distinct subtree.
+    groups: int
+    #: Edges of the trie below the stored nodes, each ending at a Type 1 or Type 2 node.
+    steps: int
+    #: Re-encoding signs on the stored edges of two symbols or more.
+    signs: int
+    #: The length of T', the part of the text that labels read directly.
+    kept_symbols: int
+    #: The size of the index in bytes, in memory and on disk alike.
+    nbytes: int

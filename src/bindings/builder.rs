@@ -1,0 +1,92 @@
+//! Takes documents a chunk at a time, then builds.
+
+use pyo3::exceptions::PyValueError;
+use pyo3::prelude::*;
+use pyo3::types::PyString;
+
+use super::classes::Classes;
+use super::saved::Saved;
+use super::tokenizer::Tokenizer;
+use super::{keys, watched_by};
+use crate::plst::{Encoder, Extras, Index, Options, StringsBuilder, Token};
+
+struct Input {
+    tokenizer: Tokenizer,
+    encoder: Encoder,
+    names: StringsBuilder,
+    tokens: Vec<Token>,
+}
+
+#[pyclass(module = "plst._plst")]
+pub struct Builder(Option<Input>);
+
+fn finished() -> PyErr {
+    PyValueError::new_err("this builder has finished")
+}
+
+impl Builder {
+    fn input(&mut self) -> PyResult<&mut Input> {
+        self.0.as_mut().ok_or_else(finished)
+    }
+}
+
+#[pymethods]
+impl Builder {
+    #[new]
+    fn new(classes: Py<Classes>) -> Builder {
+        let (encoder, names, tokens) = Default::default();
+        Builder(Some(Input { tokenizer: Tokenizer::new(classes), encoder, names, tokens }))
+    }
+
+    /// Raises `LimitError` unless that many more symbols fit.
+    fn check_room(&mut self, more: usize) -> PyResult<()> {
+        Ok(self.input()?.encoder.check_room(more)?)
+    }
+
+    fn feed(&mut self, chunk: &Bound<'_, PyAny>) -> PyResult<()> {
+        let Input { tokenizer, encoder, tokens, .. } = self.input()?;
+        tokens.clear();
+        tokenizer.read(chunk, tokens)?;
+        Ok(encoder.push(tokens)?)
+    }
+
+    fn end_document(&mut self, name: Option<&Bound<'_, PyString>>) -> PyResult<()> {
+        let input = self.input()?;
+        if let Some(name) = name {
+            input.names.push(&keys::of_str(name)?)?;
+        }
+        Ok(input.encoder.end_document()?)
+    }
+
+    /// The names of the types of the symbols so far.
+    fn types(&mut self) -> PyResult<Vec<&'static str>> {
+        Ok(self.input()?.tokenizer.type_names())
+    }
+
+    fn finish(
+        &mut self,
+        py: Python<'_>,
+        metadata: Vec<u8>,
+        fold: bool,
+        short: Option<u32>,
+        progress: Option<Py<PyAny>>,
+    ) -> PyResult<Saved> {
+        let Input { tokenizer, encoder, names, .. } = self.0.take().ok_or_else(finished)?;
+        let Tokenizer { classes, mut vocabulary, .. } = { tokenizer };
+        classes.get().complete(&mut vocabulary)?;
+        let extras = Extras { vocabulary, document_names: names, metadata };
+        let usual = Options::default();
+        let options = Options { fold, short: short.unwrap_or(usual.short), ..usual };
+        let total = encoder.symbols();
+        let report = |py: Python<'_>, share: f64| match &progress {
+            Some(progress) => {
+                progress.call1(py, ((share * total as f64) as usize, total)).map(drop)
+            }
+            None => Ok(()),
+        };
+        report(py, 0.0)?;
+        let index = watched_by(py, report, |watch| Index::build(encoder, extras, options, watch))?;
+        report(py, 1.0)?;
+        Ok(index.into())
+    }
+}

@@ -1,0 +1,72 @@
+//! An alphabet, ready to class symbols as constants or parameters.
+
+use pyo3::prelude::*;
+use pyo3::types::PyBytes;
+
+use super::keys::{self, Type};
+use crate::plst::memory::collected;
+use crate::plst::{Result, VocabularyBuilder};
+
+#[pyclass(frozen, module = "plst._plst")]
+pub struct Classes {
+    listed: VocabularyBuilder,
+    /// Whether a symbol that is not listed is a parameter, where no expression decides.
+    otherwise: bool,
+    /// A compiled expression's `fullmatch`, and the type of the symbols that it is for.
+    matching: Option<(Py<PyAny>, Type)>,
+}
+
+#[pymethods]
+impl Classes {
+    #[new]
+    fn new(
+        parameters: &Bound<'_, PyAny>,
+        constants: &Bound<'_, PyAny>,
+        otherwise: bool,
+        fullmatch: Option<Py<PyAny>>,
+        symbol_type: &str,
+    ) -> PyResult<Classes> {
+        let mut listed = VocabularyBuilder::default();
+        for (symbols, is_parameter) in [(parameters, true), (constants, false)] {
+            for symbol in symbols.try_iter()? {
+                let symbol = symbol?;
+                let key = keys::of(&symbol)?;
+                if listed.get(&key).is_none() {
+                    listed.add(&key, is_parameter)?;
+                }
+            }
+        }
+        let symbol_type = Type::ALL.into_iter().find(|known| known.name() == symbol_type);
+        Ok(Classes { listed, otherwise, matching: fullmatch.zip(symbol_type) })
+    }
+}
+
+impl Classes {
+    pub fn is_parameter(&self, py: Python<'_>, key: &[u8]) -> PyResult<bool> {
+        if let Some(token) = self.listed.get(key) {
+            return Ok(token.is_parameter());
+        }
+        match &self.matching {
+            Some((fullmatch, symbol_type)) if *symbol_type == Type::of(key) => {
+                // The symbols of a bytes text are integers, but its expression is for bytes.
+                let symbol = match keys::to_int(key) {
+                    Some(byte) => PyBytes::new(py, &[byte as u8]).into_any(),
+                    None => keys::symbol(py, key)?,
+                };
+                Ok(!fullmatch.call1(py, (symbol,))?.is_none(py))
+            }
+            _ => Ok(self.otherwise),
+        }
+    }
+
+    /// Adds the listed symbols that a text lacks to its vocabulary, which then stands for the lists.
+    /// They go in sorted, since the order of a Python set changes from run to run.
+    pub fn complete(&self, vocabulary: &mut VocabularyBuilder) -> Result<()> {
+        let mut missing =
+            collected(self.listed.entries().filter(|(key, _)| vocabulary.get(key).is_none()))?;
+        missing.sort_unstable_by_key(|(key, _)| *key);
+        missing
+            .into_iter()
+            .try_for_each(|(key, token)| vocabulary.add(key, token.is_parameter()).map(drop))
+    }
+}

@@ -1,0 +1,257 @@
+//! The queries of an index.
+
+use std::collections::HashMap;
+use std::collections::hash_map::Entry;
+use std::sync::Arc;
+
+use numpy::{IntoPyArray, PyArray1};
+use pyo3::prelude::*;
+use pyo3::types::{PyDict, PyList};
+
+use super::classes::Classes;
+use super::keys::{self, Type};
+use super::patterns::{Form, PatternReader};
+use super::saved::{Saved, new_bytes};
+use super::watched;
+use crate::plst::memory::{Grow, collected};
+use crate::plst::parallel::{default_threads, map_chunks};
+use crate::plst::{Found, Index, Result, Symbol, Token, prev_encode};
+
+/// Work on fewer symbols or occurrences than this keeps the GIL: taking it back can cost more.
+const BRIEF: usize = 4096;
+
+#[pyclass(frozen, module = "plst._plst")]
+pub struct Core {
+    pub(super) index: Arc<Index>,
+    patterns: PatternReader,
+}
+
+fn detach_if<T: Send>(py: Python<'_>, size: usize, work: impl FnOnce() -> T + Send) -> T {
+    if size < BRIEF { work() } else { py.detach(work) }
+}
+
+pub(super) fn widened(starts: Vec<u32>) -> Result<Vec<i64>> {
+    let mut wide = Vec::new();
+    wide.try_reserve_exact(starts.len())?;
+    wide.extend(starts.into_iter().map(i64::from));
+    Ok(wide)
+}
+
+/// `PyList::new`, but a lack of memory is an exception.
+pub(super) fn new_list<'py, T: IntoPyObject<'py>>(
+    py: Python<'py>,
+    items: impl IntoIterator<Item = T>,
+) -> PyResult<Bound<'py, PyList>> {
+    let list = PyList::empty(py);
+    items.into_iter().try_for_each(|item| list.append(item))?;
+    Ok(list)
+}
+
+impl Core {
+    pub(super) fn encode(&self, pattern: &Bound<'_, PyAny>) -> PyResult<Vec<Symbol>> {
+        Ok(prev_encode(self.patterns.read(self.index.vocabulary(), pattern)?))
+    }
+
+    pub(super) fn symbol<'py>(&self, py: Python<'py>, token: Token) -> PyResult<Bound<'py, PyAny>> {
+        keys::symbol(py, self.index.vocabulary().key(token)?)
+    }
+
+    #[inline]
+    fn search(&self, pattern: &Bound<'_, PyAny>) -> PyResult<Found> {
+        let encoded = self.encode(pattern)?;
+        Ok(detach_if(pattern.py(), encoded.len(), || self.index.search(encoded))?)
+    }
+
+    /// Searches, then lists at most `limit` occurrences with `list`.
+    fn listed<T: Send>(
+        &self,
+        pattern: &Bound<'_, PyAny>,
+        limit: Option<usize>,
+        list: impl FnOnce(Found, usize) -> Result<T> + Send,
+    ) -> PyResult<T> {
+        let found = self.search(pattern)?;
+        let count = self.index.count(found).min(limit.unwrap_or(usize::MAX));
+        Ok(detach_if(pattern.py(), count, || list(found, count))?)
+    }
+
+    fn sorted(&self, found: Found, limit: usize) -> Result<Vec<u32>> {
+        let mut starts = self.index.locate(found, limit)?;
+        starts.sort_unstable();
+        Ok(starts)
+    }
+
+    /// Answers each pattern, on threads.
+    fn batch<T: Send + Clone>(
+        &self,
+        patterns: &Bound<'_, PyAny>,
+        answer: impl Fn(Found) -> Result<T> + Sync,
+    ) -> PyResult<Vec<T>> {
+        let mut encoded = Vec::new();
+        for pattern in patterns.try_iter()? {
+            patterns.py().check_signals()?;
+            encoded.try_push(self.encode(&pattern?)?)?;
+        }
+        watched(patterns.py(), |watch| {
+            let threads = if encoded.len() < 64 { 1 } else { default_threads() };
+            let work = |range: std::ops::Range<usize>| -> Result<Vec<T>> {
+                encoded[range]
+                    .iter()
+                    .map(|pattern| answer(self.index.search(pattern.clone())?))
+                    .collect()
+            };
+            let mut answers = Vec::new();
+            answers.try_reserve_exact(encoded.len())?;
+            let chunk = (encoded.len() / (8 * threads)).clamp(1, 256);
+            map_chunks(threads, encoded.len(), chunk, work, |range, more| {
+                answers.extend(more);
+                watch.look(range.end)
+            })?;
+            Ok(answers)
+        })
+    }
+}
+
+#[pymethods]
+impl Core {
+    #[new]
+    fn new(
+        saved: &Saved,
+        kind: &str,
+        convert: Py<PyAny>,
+        classes: Py<Classes>,
+        types: Vec<String>,
+    ) -> Core {
+        let form = match kind {
+            "str" => Form::Str,
+            "bytes" => Form::Bytes,
+            _ => Form::List,
+        };
+        let types =
+            Type::ALL.into_iter().filter(|known| types.iter().any(|name| name == known.name()));
+        let patterns =
+            PatternReader::new(saved.0.vocabulary(), form, convert, classes, types.collect());
+        Core { index: saved.0.clone(), patterns }
+    }
+
+    fn count(&self, pattern: &Bound<'_, PyAny>) -> PyResult<usize> {
+        Ok(self.index.count(self.search(pattern)?))
+    }
+
+    /// How many edges and pieces of labels the search reads.
+    fn visits(&self, pattern: &Bound<'_, PyAny>) -> PyResult<u64> {
+        Ok(self.index.search_counting(self.encode(pattern)?)?.1)
+    }
+
+    fn find<'py>(
+        &self,
+        pattern: &Bound<'py, PyAny>,
+        limit: Option<usize>,
+    ) -> PyResult<Bound<'py, PyList>> {
+        new_list(
+            pattern.py(),
+            self.listed(pattern, limit, |found, limit| self.sorted(found, limit))?,
+        )
+    }
+
+    fn locate<'py>(&self, pattern: &Bound<'py, PyAny>) -> PyResult<Bound<'py, PyArray1<i64>>> {
+        let starts =
+            self.listed(pattern, None, |found, all| widened(self.index.locate(found, all)?))?;
+        Ok(starts.into_pyarray(pattern.py()))
+    }
+
+    /// The (document, start within it) of each occurrence, in order.
+    fn places<'py>(
+        &self,
+        pattern: &Bound<'py, PyAny>,
+        limit: Option<usize>,
+    ) -> PyResult<Bound<'py, PyList>> {
+        new_list(
+            pattern.py(),
+            self.listed(pattern, limit, |found, limit| self.index.places(found, limit))?,
+        )
+    }
+
+    fn count_many<'py>(&self, patterns: &Bound<'py, PyAny>) -> PyResult<Bound<'py, PyArray1<i64>>> {
+        Ok(self
+            .batch(patterns, |found| Ok(self.index.count(found) as i64))?
+            .into_pyarray(patterns.py()))
+    }
+
+    fn find_many<'py>(&self, patterns: &Bound<'py, PyAny>) -> PyResult<Bound<'py, PyList>> {
+        let all = self.batch(patterns, |found| widened(self.sorted(found, usize::MAX)?))?;
+        new_list(patterns.py(), all.into_iter().map(|starts| starts.into_pyarray(patterns.py())))
+    }
+
+    /// The start and end of a document.
+    fn document(&self, number: usize) -> (usize, usize) {
+        let range = self.index.document(number);
+        (range.start, range.end)
+    }
+
+    fn name<'py>(&self, py: Python<'py>, number: usize) -> PyResult<Option<Bound<'py, PyAny>>> {
+        self.index.document_name(number).map(|name| keys::to_str(py, name)).transpose()
+    }
+
+    /// The symbols from `start` to `stop`, as a `str`, `bytes` or `list`.
+    fn extract<'py>(
+        &self,
+        py: Python<'py>,
+        start: usize,
+        stop: usize,
+    ) -> PyResult<Bound<'py, PyAny>> {
+        let (vocabulary, form) = (self.index.vocabulary(), self.patterns.form);
+        if form == Form::List {
+            let (list, mut symbols) = (PyList::empty(py), HashMap::<_, Bound<PyAny>>::new());
+            self.index.extract(start..stop, |tokens| {
+                for &token in tokens {
+                    match symbols.entry(token.0) {
+                        Entry::Occupied(known) => list.append(known.get())?,
+                        Entry::Vacant(new) => list.append(&*new.insert(self.symbol(py, token)?))?,
+                    }
+                }
+                py.check_signals()
+            })?;
+            return Ok(list.into_any());
+        }
+        let bytes = watched(py, |watch| {
+            let mut bytes = Vec::new();
+            self.index.extract(start..stop, |tokens| {
+                for &token in tokens {
+                    match (form, vocabulary.key(token)?) {
+                        (Form::Bytes, key) => {
+                            bytes.try_push(keys::to_int(key).ok_or(keys::UNREADABLE)? as u8)?
+                        }
+                        (_, &[byte]) => bytes.try_push(byte)?,
+                        (_, key) if key.len() <= 4 => bytes.try_extend(key)?,
+                        _ => return Err(keys::UNREADABLE),
+                    }
+                }
+                watch.look(0)
+            })?;
+            Ok(bytes)
+        })?;
+        if form == Form::Str {
+            keys::to_str(py, &bytes)
+        } else {
+            Ok(new_bytes(py, &bytes)?.into_any())
+        }
+    }
+
+    /// What each parameter of a pattern stands for in its occurrence at `start`.
+    fn renaming<'py>(
+        &self,
+        pattern: &Bound<'py, PyAny>,
+        start: usize,
+    ) -> PyResult<Bound<'py, PyDict>> {
+        let (py, encoded) = (pattern.py(), self.encode(pattern)?);
+        let firsts = collected((0..encoded.len()).filter(|&at| encoded[at] == 0))?;
+        let (pairs, mut tokens) = (PyDict::new(py), Vec::new());
+        let needed = firsts.last().map_or(0, |last| last + 1);
+        self.index.extract(start..start.saturating_add(needed), |more| tokens.try_extend(more))?;
+        for at in firsts {
+            let token = *tokens.get(at).ok_or(keys::UNREADABLE)?;
+            pairs.set_item(pattern.get_item(at)?, self.symbol(py, token)?)?;
+        }
+        Ok(pairs)
+    }
+}

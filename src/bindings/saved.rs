@@ -1,0 +1,67 @@
+//! An index as bytes: what is built, loaded and saved.
+
+use std::fs::File;
+use std::path::PathBuf;
+use std::sync::Arc;
+
+use pyo3::prelude::*;
+use pyo3::types::PyBytes;
+
+use crate::plst::Index;
+use crate::plst::memory::Grow;
+
+#[pyclass(frozen, module = "plst._plst")]
+pub struct Saved(pub Arc<Index>);
+
+impl From<Index> for Saved {
+    fn from(index: Index) -> Saved {
+        Saved(Arc::new(index))
+    }
+}
+
+/// `PyBytes::new`, but a lack of memory is an exception.
+pub fn new_bytes<'py>(py: Python<'py>, bytes: &[u8]) -> PyResult<Bound<'py, PyBytes>> {
+    PyBytes::new_with(py, bytes.len(), |new| {
+        new.copy_from_slice(bytes);
+        Ok(())
+    })
+}
+
+#[pymethods]
+impl Saved {
+    #[staticmethod]
+    fn map(py: Python<'_>, path: PathBuf, verify: bool) -> PyResult<Saved> {
+        Ok(py.detach(|| Index::map(&File::open(path)?, verify))??.into())
+    }
+
+    #[staticmethod]
+    fn from_bytes(data: &[u8]) -> PyResult<Saved> {
+        let mut bytes = Vec::new();
+        bytes.try_extend(data)?;
+        Ok(Index::from_bytes(bytes, true)?.into())
+    }
+
+    fn __len__(&self) -> usize {
+        self.0.bytes().len()
+    }
+
+    /// Up to `size` bytes from `start` on.
+    fn read<'py>(
+        &self,
+        py: Python<'py>,
+        start: usize,
+        size: usize,
+    ) -> PyResult<Bound<'py, PyBytes>> {
+        let rest = self.0.bytes().get(start..).unwrap_or_default();
+        new_bytes(py, &rest[..size.min(rest.len())])
+    }
+
+    fn metadata(&self) -> &[u8] {
+        self.0.metadata()
+    }
+
+    /// The fields of `Stats`, in order, but for the last.
+    fn census(&self) -> [u64; 9] {
+        self.0.census().fields().map(|field| *field)
+    }
+}

@@ -1,0 +1,202 @@
+//! Turns the chunks of a text into tokens, and learns its vocabulary on the way.
+
+use numpy::PyReadonlyArray1;
+use pyo3::prelude::*;
+use pyo3::types::{PyBytes, PyDict, PyList, PyString};
+
+use super::classes::Classes;
+use super::keys::{self, Type};
+use crate::plst::memory::Grow;
+use crate::plst::{self, Encoder, Error, Token, VocabularyBuilder};
+
+/// Remembers the tokens of recent symbols, by a number that identifies each.
+struct Cache<T> {
+    entries: Vec<Option<(u64, Token, T)>>,
+    misses: usize,
+}
+
+impl<T> Cache<T> {
+    fn new() -> Self {
+        Cache { entries: Vec::from([None]), misses: 0 }
+    }
+
+    #[inline(always)]
+    fn slot(&self, id: u64) -> usize {
+        (id.wrapping_mul(0x9E37_79B9_7F4A_7C15) >> 40) as usize & (self.entries.len() - 1)
+    }
+
+    #[inline(always)]
+    fn get(&self, id: u64) -> Option<Token> {
+        self.entries[self.slot(id)].as_ref().filter(|entry| entry.0 == id).map(|entry| entry.1)
+    }
+
+    /// It starts small and grows with its misses, so that a short text pays little for it.
+    fn put(&mut self, id: u64, token: Token, keep: T) -> plst::Result<()> {
+        self.misses += 1;
+        if self.misses > self.entries.len() && self.entries.len() < 1 << 15 {
+            let size = 8 * self.entries.len();
+            self.entries.try_reserve(size)?;
+            self.entries.resize_with(size, || None);
+        }
+        let slot = self.slot(id);
+        self.entries[slot] = Some((id, token, keep));
+        Ok(())
+    }
+}
+
+pub struct Tokenizer {
+    pub classes: Py<Classes>,
+    pub vocabulary: VocabularyBuilder,
+    /// Which types of symbol it has met.
+    pub types: [bool; 3],
+    /// By byte, or by ASCII character: a text has only one of the two.
+    small: [Option<Token>; 256],
+    /// By integer, or by the UTF-8 of a character.
+    values: Cache<()>,
+    /// By address. Holding the object keeps another from taking its address.
+    objects: Cache<Py<PyAny>>,
+}
+
+impl Tokenizer {
+    pub fn new(classes: Py<Classes>) -> Tokenizer {
+        Tokenizer {
+            classes,
+            vocabulary: VocabularyBuilder::default(),
+            types: [false; 3],
+            small: [None; 256],
+            values: Cache::new(),
+            objects: Cache::new(),
+        }
+    }
+
+    #[inline(never)]
+    pub fn token(&mut self, py: Python<'_>, key: &[u8]) -> PyResult<Token> {
+        if let Some(token) = self.vocabulary.get(key) {
+            return Ok(token);
+        }
+        self.types[Type::of(key) as usize] = true;
+        Ok(self.vocabulary.add(key, self.classes.get().is_parameter(py, key)?)?)
+    }
+
+    #[inline(always)]
+    fn value(&mut self, py: Python<'_>, id: u64, key: &[u8]) -> PyResult<Token> {
+        if let Some(token) = self.values.get(id) {
+            return Ok(token);
+        }
+        let token = self.token(py, key)?;
+        self.values.put(id, token, ())?;
+        Ok(token)
+    }
+
+    /// Appends the tokens of a `str`, `bytes`, `list` or contiguous array of `int64`.
+    pub fn read(&mut self, chunk: &Bound<'_, PyAny>, tokens: &mut Vec<Token>) -> PyResult<()> {
+        let py = chunk.py();
+        tokens.try_reserve(chunk.len()?).map_err(Error::from)?;
+        if let Ok(bytes) = chunk.cast::<PyBytes>() {
+            self.read_small(py, bytes.as_bytes(), |byte| keys::of_int(byte.into()), tokens)?;
+        } else if let Ok(string) = chunk.cast::<PyString>() {
+            let text = keys::of_str(string)?;
+            if text.is_ascii() {
+                return self.read_small(py, &text, |byte| [byte], tokens);
+            }
+            for key in keys::characters(&text) {
+                let id = key.iter().fold(0, |id, &byte| id << 8 | u64::from(byte));
+                tokens.push(self.value(py, id, key)?);
+            }
+        } else if let Ok(list) = chunk.cast::<PyList>() {
+            for object in list {
+                let id = object.as_ptr() as u64;
+                let token = match self.objects.get(id) {
+                    Some(token) => token,
+                    None => {
+                        let token = self.token(py, &keys::of(&object)?)?;
+                        self.objects.put(id, token, object.unbind())?;
+                        token
+                    }
+                };
+                tokens.try_push(token)?;
+            }
+        } else {
+            for &value in chunk.extract::<PyReadonlyArray1<i64>>()?.as_slice()? {
+                tokens.push(self.value(py, value as u64, &keys::of_int(value))?);
+            }
+        }
+        Ok(())
+    }
+
+    fn read_small<const N: usize>(
+        &mut self,
+        py: Python<'_>,
+        bytes: &[u8],
+        key: impl Fn(u8) -> [u8; N],
+        tokens: &mut Vec<Token>,
+    ) -> PyResult<()> {
+        let start = tokens.len();
+        tokens.try_resize(start + bytes.len(), Token::constant(0))?;
+        for (slot, &byte) in tokens[start..].iter_mut().zip(bytes) {
+            *slot = match self.small[usize::from(byte)] {
+                Some(token) => token,
+                None => {
+                    let token = self.token(py, &key(byte))?;
+                    *self.small[usize::from(byte)].insert(token)
+                }
+            };
+        }
+        Ok(())
+    }
+
+    fn read_all(&mut self, chunks: &Bound<'_, PyAny>) -> PyResult<Vec<Token>> {
+        let mut tokens = Vec::new();
+        for chunk in chunks.try_iter()? {
+            self.read(&chunk?, &mut tokens)?;
+            Encoder::default().check_room(tokens.len())?;
+        }
+        Ok(tokens)
+    }
+
+    pub fn type_names(&self) -> Vec<&'static str> {
+        Type::ALL.into_iter().filter(|&known| self.types[known as usize]).map(Type::name).collect()
+    }
+}
+
+/// The prev-encoding as a list, with `constant(symbol)` for each constant; and the symbols' types.
+#[pyfunction]
+pub fn prev_encode<'py>(
+    classes: Py<Classes>,
+    chunks: &Bound<'py, PyAny>,
+    constant: &Bound<'py, PyAny>,
+) -> PyResult<(Bound<'py, PyList>, Vec<&'static str>)> {
+    let (py, mut tokenizer) = (chunks.py(), Tokenizer::new(classes));
+    let symbols = plst::prev_encode(tokenizer.read_all(chunks)?);
+    let keys = tokenizer.vocabulary.entries().take_while(|(_, token)| !token.is_parameter());
+    let constants = keys.map(|(key, _)| constant.call1((keys::symbol(py, key)?,)));
+    let (constants, list) = (constants.collect::<PyResult<Vec<_>>>()?, PyList::empty(py));
+    for symbol in symbols {
+        match symbol {
+            0.. => list.append(symbol)?,
+            _ => list.append(&constants[Token(symbol).number()])?,
+        }
+    }
+    Ok((list, tokenizer.type_names()))
+}
+
+/// The renaming that turns one text into another, if there is one; and the symbols' types.
+#[pyfunction]
+pub fn renaming<'py>(
+    classes: Py<Classes>,
+    a: &Bound<'py, PyAny>,
+    b: &Bound<'py, PyAny>,
+) -> PyResult<(Option<Bound<'py, PyDict>>, Vec<&'static str>)> {
+    let (py, mut tokenizer) = (a.py(), Tokenizer::new(classes));
+    let (a, b) = (tokenizer.read_all(a)?, tokenizer.read_all(b)?);
+    let encoded = plst::prev_encode(a.clone());
+    if encoded != plst::prev_encode(b.clone()) {
+        return Ok((None, tokenizer.type_names()));
+    }
+    let (pairs, symbol) =
+        (PyDict::new(py), |token| keys::symbol(py, tokenizer.vocabulary.key(token)));
+    for at in (0..encoded.len()).filter(|&at| encoded[at] == 0) {
+        pairs.set_item(symbol(a[at])?, symbol(b[at])?)?;
+    }
+    Ok((Some(pairs), tokenizer.type_names()))
+}

@@ -1,0 +1,36 @@
+//! An index for parameterized matching: the parameterized linear-size suffix trie (PLST) of
+//! Nakashima, Hendrian, Yoshinaka and Shinohara, with equal subtrees stored once.
+//!
+//! This crate is the core of the Python package `plst`. Its own interface makes no promises.
+//!
+//! ```
+//! use plst::{Encoder, Extras, Index, Options, Token, Watch, prev_encode};
+//!
+//! let tokens = |text: &str| -> Vec<Token> {
+//!     let token = |c| if c < b'u' { Token::constant } else { Token::parameter }(c as usize);
+//!     text.bytes().map(token).collect()
+//! };
+//! let mut encoder = Encoder::default();
+//! encoder.push(&tokens("auvaubuavbv"))?;
+//! encoder.end_document()?;
+//! let index = Index::build(encoder, Extras::default(), Options::default(), &mut Watch::silent())?;
+//! let found = index.search(prev_encode(tokens("xayby")))?;
+//! assert_eq!(index.places(found, usize::MAX)?, [(0, 2), (0, 6)]);
+//! # Ok::<(), plst::Error>(())
+//! ```
+
+#[cfg(feature = "python")]
+mod bindings;
+mod plst;
+
+pub use crate::plst::*;
+
+/// The private extension behind the Python package.
+#[cfg(feature = "python")]
+#[pyo3::pymodule]
+mod _plst {
+    #[pymodule_export]
+    use crate::bindings::{
+        Builder, Classes, Core, FormatError, LimitError, Saved, prev_encode, renaming,
+    };
+}

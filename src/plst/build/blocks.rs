@@ -1,0 +1,92 @@
+//! What it takes to give the text back: for each block, its place in the trie and its names.
+
+use hashbrown::HashTable;
+use xxhash_rust::xxh3::xxh3_64;
+
+use super::encoder::{Encoder, STRETCH};
+use super::text::{Cell, Text};
+use crate::plst::arena::{Arena, Section};
+use crate::plst::error::Result;
+use crate::plst::extract::block_number;
+use crate::plst::file::Image;
+use crate::plst::memory::{Grow, filled};
+use crate::plst::ranks::Ranks;
+use crate::plst::watch::Watch;
+
+/// Blocks are as short as can be while there are far fewer of them than steps.
+pub fn block_length(symbols: usize, steps: u64) -> usize {
+    (8 * symbols as u64 / steps.max(1)).next_power_of_two().clamp(STRETCH as u64, 1 << 16) as usize
+}
+
+/// Each block's number and place in the encoded text.
+fn blocks(
+    encoder: &Encoder,
+    length: usize,
+) -> impl Iterator<Item = (usize, std::ops::Range<usize>)> {
+    encoder.documents().enumerate().flat_map(move |(document, range)| {
+        range.clone().step_by(length).map(move |start| {
+            let number =
+                block_number(document, range.start - document, start - range.start, length);
+            (number, start..range.end.min(start + length))
+        })
+    })
+}
+
+fn slots(encoder: &Encoder, length: usize) -> usize {
+    encoder.symbols() / length + encoder.ends.len()
+}
+
+/// For each block, the rank of a leaf whose path starts with it.
+pub fn ranks<C: Cell>(
+    encoder: &Encoder,
+    text: Text<C>,
+    length: usize,
+    arena: &Arena,
+    watch: &mut Watch,
+) -> Result<Vec<u32>> {
+    let (mut found, ranks) = (filled(0, slots(encoder, length))?, Ranks::default());
+    for (number, block) in blocks(encoder, length) {
+        watch.look(block.start)?;
+        found[number] = ranks.of(arena, block.len(), |at| text.get(block.start + at))?;
+    }
+    Ok(found)
+}
+
+/// Writes each block's parameters in order of first occurrence. Equal lists are stored once.
+pub fn write_names(
+    encoder: &Encoder,
+    length: usize,
+    image: &mut Image,
+    watch: &mut Watch,
+) -> Result<()> {
+    let Some(&highest) = encoder.names.iter().max() else { return Ok(()) };
+    let (mut names, mut starts) = (Vec::new(), filled(0, slots(encoder, length))?);
+    let mut last_block = filled(usize::MAX, highest as usize + 1)?;
+    let mut known: HashTable<(u64, u32)> = HashTable::new();
+    let mut stretch = 0;
+    for (number, block) in blocks(encoder, length) {
+        watch.tick(block.start)?;
+        let (from, start) = (encoder.stretches[stretch] as usize, names.len());
+        stretch += block.len().div_ceil(STRETCH);
+        let to = encoder.stretches.get(stretch).map_or(encoder.names.len(), |&to| to as usize);
+        for &name in &encoder.names[from..to] {
+            if std::mem::replace(&mut last_block[name as usize], number) != number {
+                names.try_push(name)?;
+            }
+        }
+        let (earlier, list) = names.split_at(start);
+        let hash = xxh3_64(bytemuck::cast_slice(list));
+        let same =
+            |&(other, at): &(u64, u32)| other == hash && earlier[at as usize..].starts_with(list);
+        if let Some(&(_, at)) = known.find(hash, same) {
+            starts[number] = at;
+            names.truncate(start);
+        } else {
+            starts[number] = start as u32;
+            known.try_reserve(1, |entry| entry.0)?;
+            known.insert_unique(hash, (hash, start as u32), |entry| entry.0);
+        }
+    }
+    image.integers(Section::BlockNames, starts.iter().map(|&start| start.into()))?;
+    image.integers(Section::Names, names.iter().map(|&name| name.into()))
+}

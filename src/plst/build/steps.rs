@@ -1,0 +1,210 @@
+//! Cuts edges into steps at the Type 2 nodes, and decides how each step is spelled.
+
+use std::ops::Range;
+
+use super::graph::{Edge, Graph, GroupId, LEAF, ROOT};
+use super::kept::Marks;
+use super::labels::{EdgeNumbers, Kind, Labels, Note, Partial, Piece};
+use super::signs::SignFinder;
+use super::text::{Cell, Text};
+use crate::plst::arena::{Census, Sign};
+use crate::plst::error::Result;
+use crate::plst::memory::{Grow, prefetch};
+use crate::plst::symbol::{END, seen};
+
+/// One edge of the PLST.
+#[derive(Clone, Copy)]
+struct Step {
+    /// Where it ends in the text.
+    end: u32,
+    /// The edge along which its suffix link runs, and how far down that edge it starts.
+    link: (GroupId, usize),
+    skip: u32,
+    /// Whether the suffix link is all of that edge.
+    whole: bool,
+    /// A group whose longest member ends with the label up to here, or `LEAF`.
+    reached: GroupId,
+}
+
+/// What the threads share. Groups are independent of one another here.
+pub struct Splitter<'a, C> {
+    pub graph: &'a Graph,
+    pub text: Text<'a, C>,
+    pub numbers: &'a EdgeNumbers,
+    pub anchors: &'a [u32],
+    /// `None` for a text without parameters.
+    pub signs: Option<SignFinder<'a, C>>,
+    pub marks: &'a Marks,
+    /// Labels of up to this many symbols are kept in T'.
+    pub short: u32,
+}
+
+impl<C: Cell> Splitter<'_, C> {
+    pub fn split(&self, groups: Range<usize>) -> Result<(Labels, Census)> {
+        let (mut labels, mut census) = (Labels::default(), Census::default());
+        let (mut steps, mut signs) = (Vec::new(), Vec::new());
+        for group in groups.map(|group| GroupId(group as u32)) {
+            self.prefetch_after(group);
+            census.groups += 1;
+            census.type1 += self.graph[group].width() as u64;
+            census.bad += u64::from(self.signs.is_some() && self.is_bad(group));
+            for edge in self.graph.slots(group) {
+                if edge.length <= 1 {
+                    census.steps += u64::from(edge.length);
+                    labels.edges.try_push(0)?;
+                    continue;
+                }
+                self.find_steps(group, edge, &mut steps)?;
+                census.steps += steps.len() as u64;
+                census.type2 += steps.len() as u64 - 1;
+                if let Some(finder) = &self.signs {
+                    finder.find(&self.graph[group], edge, &mut signs)?;
+                    census.signs += signs.len() as u64;
+                }
+                if edge.length <= self.short {
+                    let rest = edge.start + 1..edge.start + edge.length;
+                    let (source, _) = self.keep(rest, self.graph[group].longest + 1, edge.target);
+                    labels.edges.try_push(source)?;
+                } else {
+                    labels.long_edges.try_push(labels.edges.len() as u32)?;
+                    labels.edges.try_push(labels.pieces.len() as u32)?;
+                    self.add_pieces(group, edge, &steps, &signs, &mut labels)?;
+                }
+            }
+        }
+        Ok((labels, census))
+    }
+
+    #[inline(always)]
+    fn prefetch_after(&self, group: GroupId) {
+        if group.index() + 8 < self.graph.len() {
+            let soon = GroupId(group.0 + 8);
+            self.graph.prefetch(self.graph[soon].link);
+            for edge in self.graph.slots(soon).iter().take(4).filter(|edge| edge.length > 1) {
+                prefetch(self.text.cells, edge.start as usize);
+                prefetch(self.anchors, edge.target.index());
+            }
+        }
+    }
+
+    /// Whether sl(shortest member) is no node: it does not branch, and nor does its own link.
+    fn is_bad(&self, group: GroupId) -> bool {
+        let node = &self.graph[group];
+        let above = &self.graph[node.link];
+        if above.longest + 1 >= node.shortest {
+            return false;
+        }
+        // A group's Type 2 nodes belong to its shortest member alone.
+        if above.width() > 1 {
+            return true;
+        }
+        let stop = self.graph.edges(group).next().expect("a group branches").1.start as usize;
+        let start = stop + 2 - node.shortest as usize;
+        self.graph[self.graph.settle(self.text, above.link, start, stop)].longest + 2
+            < node.shortest
+    }
+
+    /// A step ends wherever the shortest member's suffix link passes a branching node.
+    #[inline(always)]
+    fn find_steps(&self, group: GroupId, edge: &Edge, steps: &mut Vec<Step>) -> Result<()> {
+        let node = &self.graph[group];
+        let (mut at, stop, mut above) = (edge.start, edge.start + edge.length, node.link);
+        let single = |end| Step { end, link: (ROOT, 0), skip: 0, whole: true, reached: LEAF };
+        steps.clear();
+        if group == ROOT {
+            // sl of a single symbol is the root.
+            at += 1;
+            steps.try_push(single(at))?;
+        }
+        let start = edge.start + 1 - node.shortest;
+        let mut from = start + self.graph[above].longest;
+        while at < stop {
+            let symbol = if from == edge.start { edge.key } else { self.text.get(from as usize) };
+            if symbol == END {
+                return steps.try_push(single(stop));
+            }
+            let key = seen(symbol, (from - start) as usize);
+            let (slot, below) = self.graph.find(above, key).expect("the suffix is in the graph");
+            let end = from + below.length;
+            debug_assert!(end > at && self.graph[above].longest == from - start);
+            steps.try_push(Step {
+                end: end.min(stop),
+                link: (above, slot),
+                skip: at - from,
+                whole: at == from && end <= stop,
+                reached: if end < stop { below.target } else { edge.target },
+            })?;
+            (above, from, at) = (below.target, end, end);
+        }
+        Ok(())
+    }
+
+    /// Long steps become links. Short ones are joined, up to `short` symbols, and kept.
+    #[inline(always)]
+    fn add_pieces(
+        &self,
+        group: GroupId,
+        edge: &Edge,
+        mut steps: &[Step],
+        mut signs: &[Sign],
+        labels: &mut Labels,
+    ) -> Result<()> {
+        let mut at = edge.start;
+        while let [step, ..] = steps {
+            let (offset, short) =
+                (at - edge.start, steps.partition_point(|s| s.end - at <= self.short));
+            let context = self.graph[group].longest + offset;
+            let Step { end, reached, .. } = steps[short.max(1) - 1];
+            steps = &steps[short.max(1)..];
+            let own;
+            (own, signs) = signs.split_at(signs.partition_point(|s| s.offset < end - edge.start));
+            let (kind, (source, extra)) = if short > 0 {
+                // The root's suffix link lacks the label's first symbol.
+                (Kind::Kept, self.keep(at..end, context, if context == 0 { LEAF } else { reached }))
+            } else {
+                let mut note = 0;
+                if !own.is_empty() || !step.whole {
+                    let first = labels.signs.len() as u32;
+                    for sign in own {
+                        labels.signs.try_push(Sign { offset: sign.offset - offset, ..*sign })?;
+                    }
+                    let signs = first..labels.signs.len() as u32;
+                    labels.notes.try_push(Note { signs, skip: step.skip })?;
+                    note = labels.notes.len() as u32;
+                }
+                if !step.whole {
+                    let piece = labels.pieces.len() as u32;
+                    labels.partials.try_push(Partial { piece, start: at, context })?;
+                }
+                (Kind::Link, (self.numbers.get(step.link.0, step.link.1), note))
+            };
+            let (last, open) = (steps.is_empty(), steps.is_empty() && edge.target == LEAF);
+            labels.pieces.try_push(Piece { length: end - at, source, extra, kind, last, open })?;
+            at = end;
+        }
+        Ok(())
+    }
+
+    /// Puts a short label in T': its leftmost copy if that reads the same, or else the label itself.
+    /// Returns the copy's position, and the least context in which it reads right.
+    #[inline(always)]
+    fn keep(&self, label: Range<u32>, context: u32, reached: GroupId) -> (u32, u32) {
+        let length = label.end - label.start;
+        let anchor = self.anchors.get(reached.index());
+        let mut source = anchor.and_then(|end| end.checked_sub(length)).unwrap_or(label.start);
+        let mut needed = 0;
+        if self.signs.is_some() {
+            let mut same = true;
+            for j in 0..length {
+                let read =
+                    |from: u32| seen(self.text.get((from + j) as usize), (context + j) as usize);
+                let symbol = read(label.start);
+                same &= symbol == read(source);
+                needed = needed.max((symbol.max(0) as u32).saturating_sub(j));
+            }
+            source = if same { source } else { label.start };
+        }
+        self.marks.mark(source..source + length);
+        (source, needed)
+    }
+}

@@ -1,0 +1,59 @@
+//! Work on threads, with results in a fixed order.
+//!
+//! Threads are scoped rather than pooled: a pool does not survive `fork`, which Python programs
+//! use freely, and a thread that cannot start must not be an error.
+
+use std::ops::Range;
+use std::sync::Mutex;
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+use std::thread;
+
+use super::error::Result;
+
+/// How many chunks each thread takes between two calls of `collect`. It bounds both the memory
+/// that waiting results hold and the time until the caller can stop the work.
+const CHUNKS_PER_ROUND: usize = 8;
+
+/// The number of threads to use: `PLST_THREADS`, or else every core.
+pub fn default_threads() -> usize {
+    let asked = std::env::var("PLST_THREADS").ok().and_then(|text| text.parse().ok());
+    let cores = || thread::available_parallelism().map_or(1, usize::from);
+    asked.unwrap_or_else(cores).clamp(1, 64)
+}
+
+/// Runs `work` on each chunk of `0..len`, and `collect` on the results, in order and on this thread.
+pub(crate) fn map_chunks<T: Send>(
+    threads: usize,
+    len: usize,
+    chunk: usize,
+    work: impl Fn(Range<usize>) -> Result<T> + Sync,
+    mut collect: impl FnMut(Range<usize>, T) -> Result<()>,
+) -> Result<()> {
+    let range = |number: usize| number * chunk..len.min((number + 1) * chunk);
+    let (chunks, round) = (len.div_ceil(chunk), threads * CHUNKS_PER_ROUND);
+    for first in (0..chunks).step_by(round) {
+        let results: Vec<_> =
+            (first..chunks.min(first + round)).map(|_| Mutex::new(None)).collect();
+        let next = AtomicUsize::new(0);
+        let take_chunks = || {
+            loop {
+                let number = next.fetch_add(1, Relaxed);
+                let Some(result) = results.get(number) else { break };
+                let value = work(range(first + number));
+                *result.lock().expect("only this thread takes the lock") = Some(value);
+            }
+        };
+        thread::scope(|scope| {
+            for _ in 1..threads.min(results.len()) {
+                // If no thread can be had, this one does the work.
+                let _ = thread::Builder::new().spawn_scoped(scope, take_chunks);
+            }
+            take_chunks();
+        });
+        for (number, result) in (first..).zip(results) {
+            let value = result.into_inner().ok().flatten().expect("every chunk was taken");
+            collect(range(number), value?)?;
+        }
+    }
+    Ok(())
+}

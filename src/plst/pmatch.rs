@@ -1,0 +1,206 @@
+//! P-Match: goes down from the root, and spells long labels by following fast links.
+
+use super::arena::{Arena, BROKEN, Edge, Label, Piece, ROOT, Target};
+use super::bits::partition_point;
+use super::error::Result;
+use super::memory::Grow;
+use super::symbol::{Symbol, seen};
+
+/// What to do with each symbol of a label, given the slot of a buffer that it lines up with.
+/// A position's signs come before its symbol, which then is 0. `false` stops the spelling.
+pub(crate) trait Reader {
+    fn sign(slot: &mut Symbol, distance: Symbol) -> bool;
+    fn symbol(slot: &mut Symbol, symbol: Symbol) -> bool;
+}
+
+/// Holds the label against a pattern. As in the paper, a sign that agrees zeroes the pattern there.
+pub(crate) struct Compare;
+
+impl Reader for Compare {
+    #[inline(always)]
+    fn sign(slot: &mut Symbol, distance: Symbol) -> bool {
+        std::mem::take(slot) == distance
+    }
+
+    #[inline(always)]
+    fn symbol(slot: &mut Symbol, symbol: Symbol) -> bool {
+        *slot == symbol
+    }
+}
+
+/// Writes the label into zeros.
+pub(crate) struct Decode;
+
+impl Reader for Decode {
+    #[inline(always)]
+    fn sign(slot: &mut Symbol, distance: Symbol) -> bool {
+        Self::symbol(slot, distance)
+    }
+
+    #[inline(always)]
+    fn symbol(slot: &mut Symbol, symbol: Symbol) -> bool {
+        *slot |= symbol;
+        true
+    }
+}
+
+/// Where a pattern ends: on the edge to `target`, whose far end is at `depth` for a group and whose
+/// near end is at `depth` for a leaf.
+#[derive(Clone, Copy, Debug)]
+pub struct Locus {
+    pub(crate) target: Target,
+    pub(crate) depth: u32,
+}
+
+impl Locus {
+    /// The locus of whatever takes `edge` from a node at `depth`.
+    #[inline(always)]
+    pub(crate) fn along(edge: &Edge, depth: u32) -> Locus {
+        let more = if let Target::Group(_) = edge.target { edge.length } else { 0 };
+        Locus { target: edge.target, depth: depth.wrapping_add(more) }
+    }
+}
+
+/// A reader of labels. Links nest as deep as a pattern is long, so it has a stack of its own.
+pub(crate) struct Speller<'a> {
+    arena: &'a Arena<'a>,
+    /// For each link being followed: the piece after it, and where that piece's run must stop.
+    stack: Vec<(u64, usize)>,
+    /// How many edges and pieces it has read.
+    pub visits: u64,
+}
+
+impl<'a> Speller<'a> {
+    pub fn new(arena: &'a Arena<'a>) -> Self {
+        Speller { arena, stack: Vec::new(), visits: 0 }
+    }
+
+    /// Finds a pattern that is not empty, and spoils it. It reads O(m) edges and pieces.
+    pub fn find(&mut self, pattern: &mut [Symbol]) -> Result<Option<Locus>> {
+        let (arena, mut address, mut at) = (self.arena, ROOT, 0);
+        loop {
+            self.visits += 1;
+            let node = arena.node(address)?;
+            let Some(number) = arena.find(&node, pattern[at], at) else { return Ok(None) };
+            let edge = arena.edge(&node, number);
+            if let Target::Group(next) = edge.target {
+                arena.prefetch(next);
+            }
+            let stop = pattern.len().min(at.saturating_add(edge.length as usize));
+            if stop - at > 1
+                && !self.spell::<Compare>(&edge, 1, &mut pattern[at + 1..stop], at + 1)?
+            {
+                return Ok(None);
+            }
+            match edge.target {
+                Target::Group(next) if stop < pattern.len() => (address, at) = (next, stop),
+                _ => return Ok(Some(Locus::along(&edge, at as u32))),
+            }
+        }
+    }
+
+    /// Fills `buffer` with the label of `edge` after `skip` symbols. The first of them is at `depth`.
+    pub fn decode(
+        &mut self,
+        edge: &Edge,
+        skip: usize,
+        buffer: &mut [Symbol],
+        depth: usize,
+    ) -> Result<()> {
+        buffer.fill(0);
+        match buffer {
+            [first, rest @ ..] if skip == 0 => {
+                *first = seen(edge.key, depth);
+                self.spell::<Decode>(edge, 1, rest, depth + 1).map(drop)
+            }
+            _ => self.spell::<Decode>(edge, skip, buffer, depth).map(drop),
+        }
+    }
+
+    /// Lines `buffer` up with the label of `edge` after `skip` symbols, one at least.
+    #[inline(always)]
+    fn spell<R: Reader>(
+        &mut self,
+        edge: &Edge,
+        skip: usize,
+        buffer: &mut [Symbol],
+        depth: usize,
+    ) -> Result<bool> {
+        match edge.label {
+            Label::None => Ok(true),
+            Label::Kept(position) => {
+                Ok(self.read_kept::<R>(position + skip as u64 - 1, buffer, depth))
+            }
+            Label::Run(address) => self.read_run::<R>(address, skip as u64, buffer, depth),
+        }
+    }
+
+    #[inline(always)]
+    fn read_kept<R: Reader>(&self, position: u64, buffer: &mut [Symbol], context: usize) -> bool {
+        let Arena { kept, coding, .. } = self.arena;
+        let mut at = position.wrapping_mul(coding.symbol.into()) % (1 << 62);
+        (context..).zip(buffer).all(|(context, slot)| {
+            R::symbol(slot, seen(coding.symbol(kept.take(&mut at, coding.symbol)), context))
+        })
+    }
+
+    fn read_run<R: Reader>(
+        &mut self,
+        mut cursor: u64,
+        mut skip: u64,
+        buffer: &mut [Symbol],
+        depth: usize,
+    ) -> Result<bool> {
+        let (arena, mut at, mut stop) = (self.arena, 0, buffer.len());
+        // Each link splits the label, restores a distance or shortens the context. A walk that is
+        // far longer than that allows has met a loop.
+        let most = self.visits + 16 * (depth + stop) as u64 + 64;
+        self.stack.clear();
+        loop {
+            if at == stop {
+                let Some(outer) = self.stack.pop() else { return Ok(true) };
+                (cursor, stop) = outer;
+            }
+            self.visits += 1;
+            if self.visits > most || skip > u32::MAX.into() {
+                return Err(BROKEN);
+            }
+            let (piece, length) = arena.piece(&mut cursor);
+            if length <= skip {
+                skip -= length;
+                continue;
+            }
+            let end = at + (length - skip).min((stop - at) as u64) as usize;
+            match piece {
+                Piece::Kept { position, context } => {
+                    let context = (context + skip).min((depth + at) as u64) as usize;
+                    if !self.read_kept::<R>(position + skip, &mut buffer[at..end], context) {
+                        return Ok(false);
+                    }
+                    (at, skip) = (end, 0);
+                }
+                Piece::Link { address, skip: more, signs } => {
+                    if signs.len > 0 {
+                        let skipped =
+                            |number| u64::from(arena.sign(&signs, number as u64).offset) < skip;
+                        let first = partition_point(signs.len.min(skip) as usize, skipped) as u64;
+                        for number in first..signs.len.min(first + (end - at) as u64) {
+                            let sign = arena.sign(&signs, number);
+                            let j = at + u64::from(sign.offset).saturating_sub(skip) as usize;
+                            if j >= end {
+                                break;
+                            }
+                            if !R::sign(&mut buffer[j], seen(sign.distance as Symbol, depth + j)) {
+                                return Ok(false);
+                            }
+                        }
+                    }
+                    if end < stop {
+                        self.stack.try_push((cursor, stop))?;
+                    }
+                    (cursor, skip, stop) = (address, skip + more, end);
+                }
+            }
+        }
+    }
+}

@@ -1,0 +1,121 @@
+//! The distinct symbols of a text. Each is a string of bytes, its key, and has a token.
+
+use hashbrown::HashTable;
+use xxhash_rust::xxh3::xxh3_64;
+
+use super::arena::Section;
+use super::bits::Packed;
+use super::error::{Error, Result};
+use super::file::Image;
+use super::memory::filled;
+use super::strings::{Strings, StringsBuilder};
+use super::symbol::{MAX_SYMBOLS, Token};
+use super::watch::Watch;
+
+#[derive(Default)]
+pub struct VocabularyBuilder {
+    /// Each token with the upper half of its key's hash.
+    table: HashTable<(Token, u32)>,
+    /// The keys of the constants, and those of the parameters.
+    keys: [StringsBuilder; 2],
+}
+
+/// A 64-bit hash for the table, from the half of one that it stores.
+fn widened(half: u32) -> u64 {
+    u64::from(half) << 32 | u64::from(half)
+}
+
+fn upper_hash(key: &[u8]) -> u32 {
+    (xxh3_64(key) >> 32) as u32
+}
+
+impl VocabularyBuilder {
+    pub fn key(&self, token: Token) -> &[u8] {
+        self.keys[usize::from(token.is_parameter())].get(token.number())
+    }
+
+    pub fn get(&self, key: &[u8]) -> Option<Token> {
+        let half = upper_hash(key);
+        let same = |&(token, other): &(Token, u32)| other == half && self.key(token) == key;
+        self.table.find(widened(half), same).map(|entry| entry.0)
+    }
+
+    /// Adds a key that is not there yet.
+    pub fn add(&mut self, key: &[u8], is_parameter: bool) -> Result<Token> {
+        if self.table.len() == MAX_SYMBOLS {
+            return Err(Error::Limit { what: "distinct symbols", limit: MAX_SYMBOLS as u64 });
+        }
+        self.table.try_reserve(1, |entry| widened(entry.1))?;
+        let keys = &mut self.keys[usize::from(is_parameter)];
+        let token =
+            if is_parameter { Token::parameter(keys.len()) } else { Token::constant(keys.len()) };
+        keys.push(key)?;
+        let half = upper_hash(key);
+        self.table.insert_unique(widened(half), (token, half), |entry| widened(entry.1));
+        Ok(token)
+    }
+
+    /// Each key with its token: constants first, each class in the order added.
+    pub fn entries(&self) -> impl Iterator<Item = (&[u8], Token)> {
+        let constants = (0..self.keys[0].len()).map(Token::constant);
+        let tokens = constants.chain((0..self.keys[1].len()).map(Token::parameter));
+        tokens.map(|token| (self.key(token), token))
+    }
+
+    pub(crate) fn write(&self, image: &mut Image, watch: &mut Watch) -> Result<()> {
+        let mut slots = filled(0u32, 2 * self.table.len() + 1)?;
+        for (key, token) in self.entries() {
+            watch.tick(usize::MAX)?;
+            let mut slot = home(key, slots.len());
+            while slots[slot] != 0 {
+                slot = (slot + 1) % slots.len();
+            }
+            slots[slot] = 2 * token.number() as u32 + 1 + u32::from(token.is_parameter());
+        }
+        image.integers(Section::Slots, slots.iter().map(|&slot| slot.into()))?;
+        self.keys[0].write(image, Section::CONSTANTS)?;
+        self.keys[1].write(image, Section::PARAMETERS)
+    }
+}
+
+#[inline(always)]
+fn home(key: &[u8], slots: usize) -> usize {
+    (u64::from(upper_hash(key)).wrapping_mul(slots as u64) >> 32) as usize
+}
+
+/// The vocabulary as saved: an open-addressed table that is searched where it lies.
+#[derive(Clone, Copy)]
+pub struct Vocabulary<'a> {
+    pub(crate) slots: Packed<'a>,
+    pub(crate) keys: [Strings<'a>; 2],
+}
+
+impl<'a> Vocabulary<'a> {
+    #[inline]
+    pub fn get(&self, key: &[u8]) -> Option<Token> {
+        let mut slot = home(key, self.slots.len);
+        for _ in 0..self.slots.len {
+            let entry = self.slots.get(slot).checked_sub(1)? as usize;
+            let (number, class) = (entry / 2, entry % 2);
+            if self.keys[class].get(number)? == key && number < MAX_SYMBOLS {
+                return Some(if class == 1 {
+                    Token::parameter(number)
+                } else {
+                    Token::constant(number)
+                });
+            }
+            slot = if slot + 1 < self.slots.len { slot + 1 } else { 0 };
+        }
+        None
+    }
+
+    pub fn key(&self, token: Token) -> Result<&'a [u8]> {
+        let key = self.keys[usize::from(token.is_parameter())].get(token.number());
+        key.ok_or(Error::Damaged("its text has a symbol that its vocabulary lacks"))
+    }
+
+    /// How many parameters it has. Higher numbers are free for those that only a pattern has.
+    pub fn parameters(&self) -> usize {
+        self.keys[1].ends.len
+    }
+}

@@ -1,0 +1,117 @@
+//! Node counts against the definition, and answers against a scan.
+
+use std::cell::Cell;
+
+use plst::{Index, Options, Token, prev_encode};
+use proptest::collection::vec;
+use proptest::prelude::*;
+use proptest::sample::Index as Place;
+
+use crate::oracle::*;
+
+/// (fold, short). With `short` at 1 every label goes through fast links, even in a small text.
+const VARIANTS: [(bool, u32); 6] =
+    [(true, 1), (true, 2), (true, 4), (true, 32), (false, 1), (false, 4)];
+
+#[test]
+fn node_counts_are_those_of_the_definition() {
+    let (with_bad, with_cut) = (Cell::new(0), Cell::new(0));
+    let check = |documents: Vec<Vec<u8>>| {
+        let expected = definition(&documents);
+        for fold in [true, false] {
+            let census = build(&documents, fold, 1).census();
+            let branching = expected.type1 - census.symbols - census.documents;
+            let groups = if fold { expected.groups } else { branching };
+            let found = Definition {
+                type1: census.type1,
+                type2: census.type2,
+                bad: census.bad,
+                groups: census.groups,
+            };
+            prop_assert_eq!(found, Definition { groups, ..expected });
+            with_cut.set(with_cut.get() + u32::from(census.cuts > 0));
+        }
+        with_bad.set(with_bad.get() + u32::from(expected.bad > 0));
+        Ok(())
+    };
+    runner(1500).run(&edited_copies(6, 12), check).unwrap();
+    assert!(with_bad.get() > 50 && with_cut.get() > 50, "{with_bad:?} {with_cut:?}");
+}
+
+fn assert_answers(index: &Index, documents: &[Vec<Token>], pattern: &[Token]) {
+    let expected = scan(documents, pattern);
+    let (found, visits) = index.search_counting(prev_encode(pattern.to_vec())).unwrap();
+    assert_eq!(index.places(found, usize::MAX).unwrap(), expected, "{pattern:?}");
+    assert_eq!(index.count(found), expected.len());
+    assert!(visits <= 4 * pattern.len() as u64, "{visits} visits for {pattern:?}");
+    let limit = expected.len() * 2 / 3;
+    let mut some = index.places(found, limit).unwrap();
+    some.dedup();
+    assert!(some.len() == limit && some.iter().all(|place| expected.binary_search(place).is_ok()));
+}
+
+#[test]
+fn answers_are_those_of_a_scan() {
+    let change =
+        proptest::option::of((any::<Place>(), proptest::sample::select(&b"stuvwxyzabc"[..])));
+    let patterns = vec((any::<Place>(), 1..60usize, change), 30);
+    let hard = [const { Cell::new(0) }; 3];
+    let texts = prop_oneof![edited_copies(6, 12), edited_copies(16, 50)];
+    let check =
+        |(documents, patterns): (Vec<Vec<u8>>, Vec<(Place, usize, Option<(Place, u8)>)>)| {
+            let (whole, all) =
+                (documents.concat(), documents.iter().map(|d| tokens(d)).collect::<Vec<_>>());
+            for (fold, short) in VARIANTS {
+                let index = build(&documents, fold, short);
+                let census = index.census();
+                for (seen, count) in
+                    hard.iter().zip([census.bad, census.cuts, census.several_signs])
+                {
+                    seen.set(seen.get() + u32::from(count > 0));
+                }
+                for (start, length, change) in &patterns {
+                    let mut pattern: Vec<u8> =
+                        whole[start.index(whole.len())..].iter().take(*length).copied().collect();
+                    if let Some((at, symbol)) = change {
+                        *at.get_mut(&mut pattern) = *symbol;
+                    }
+                    assert_answers(&index, &all, &tokens(&pattern));
+                }
+                prop_assert_eq!(extract(&index, 0..whole.len()).unwrap(), tokens(&whole));
+            }
+            Ok(())
+        };
+    runner(600).run(&(texts, patterns), check).unwrap();
+    assert!(hard.iter().all(|seen| seen.get() > 200), "bad nodes, cuts, several signs: {hard:?}");
+}
+
+/// Edited, renamed copies over alphabets that need escapes, and then wider cells.
+#[test]
+fn large_alphabets_and_long_distances() {
+    for (alphabet, length) in [(90, 3_000), (400, 20_000), (70_000, 150_000)] {
+        let mut rng = runner(1).new_rng();
+        let mut below = |bound: usize| rng.next_u64() as usize % bound;
+        let mut text: Vec<usize> = (0..length).map(|_| below(alphabet)).collect();
+        for _ in 0..200 {
+            let (from, shift) = (below(text.len()), 2 * below(2));
+            let copy = text[from..].iter().take(1 + below(length / 20));
+            let copy: Vec<usize> = copy.map(|&c| if c % 2 == 0 { c + shift } else { c }).collect();
+            text.extend(copy.into_iter().chain([below(alphabet)]));
+        }
+        let token = |&c: &usize| if c % 2 == 0 { Token::parameter(c) } else { Token::constant(c) };
+        let text: Vec<Token> = text.iter().map(token).collect();
+        let documents = [text[..text.len() / 3].to_vec(), text[text.len() / 3..].to_vec()];
+        let index = build_tokens(&documents, Options { threads: 3, ..Options::default() });
+        assert!(
+            index.bytes()
+                == build_tokens(&documents, Options { threads: 1, ..Options::default() }).bytes()
+        );
+        assert!(extract(&index, 0..text.len()).unwrap() == text);
+        for _ in 0..20 {
+            let start = below(text.len());
+            let pattern = &text[start..text.len().min(start + 3 + below(length / 10))];
+            assert_answers(&index, &documents, pattern);
+            assert!(extract(&index, start..start + pattern.len()).unwrap() == pattern);
+        }
+    }
+}
