@@ -2,9 +2,11 @@
 
 import ctypes
 import gc
+import multiprocessing
 import re
 import time
 from collections.abc import Callable, Iterable, Sequence
+from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 from typing import TypeVar
 
@@ -24,6 +26,12 @@ def measured(work: Callable[[], T]) -> tuple[T, float, int]:
     before, start = _status("VmRSS"), time.perf_counter()
     result = work()
     return result, time.perf_counter() - start, _status("VmHWM") - before
+
+
+def in_new_process(work: Callable[..., T], *arguments: object) -> T:
+    """Keep one measurement's leftovers out of the next."""
+    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
+        return pool.submit(work, *arguments).result()
 
 
 def seconds_each(query: Callable[[T], object], patterns: Sequence[T]) -> float:

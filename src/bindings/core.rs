@@ -49,7 +49,7 @@ pub(super) fn new_list<'py, T: IntoPyObject<'py>>(
 
 impl Core {
     pub(super) fn encode(&self, pattern: &Bound<'_, PyAny>) -> PyResult<Vec<Symbol>> {
-        Ok(prev_encode(self.patterns.read(self.index.vocabulary(), pattern)?))
+        Ok(prev_encode(self.patterns.read(&self.index, pattern)?))
     }
 
     pub(super) fn symbol<'py>(&self, py: Python<'py>, token: Token) -> PyResult<Bound<'py, PyAny>> {

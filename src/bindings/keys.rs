@@ -3,10 +3,11 @@
 //! A string is its UTF-8, lone surrogates allowed. Other symbols start with a byte that UTF-8 lacks.
 
 use std::borrow::Cow;
+use std::ops::Range;
 
 use pyo3::exceptions::PyTypeError;
 use pyo3::prelude::*;
-use pyo3::types::{PyBool, PyBytes, PyInt, PyString};
+use pyo3::types::{PyBool, PyBytes, PyInt, PyList, PyString, PyTuple};
 
 use crate::plst::Error;
 
@@ -52,15 +53,17 @@ pub fn to_int(key: &[u8]) -> Option<i64> {
     Some(i64::from_le_bytes(key.strip_prefix(&[INT])?.try_into().ok()?))
 }
 
-#[inline]
+#[inline(always)]
 pub fn of_str<'a>(string: &'a Bound<'_, PyString>) -> PyResult<Cow<'a, [u8]>> {
     match string.to_str() {
         Ok(text) => Ok(text.as_bytes().into()),
-        Err(_) => Ok(string
-            .call_method1("encode", ("utf-8", "surrogatepass"))?
-            .extract::<Vec<u8>>()?
-            .into()),
+        Err(_) => with_surrogates(string).map(Cow::from),
     }
+}
+
+#[cold]
+fn with_surrogates(string: &Bound<'_, PyString>) -> PyResult<Vec<u8>> {
+    string.call_method1("encode", ("utf-8", "surrogatepass"))?.extract()
 }
 
 pub fn to_str<'py>(py: Python<'py>, key: &[u8]) -> PyResult<Bound<'py, PyAny>> {
@@ -78,8 +81,17 @@ pub fn characters(mut key: &[u8]) -> impl Iterator<Item = &[u8]> {
     std::iter::from_fn(move || key.split_off(..key.first()?.leading_ones().max(1) as usize))
 }
 
+/// Part of a list, as a tuple: its items can be read without a reference count each.
+pub fn snapshot<'py>(list: &Bound<'py, PyList>, range: Range<usize>) -> Bound<'py, PyTuple> {
+    if range == (0..list.len()) {
+        list.to_tuple()
+    } else {
+        list.get_slice(range.start, range.end).to_tuple()
+    }
+}
+
 /// The key of a token.
-#[inline]
+#[inline(always)]
 pub fn of<'a>(token: &'a Bound<'_, PyAny>) -> PyResult<Cow<'a, [u8]>> {
     match token.cast_exact::<PyString>() {
         Ok(string) => of_str(string),

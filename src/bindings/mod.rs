@@ -1,5 +1,7 @@
 //! Thin PyO3 classes: they convert symbols, release the GIL and map errors.
 
+#[cfg(target_os = "linux")]
+mod allocator;
 mod builder;
 mod classes;
 mod core;

@@ -1,6 +1,7 @@
 //! Turns patterns into tokens of a finished index. This is on the path of every query.
 
 use std::collections::HashMap;
+use std::hint::select_unpredictable;
 
 use pyo3::exceptions::PyTypeError;
 use pyo3::prelude::*;
@@ -8,7 +9,8 @@ use pyo3::types::{PyBytes, PyList, PyString};
 
 use super::classes::Classes;
 use super::keys::{self, Type};
-use crate::plst::{Encoder, Error, MAX_SYMBOLS, Token, Vocabulary};
+use crate::plst::memory::Grow;
+use crate::plst::{Encoder, Error, Index, MAX_SYMBOLS, Token, Vocabulary};
 
 /// The Python type in which an index takes its patterns and gives its text.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -49,7 +51,7 @@ impl PatternReader {
     }
 
     #[inline]
-    pub fn read(&self, vocabulary: Vocabulary, pattern: &Bound<'_, PyAny>) -> PyResult<Vec<Token>> {
+    pub fn read(&self, index: &Index, pattern: &Bound<'_, PyAny>) -> PyResult<Vec<Token>> {
         let ready = match self.form {
             Form::Str => pattern.is_exact_instance_of::<PyString>(),
             Form::Bytes => pattern.is_exact_instance_of::<PyBytes>(),
@@ -63,27 +65,43 @@ impl PatternReader {
         if length >= MAX_SYMBOLS {
             Encoder::default().check_room(length)?;
         }
-        tokens.try_reserve_exact(length).map_err(Error::from)?;
-        let mut token = |key: &[u8]| match vocabulary.get(key) {
-            Some(token) => Ok(token),
-            None => self.stranger(py, key, vocabulary.parameters(), &mut strangers),
-        };
-        if let Ok(list) = pattern.cast_exact::<PyList>() {
-            for object in list {
-                tokens.push(token(&keys::of(&object)?)?);
-            }
-        } else if let Ok(bytes) = pattern.cast_exact::<PyBytes>() {
-            for &byte in bytes.as_bytes() {
-                let known = self.small[usize::from(byte)];
-                tokens.push(known.map_or_else(|| token(&keys::of_int(byte.into())), Ok)?);
+        tokens.try_resize(length, Token::constant(0))?;
+        let mut stranger =
+            |key: &[u8]| self.stranger(py, key, index.vocabulary().parameters(), &mut strangers);
+        let mut token = |key: &[u8]| index.vocabulary().get(key).map_or_else(|| stranger(key), Ok);
+        if let Ok(bytes) = pattern.cast_exact::<PyBytes>() {
+            self.read_small(bytes.as_bytes(), &mut tokens, |byte| {
+                token(&keys::of_int(byte.into()))
+            })?;
+        } else if let Ok(string) = pattern.cast_exact::<PyString>() {
+            let text = keys::of_str(string)?;
+            if text.len() == length {
+                self.read_small(&text, &mut tokens, |byte| token(&[byte]))?;
+            } else {
+                for (slot, key) in tokens.iter_mut().zip(keys::characters(&text)) {
+                    *slot = token(key)?;
+                }
             }
         } else {
-            for key in keys::characters(&keys::of_str(pattern.cast()?)?) {
-                let known = if let [byte] = key { self.small[usize::from(*byte)] } else { None };
-                tokens.push(known.map_or_else(|| token(key), Ok)?);
-            }
+            read_list(index.vocabulary(), pattern.cast()?, &mut tokens, stranger)?;
         }
         Ok(tokens)
+    }
+
+    #[inline(always)]
+    fn read_small(
+        &self,
+        bytes: &[u8],
+        tokens: &mut [Token],
+        mut other: impl FnMut(u8) -> PyResult<Token>,
+    ) -> PyResult<()> {
+        for (slot, &byte) in tokens.iter_mut().zip(bytes) {
+            *slot = match self.small[usize::from(byte)] {
+                Some(token) => token,
+                None => other(byte)?,
+            };
+        }
+        Ok(())
     }
 
     /// The token of a symbol that the text lacks: a new parameter can match, a new constant cannot.
@@ -117,4 +135,39 @@ impl PatternReader {
         strangers.insert(key.to_vec(), token);
         Ok(token)
     }
+}
+
+/// Looks each distinct object up once, a batch at a time.
+fn read_list(
+    vocabulary: Vocabulary,
+    list: &Bound<'_, PyList>,
+    tokens: &mut [Token],
+    mut stranger: impl FnMut(&[u8]) -> PyResult<Token>,
+) -> PyResult<()> {
+    const BATCH: usize = 256;
+    for (start, tokens) in (0..).step_by(BATCH).zip(tokens.chunks_mut(BATCH)) {
+        let objects = keys::snapshot(list, start..start + tokens.len());
+        // Whether an object is new cannot be predicted, so both cases make the same moves.
+        let (mut distinct, mut count, mut by_address) = ([None; BATCH], 0, [0u8; 512]);
+        for (token, object) in tokens.iter_mut().zip(objects.iter_borrowed()) {
+            let place = &mut by_address[(object.as_ptr() as usize >> 4) % 509];
+            let known: Option<Borrowed<PyAny>> = distinct[usize::from(*place)];
+            let is_new = known.map(|known| known.as_ptr()) != Some(object.as_ptr());
+            *place = select_unpredictable(is_new, count as u8, *place);
+            distinct[usize::from(*place)] = Some(object);
+            count += usize::from(is_new);
+            // For now each token holds its object's place in `distinct`.
+            *token = Token((*place).into());
+        }
+        let mut keys = Vec::with_capacity(count);
+        for object in distinct[..count].iter().flatten() {
+            keys.push(keys::of(object)?);
+        }
+        let mut found = [Token(0); BATCH];
+        for ((slot, token), key) in found.iter_mut().zip(vocabulary.get_all(&keys)).zip(&keys) {
+            *slot = token.map_or_else(|| stranger(key), Ok)?;
+        }
+        tokens.iter_mut().for_each(|token| *token = found[token.0 as u8 as usize]);
+    }
+    Ok(())
 }

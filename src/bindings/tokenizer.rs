@@ -9,7 +9,8 @@ use super::keys::{self, Type};
 use crate::plst::memory::Grow;
 use crate::plst::{self, Encoder, Error, Token, VocabularyBuilder};
 
-/// Remembers the tokens of recent symbols, by a number that identifies each.
+/// Recent symbols. Each entry has a number that identifies a symbol, its token, and a `T`. Where the number is an
+/// address, `T` is the object: holding it keeps another from taking that address.
 struct Cache<T> {
     entries: Vec<Option<(u64, Token, T)>>,
     misses: usize,
@@ -53,7 +54,7 @@ pub struct Tokenizer {
     small: [Option<Token>; 256],
     /// By integer, or by the UTF-8 of a character.
     values: Cache<()>,
-    /// By address. Holding the object keeps another from taking its address.
+    /// By address.
     objects: Cache<Py<PyAny>>,
 }
 
@@ -104,13 +105,13 @@ impl Tokenizer {
                 tokens.push(self.value(py, id, key)?);
             }
         } else if let Ok(list) = chunk.cast::<PyList>() {
-            for object in list {
+            for object in list.to_tuple().iter_borrowed() {
                 let id = object.as_ptr() as u64;
                 let token = match self.objects.get(id) {
                     Some(token) => token,
                     None => {
                         let token = self.token(py, &keys::of(&object)?)?;
-                        self.objects.put(id, token, object.unbind())?;
+                        self.objects.put(id, token, object.to_owned().unbind())?;
                         token
                     }
                 };

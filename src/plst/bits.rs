@@ -14,6 +14,11 @@ pub(crate) fn width(max: u64) -> u32 {
     u64::BITS - max.leading_zeros()
 }
 
+/// The least width of an address for which `size(width)` addresses are enough.
+pub(crate) fn address_width(size: impl Fn(u64) -> u64) -> u32 {
+    (1..MAX_WIDTH).find(|&bits| width(size(bits.into())) <= bits).expect("it fits in memory")
+}
+
 #[inline(always)]
 pub(crate) fn low_bits(word: u64, width: u32) -> u64 {
     word & ((1 << width) - 1)
@@ -128,6 +133,11 @@ pub(crate) struct Packed<'a> {
 }
 
 impl Packed<'_> {
+    #[inline(always)]
+    pub fn prefetch(self, index: usize) {
+        self.bits.prefetch((index as u64).wrapping_mul(self.width.into()));
+    }
+
     #[inline(always)]
     pub fn get(self, index: usize) -> u64 {
         self.bits.get((index as u64).wrapping_mul(self.width.into()), self.width)

@@ -11,7 +11,7 @@ use super::error::Result;
 use super::file::Header;
 use super::locate::locate;
 use super::memory::collected;
-use super::pmatch::{Locus, Speller};
+use super::pmatch::{Locus, pmatch};
 use super::ranks::Ranks;
 use super::strings::Strings;
 use super::symbol::Symbol;
@@ -142,9 +142,8 @@ impl Index {
         if pattern.is_empty() {
             return Ok((Found::Everywhere, 0));
         }
-        let arena = self.arena();
-        let mut speller = Speller::new(&arena);
-        Ok((speller.find(&mut pattern)?.map_or(Found::Nothing, Found::At), speller.visits))
+        let (locus, visits) = pmatch(&self.arena(), &mut pattern)?;
+        Ok((locus.map_or(Found::Nothing, Found::At), visits))
     }
 
     pub fn count(&self, found: Found) -> usize {

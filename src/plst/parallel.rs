@@ -4,8 +4,8 @@
 //! use freely, and a thread that cannot start must not be an error.
 
 use std::ops::Range;
-use std::sync::Mutex;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+use std::sync::{Mutex, OnceLock};
 use std::thread;
 
 use super::error::Result;
@@ -17,7 +17,9 @@ const CHUNKS_PER_ROUND: usize = 8;
 /// The number of threads to use: `PLST_THREADS`, or else every core.
 pub fn default_threads() -> usize {
     let asked = std::env::var("PLST_THREADS").ok().and_then(|text| text.parse().ok());
-    let cores = || thread::available_parallelism().map_or(1, usize::from);
+    // Asking the system reads several files.
+    static CORES: OnceLock<usize> = OnceLock::new();
+    let cores = || *CORES.get_or_init(|| thread::available_parallelism().map_or(1, usize::from));
     asked.unwrap_or_else(cores).clamp(1, 64)
 }
 

@@ -1,7 +1,7 @@
 //! P-Match: goes down from the root, and spells long labels by following fast links.
 
 use super::arena::{Arena, BROKEN, Edge, Label, Piece, ROOT, Target};
-use super::bits::partition_point;
+use super::bits::{MAX_WIDTH, low_bits, partition_point};
 use super::error::Result;
 use super::memory::Grow;
 use super::symbol::{Symbol, seen};
@@ -61,22 +61,43 @@ impl Locus {
     }
 }
 
+/// Finds a pattern that is not empty, and spoils it. Also returns how many edges and pieces of
+/// labels that took, which is O(m).
+#[multiversion::multiversion(targets("x86_64+bmi1+bmi2"))]
+pub(crate) fn pmatch(arena: &Arena, pattern: &mut [Symbol]) -> Result<(Option<Locus>, u64)> {
+    let mut speller = Speller::new(arena);
+    Ok((speller.find(pattern)?, speller.visits))
+}
+
+/// `buffer[at..end]` lines up with T' from `position`, which reads as if `context` symbols came first.
+#[derive(Clone, Copy, Default)]
+struct Part {
+    position: u64,
+    at: usize,
+    end: usize,
+    context: usize,
+}
+
+const QUEUE: usize = 16;
+
 /// A reader of labels. Links nest as deep as a pattern is long, so it has a stack of its own.
 pub(crate) struct Speller<'a> {
     arena: &'a Arena<'a>,
     /// For each link being followed: the piece after it, and where that piece's run must stop.
     stack: Vec<(u64, usize)>,
+    parts: [Part; QUEUE],
+    queued: usize,
     /// How many edges and pieces it has read.
-    pub visits: u64,
+    visits: u64,
 }
 
 impl<'a> Speller<'a> {
     pub fn new(arena: &'a Arena<'a>) -> Self {
-        Speller { arena, stack: Vec::new(), visits: 0 }
+        Speller { arena, stack: Vec::new(), parts: Default::default(), queued: 0, visits: 0 }
     }
 
-    /// Finds a pattern that is not empty, and spoils it. It reads O(m) edges and pieces.
-    pub fn find(&mut self, pattern: &mut [Symbol]) -> Result<Option<Locus>> {
+    #[inline(always)]
+    fn find(&mut self, pattern: &mut [Symbol]) -> Result<Option<Locus>> {
         let (arena, mut address, mut at) = (self.arena, ROOT, 0);
         loop {
             self.visits += 1;
@@ -87,14 +108,16 @@ impl<'a> Speller<'a> {
                 arena.prefetch(next);
             }
             let stop = pattern.len().min(at.saturating_add(edge.length as usize));
-            if stop - at > 1
-                && !self.spell::<Compare>(&edge, 1, &mut pattern[at + 1..stop], at + 1)?
-            {
+            if stop - at > 1 && !self.spell::<Compare>(&edge, 1, &mut pattern[..stop], at + 1, 0)? {
                 return Ok(None);
             }
             match edge.target {
                 Target::Group(next) if stop < pattern.len() => (address, at) = (next, stop),
-                _ => return Ok(Some(Locus::along(&edge, at as u32))),
+                _ => {
+                    return Ok(self
+                        .flush::<Compare>(pattern)
+                        .then_some(Locus::along(&edge, at as u32)));
+                }
             }
         }
     }
@@ -108,50 +131,86 @@ impl<'a> Speller<'a> {
         depth: usize,
     ) -> Result<()> {
         buffer.fill(0);
-        match buffer {
-            [first, rest @ ..] if skip == 0 => {
-                *first = seen(edge.key, depth);
-                self.spell::<Decode>(edge, 1, rest, depth + 1).map(drop)
-            }
-            _ => self.spell::<Decode>(edge, skip, buffer, depth).map(drop),
-        }
+        let at = usize::from(skip == 0 && !buffer.is_empty());
+        buffer[..at].fill(seen(edge.key, depth));
+        self.spell::<Decode>(edge, skip.max(1), buffer, at, depth)?;
+        self.flush::<Decode>(buffer);
+        Ok(())
     }
 
-    /// Lines `buffer` up with the label of `edge` after `skip` symbols, one at least.
+    /// Lines `buffer[at..]` up with the label of `edge` after `skip` symbols, one at least.
+    /// `depth` is that of the buffer's start. Some of the work may be left to `flush`.
     #[inline(always)]
     fn spell<R: Reader>(
         &mut self,
         edge: &Edge,
         skip: usize,
         buffer: &mut [Symbol],
+        at: usize,
         depth: usize,
     ) -> Result<bool> {
         match edge.label {
             Label::None => Ok(true),
             Label::Kept(position) => {
-                Ok(self.read_kept::<R>(position + skip as u64 - 1, buffer, depth))
+                let (position, end) = (position + skip as u64 - 1, buffer.len());
+                Ok(self.queue::<R>(Part { position, at, end, context: depth + at }, buffer))
             }
-            Label::Run(address) => self.read_run::<R>(address, skip as u64, buffer, depth),
+            Label::Run(address) => self.read_run::<R>(address, skip as u64, buffer, at, depth),
         }
+    }
+
+    /// Parts of T' lie scattered, and nothing waits on them. So they are fetched now and read later.
+    #[inline(always)]
+    fn queue<R: Reader>(&mut self, part: Part, buffer: &mut [Symbol]) -> bool {
+        self.arena.kept.prefetch(self.bit(part.position));
+        self.parts[self.queued % QUEUE] = part;
+        self.queued += 1;
+        self.queued < QUEUE || self.flush::<R>(buffer)
+    }
+
+    #[inline(always)]
+    fn flush<R: Reader>(&mut self, buffer: &mut [Symbol]) -> bool {
+        let queued = std::mem::take(&mut self.queued);
+        for part in &self.parts[..queued] {
+            if !self.read_kept::<R>(part.position, &mut buffer[part.at..part.end], part.context) {
+                return false;
+            }
+        }
+        true
+    }
+
+    #[inline(always)]
+    fn bit(&self, position: u64) -> u64 {
+        position.wrapping_mul(self.arena.coding.symbol.into()) % (1 << 62)
     }
 
     #[inline(always)]
     fn read_kept<R: Reader>(&self, position: u64, buffer: &mut [Symbol], context: usize) -> bool {
         let Arena { kept, coding, .. } = self.arena;
-        let mut at = position.wrapping_mul(coding.symbol.into()) % (1 << 62);
-        (context..).zip(buffer).all(|(context, slot)| {
-            R::symbol(slot, seen(coding.symbol(kept.take(&mut at, coding.symbol)), context))
-        })
+        let (width, mut at) = (coding.symbol, self.bit(position));
+        let (mut window, mut left) = (0, 0);
+        for (context, slot) in (context..).zip(buffer) {
+            if left < width {
+                (window, left) = (kept.window(at), MAX_WIDTH);
+            }
+            if !R::symbol(slot, seen(coding.symbol(low_bits(window, width)), context)) {
+                return false;
+            }
+            (window, left, at) = (window >> width, left - width, at + u64::from(width));
+        }
+        true
     }
 
+    #[inline(always)]
     fn read_run<R: Reader>(
         &mut self,
         mut cursor: u64,
         mut skip: u64,
         buffer: &mut [Symbol],
+        mut at: usize,
         depth: usize,
     ) -> Result<bool> {
-        let (arena, mut at, mut stop) = (self.arena, 0, buffer.len());
+        let (arena, mut stop) = (self.arena, buffer.len());
         // Each link splits the label, restores a distance or shortens the context. A walk that is
         // far longer than that allows has met a loop.
         let most = self.visits + 16 * (depth + stop) as u64 + 64;
@@ -174,7 +233,9 @@ impl<'a> Speller<'a> {
             match piece {
                 Piece::Kept { position, context } => {
                     let context = (context + skip).min((depth + at) as u64) as usize;
-                    if !self.read_kept::<R>(position + skip, &mut buffer[at..end], context) {
+                    if !self
+                        .queue::<R>(Part { position: position + skip, at, end, context }, buffer)
+                    {
                         return Ok(false);
                     }
                     (at, skip) = (end, 0);

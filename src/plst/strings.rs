@@ -4,7 +4,7 @@ use super::arena::Section;
 use super::bits::Packed;
 use super::error::Result;
 use super::file::Image;
-use super::memory::Grow;
+use super::memory::{Grow, prefetch};
 
 #[derive(Default)]
 pub struct StringsBuilder {
@@ -40,6 +40,11 @@ pub(crate) struct Strings<'a> {
 }
 
 impl<'a> Strings<'a> {
+    #[inline(always)]
+    pub fn prefetch(&self, number: usize) {
+        prefetch(self.bytes, (self.ends.get(number) as usize).wrapping_sub(1));
+    }
+
     #[inline(always)]
     pub fn get(&self, number: usize) -> Option<&'a [u8]> {
         let start = if number == 0 { 0 } else { self.ends.get(number - 1) };

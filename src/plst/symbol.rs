@@ -1,5 +1,7 @@
 //! Encoded symbols, and the one way to compare them.
 
+use std::mem::replace;
+
 /// A symbol of a prev-encoded string. A parameter is the distance back to its last occurrence, or
 /// 0 where there is none. Constants and the sentinel are negative.
 pub type Symbol = i32;
@@ -45,24 +47,31 @@ impl Token {
 /// Prev-encodes a pattern. Its cost does not depend on how many parameters the text has.
 pub fn prev_encode(tokens: Vec<Token>) -> Vec<Symbol> {
     let mut symbols: Vec<Symbol> = tokens.into_iter().map(|token| token.0).collect();
-    let parameters = symbols.iter().filter(|&&symbol| symbol >= 0).count();
-    if parameters == 0 {
-        return symbols;
-    }
-    // An open-addressed table of (parameter, last position + 1), at most half full.
-    let size = (2 * parameters).next_power_of_two();
-    let (mut small, mut large) = ([(0, 0); 32], Vec::new());
-    let table = small.get_mut(..size).unwrap_or_else(|| {
-        large.resize(size, (0, 0));
-        &mut large[..]
-    });
-    for (after, symbol) in (1..).zip(&mut symbols).filter(|(_, symbol)| **symbol >= 0) {
-        let mut slot = spread(*symbol as u32, size);
-        while table[slot].1 != 0 && table[slot].0 != *symbol {
-            slot = (slot + 1) & (size - 1);
+    let distance = |last: Symbol, after: Symbol| if last == 0 { 0 } else { after - last };
+    let highest = symbols.iter().fold(END, |highest, &symbol| highest.max(symbol));
+    if (0..256).contains(&highest) {
+        let mut lasts = [0; 256];
+        for (after, symbol) in (1..).zip(&mut symbols).filter(|(_, symbol)| **symbol >= 0) {
+            *symbol = distance(replace(&mut lasts[*symbol as usize % 256], after), after);
         }
-        let (_, last) = std::mem::replace(&mut table[slot], (*symbol, after));
-        *symbol = if last == 0 { 0 } else { after - last };
+    } else if highest >= 0 {
+        // Which symbols are parameters cannot be predicted, so list them without a branch.
+        let (mut places, mut count) = (vec![0; symbols.len() + 1], 0);
+        for (after, &symbol) in (1..).zip(&symbols) {
+            places[count] = after;
+            count += usize::from(symbol >= 0);
+        }
+        // An open-addressed table of (parameter, one past its last position), at most half full.
+        let size = (2 * count).next_power_of_two();
+        let mut table = vec![(0, 0); size];
+        for &after in &places[..count] {
+            let symbol = &mut symbols[after as usize - 1];
+            let mut slot = spread(*symbol as u32, size);
+            while (table[slot].1 != 0) & (table[slot].0 != *symbol) {
+                slot = (slot + 1) & (size - 1);
+            }
+            *symbol = distance(replace(&mut table[slot], (*symbol, after)).1, after);
+        }
     }
     symbols
 }

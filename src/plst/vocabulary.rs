@@ -25,6 +25,7 @@ fn widened(half: u32) -> u64 {
     u64::from(half) << 32 | u64::from(half)
 }
 
+#[inline(always)]
 fn upper_hash(key: &[u8]) -> u32 {
     (xxh3_64(key) >> 32) as u32
 }
@@ -63,24 +64,57 @@ impl VocabularyBuilder {
     }
 
     pub(crate) fn write(&self, image: &mut Image, watch: &mut Watch) -> Result<()> {
-        let mut slots = filled(0u32, 2 * self.table.len() + 1)?;
+        let mut slots = filled(0, 2 * self.table.len() + 1)?;
         for (key, token) in self.entries() {
             watch.tick(usize::MAX)?;
-            let mut slot = home(key, slots.len());
+            let Probe { mut slot, fingerprint, .. } = Probe::new(key, slots.len());
             while slots[slot] != 0 {
                 slot = (slot + 1) % slots.len();
             }
-            slots[slot] = 2 * token.number() as u32 + 1 + u32::from(token.is_parameter());
+            let entry = 2 * token.number() as u64 + u64::from(token.is_parameter());
+            slots[slot] = (entry + 1) << 8 | u64::from(fingerprint);
         }
-        image.integers(Section::Slots, slots.iter().map(|&slot| slot.into()))?;
+        image.integers(Section::Slots, slots.iter().copied())?;
         self.keys[0].write(image, Section::CONSTANTS)?;
         self.keys[1].write(image, Section::PARAMETERS)
     }
 }
 
-#[inline(always)]
-fn home(key: &[u8], slots: usize) -> usize {
-    (u64::from(upper_hash(key)).wrapping_mul(slots as u64) >> 32) as usize
+/// A search of the saved table, under way.
+struct Probe {
+    slot: usize,
+    fingerprint: u8,
+    /// How many slots it has yet to see. A damaged table may have no empty one.
+    left: usize,
+}
+
+impl Probe {
+    #[inline(always)]
+    fn new(key: &[u8], slots: usize) -> Probe {
+        let hash = xxh3_64(key);
+        let slot = ((hash >> 32).wrapping_mul(slots as u64) >> 32) as usize;
+        Probe { slot, fingerprint: hash as u8, left: slots }
+    }
+
+    /// Stops at the next entry with the key's fingerprint, and returns its (class, number).
+    #[inline(always)]
+    fn candidate(&mut self, slots: Packed) -> Option<(usize, usize)> {
+        while self.left > 0 {
+            let value = slots.get(self.slot);
+            let entry = (value >> 8).checked_sub(1)? as usize;
+            if value as u8 == self.fingerprint {
+                return Some((entry % 2, entry / 2));
+            }
+            self.advance(slots);
+        }
+        None
+    }
+
+    #[inline(always)]
+    fn advance(&mut self, slots: Packed) {
+        self.left -= 1;
+        self.slot = if self.slot + 1 < slots.len { self.slot + 1 } else { 0 };
+    }
 }
 
 /// The vocabulary as saved: an open-addressed table that is searched where it lies.
@@ -91,12 +125,32 @@ pub struct Vocabulary<'a> {
 }
 
 impl<'a> Vocabulary<'a> {
-    #[inline]
     pub fn get(&self, key: &[u8]) -> Option<Token> {
-        let mut slot = home(key, self.slots.len);
-        for _ in 0..self.slots.len {
-            let entry = self.slots.get(slot).checked_sub(1)? as usize;
-            let (number, class) = (entry / 2, entry % 2);
+        self.finish(Probe::new(key, self.slots.len), key)
+    }
+
+    /// `get` for each key. A look-up is three reads, each waiting on the last, so all keys take
+    /// the first together, and then the second.
+    #[inline]
+    pub fn get_all(&self, keys: &[impl AsRef<[u8]>]) -> impl Iterator<Item = Option<Token>> {
+        let start = |key: &[u8]| {
+            let probe = Probe::new(key, self.slots.len);
+            self.slots.prefetch(probe.slot);
+            (probe, (0, 0))
+        };
+        let mut probes: Vec<_> = keys.iter().map(|key| start(key.as_ref())).collect();
+        for (probe, entry) in &mut probes {
+            *entry = probe.candidate(self.slots).unwrap_or_default();
+            self.keys[entry.0].ends.prefetch(entry.1);
+        }
+        probes.iter().for_each(|&(_, (class, number))| self.keys[class].prefetch(number));
+        probes.into_iter().zip(keys).map(|((probe, _), key)| self.finish(probe, key.as_ref()))
+    }
+
+    #[inline(always)]
+    fn finish(&self, mut probe: Probe, key: &[u8]) -> Option<Token> {
+        loop {
+            let (class, number) = probe.candidate(self.slots)?;
             if self.keys[class].get(number)? == key && number < MAX_SYMBOLS {
                 return Some(if class == 1 {
                     Token::parameter(number)
@@ -104,9 +158,8 @@ impl<'a> Vocabulary<'a> {
                     Token::constant(number)
                 });
             }
-            slot = if slot + 1 < self.slots.len { slot + 1 } else { 0 };
+            probe.advance(self.slots);
         }
-        None
     }
 
     pub fn key(&self, token: Token) -> Result<&'a [u8]> {

@@ -3,6 +3,8 @@
 //! Edges come in four classes, each with only the fields that it needs, so that the place of any
 //! edge follows from the sizes of the classes.
 
+use std::hint::select_unpredictable;
+
 use super::{Arena, BROKEN, Coding};
 use crate::plst::bits::{Measure, Sink, low_bits, partition_point, width};
 use crate::plst::error::Result;
@@ -68,8 +70,9 @@ impl Coding {
 
     #[inline(always)]
     fn strides(&self, length_width: u32) -> [u64; 4] {
-        let inner = self.group + length_width + self.label();
-        [self.group, inner, self.position + self.label(), self.position].map(u64::from)
+        let (inner, leaf) =
+            (self.group + length_width + self.label(), self.position + self.label());
+        [self.group.into(), inner.into(), leaf.into(), self.position.into()]
     }
 }
 
@@ -78,20 +81,22 @@ impl Coding {
 pub(crate) struct Shape {
     /// The number of leaves below the group.
     pub count: u64,
+    /// Whether several edges lead to it.
+    pub shared: bool,
     sizes: [u64; 4],
     length_width: u32,
 }
 
 impl Shape {
-    /// From each edge's (whether it ends in a leaf, length).
+    /// From (count, shared), and each edge's (whether it ends in a leaf, length).
     #[inline]
-    pub fn new(count: u32, edges: impl Iterator<Item = (bool, u32)>) -> Shape {
+    pub fn new((count, shared): (u32, bool), edges: impl Iterator<Item = (bool, u32)>) -> Shape {
         let (mut sizes, mut lengths) = ([0; 4], 0);
         for (to_leaf, length) in edges {
             sizes[class(to_leaf, length)] += 1;
             lengths |= if to_leaf { 0 } else { length };
         }
-        Shape { count: count.into(), sizes, length_width: width(lengths.into()) }
+        Shape { count: count.into(), shared, sizes, length_width: width(lengths.into()) }
     }
 
     /// The number of edges to groups.
@@ -126,6 +131,7 @@ impl Shape {
         let size_width =
             width(self.sizes.iter().fold(1, |all, size| all | size)).next_power_of_two();
         sink.number(self.count);
+        sink.field(self.shared.into(), 1);
         sink.field(size_width.ilog2().into(), 3);
         sink.field(self.length_width.into(), 5);
         self.sizes.iter().for_each(|&size| sink.field(size, size_width));
@@ -134,13 +140,18 @@ impl Shape {
 
 /// Writes a group's record. It puts `edges` in the record's order.
 #[inline]
-pub(crate) fn write_group(sink: &mut impl Sink, coding: &Coding, count: u32, edges: &mut [Edge]) {
+pub(crate) fn write_group(
+    sink: &mut impl Sink,
+    coding: &Coding,
+    head: (u32, bool),
+    edges: &mut [Edge],
+) {
     let to_leaf = |edge: &Edge| matches!(edge.target, Target::Leaf(_));
     edges.sort_unstable_by_key(|edge| match (class(to_leaf(edge), edge.length), edge.target) {
         (LAST, Target::Leaf(position)) => (LAST, position.into()),
         (class, _) => (class, coding.key_code(edge.key)),
     });
-    let shape = Shape::new(count, edges.iter().map(|edge| (to_leaf(edge), edge.length)));
+    let shape = Shape::new(head, edges.iter().map(|edge| (to_leaf(edge), edge.length)));
     shape.write(sink);
     for edge in &edges[..shape.keys() as usize] {
         sink.field(coding.key_code(edge.key), coding.symbol);
@@ -173,6 +184,7 @@ pub(crate) struct Node {
 
 impl Node {
     /// The address of the next record.
+    #[inline(always)]
     pub fn end(&self) -> u64 {
         self.starts[4].div_ceil(8)
     }
@@ -199,13 +211,17 @@ impl Arena<'_> {
         let mut at = address * 8;
         let count = self.groups.number(&mut at);
         let head = self.groups.window(at);
-        let (size_width, length_width) = (1 << (head & 7).min(5), (head >> 3 & 31) as u32);
-        let sizes = [0, 1, 2, 3].map(|class| match 8 + class * size_width {
-            offset if size_width <= 8 => low_bits(head >> offset, size_width),
-            offset => self.groups.get(at + u64::from(offset), size_width),
-        });
-        let shape = Shape { count, sizes, length_width };
-        let keys = at + 8 + 4 * u64::from(size_width);
+        let (size_width, length_width) = (1 << (head >> 1 & 7).min(5), (head >> 4 & 31) as u32);
+        let mut sizes = [0; 4];
+        for (class, size) in (0..).zip(&mut sizes) {
+            let offset = 9 + class * size_width;
+            *size = match size_width {
+                ..=8 => low_bits(head >> offset, size_width),
+                _ => self.groups.get(at + u64::from(offset), size_width),
+            };
+        }
+        let shape = Shape { count, shared: head & 1 == 1, sizes, length_width };
+        let keys = at + 9 + 4 * u64::from(size_width);
         let mut starts = [keys + shape.keys() * u64::from(self.coding.symbol); 5];
         for (class, stride) in self.coding.strides(length_width).into_iter().enumerate() {
             starts[class + 1] = starts[class] + sizes[class] * stride;
@@ -281,21 +297,29 @@ impl Arena<'_> {
         (0..node.shape.degree()).map(|number| self.edge(node, number))
     }
 
-    /// Visits the (address, length) of each edge to a group and the position of each edge to a leaf.
-    /// It is `edges` for callers that need neither keys nor labels.
+    /// The (address, length) of each edge to a group: `edges`, without the cost of keys and labels.
     #[inline(always)]
-    pub fn targets(&self, node: &Node, mut group: impl FnMut(u64, u32), mut leaf: impl FnMut(u32)) {
+    pub fn children(&self, node: &Node) -> impl Iterator<Item = (u64, u32)> {
         let (coding, shape) = (&self.coding, &node.shape);
         let (strides, mut at) = (coding.strides(shape.length_width), node.starts[UNIT]);
-        for number in 0..shape.targets() {
-            let unit = number < shape.sizes[UNIT];
+        (0..shape.targets()).map(move |number| {
             let length = self.groups.get(at + u64::from(coding.group), shape.length_width) as u32;
-            group(self.groups.get(at, coding.group), if unit { 1 } else { length });
-            at += if unit { strides[UNIT] } else { strides[INNER] };
-        }
-        for number in 0..shape.sizes[LEAF] + shape.sizes[LAST] {
-            leaf(self.groups.get(at, coding.position) as u32);
-            at += if number < shape.sizes[LEAF] { strides[LEAF] } else { strides[LAST] };
-        }
+            let address = self.groups.get(at, coding.group);
+            let unit = number < shape.sizes[UNIT];
+            at += select_unpredictable(unit, strides[UNIT], strides[INNER]);
+            (address, select_unpredictable(unit, 1, length))
+        })
+    }
+
+    /// The position of each edge to a leaf.
+    #[inline(always)]
+    pub fn leaves(&self, node: &Node) -> impl Iterator<Item = u32> {
+        let (strides, sizes, mut at) =
+            (self.coding.strides(0), node.shape.sizes, node.starts[LEAF]);
+        (0..sizes[LEAF] + sizes[LAST]).map(move |number| {
+            let position = self.groups.get(at, self.coding.position) as u32;
+            at += select_unpredictable(number < sizes[LEAF], strides[LEAF], strides[LAST]);
+            position
+        })
     }
 }

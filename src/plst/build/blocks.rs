@@ -1,5 +1,7 @@
 //! What it takes to give the text back: for each block, its place in the trie and its names.
 
+use std::ops::Range;
+
 use hashbrown::HashTable;
 use xxhash_rust::xxh3::xxh3_64;
 
@@ -9,7 +11,8 @@ use crate::plst::arena::{Arena, Section};
 use crate::plst::error::Result;
 use crate::plst::extract::block_number;
 use crate::plst::file::Image;
-use crate::plst::memory::{Grow, filled};
+use crate::plst::memory::{Grow, collected, filled};
+use crate::plst::parallel::map_chunks;
 use crate::plst::ranks::Ranks;
 use crate::plst::watch::Watch;
 
@@ -19,10 +22,7 @@ pub fn block_length(symbols: usize, steps: u64) -> usize {
 }
 
 /// Each block's number and place in the encoded text.
-fn blocks(
-    encoder: &Encoder,
-    length: usize,
-) -> impl Iterator<Item = (usize, std::ops::Range<usize>)> {
+fn blocks(encoder: &Encoder, length: usize) -> impl Iterator<Item = (usize, Range<usize>)> {
     encoder.documents().enumerate().flat_map(move |(document, range)| {
         range.clone().step_by(length).map(move |start| {
             let number =
@@ -42,13 +42,27 @@ pub fn ranks<C: Cell>(
     text: Text<C>,
     length: usize,
     arena: &Arena,
+    threads: usize,
     watch: &mut Watch,
 ) -> Result<Vec<u32>> {
     let (mut found, ranks) = (filled(0, slots(encoder, length))?, Ranks::default());
-    for (number, block) in blocks(encoder, length) {
-        watch.look(block.start)?;
-        found[number] = ranks.of(arena, block.len(), |at| text.get(block.start + at))?;
-    }
+    let narrow = |(number, block): (usize, Range<usize>)| {
+        [number, block.start, block.len()].map(|n| n as u32)
+    };
+    let blocks = collected(blocks(encoder, length).map(narrow))?;
+    let rank = |&[_, start, len]: &[u32; 3]| {
+        ranks.of(arena, len as usize, |at| text.get(start as usize + at))
+    };
+    let work = |some: Range<usize>| blocks[some].iter().map(rank).collect::<Result<Vec<_>>>();
+    // About a million symbols at a time.
+    let chunk = ((blocks.len() << 20) / text.len().max(1)).clamp(1, 1 << 14);
+    map_chunks(threads, blocks.len(), chunk, work, |some, ranks| {
+        blocks[some.clone()]
+            .iter()
+            .zip(ranks)
+            .for_each(|(block, rank)| found[block[0] as usize] = rank);
+        watch.look(blocks[some.start][1] as usize)
+    })?;
     Ok(found)
 }
 

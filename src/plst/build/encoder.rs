@@ -1,5 +1,7 @@
 //! Tokens in, a piece at a time; the encoded text out.
 
+use std::hint::select_unpredictable;
+
 use super::text::TextBuffer;
 use crate::plst::error::{Error, Result};
 use crate::plst::memory::Grow;
@@ -19,7 +21,7 @@ pub struct Encoder {
     pub(super) names: Vec<u32>,
     /// Where each stretch starts in `names`.
     pub(super) stretches: Vec<u32>,
-    /// For each parameter, one past its last position.
+    /// One past the last position of any constant, and then of each parameter.
     last: Vec<u32>,
     symbols: Vec<Symbol>,
 }
@@ -83,18 +85,20 @@ impl Encoder {
         if highest < 0 {
             return Ok(());
         }
-        if self.last.len() <= highest as usize {
-            self.last.try_resize(highest as usize + 1, 0)?;
+        if self.last.len() < highest as usize + 2 {
+            self.last.try_resize(highest as usize + 2, 0)?;
         }
+        // Which symbols are parameters cannot be predicted, so constants go through the same moves.
+        let (last, mut named) = (&mut self.last[..], self.names.len());
+        self.names.try_resize(named + tokens.len(), 0)?;
         for (after, symbol) in (self.text.len() as u32 + 1..).zip(&mut self.symbols) {
-            if *symbol >= 0 {
-                let last = std::mem::replace(&mut self.last[*symbol as usize], after);
-                if last <= stretch {
-                    self.names.try_push(*symbol as u32)?;
-                }
-                *symbol = if last <= document { 0 } else { (after - last) as Symbol };
-            }
+            let before = std::mem::replace(&mut last[((*symbol).max(END) + 1) as usize], after);
+            self.names[named] = *symbol as u32;
+            named += usize::from((*symbol >= 0) & (before <= stretch));
+            let distance = select_unpredictable(before <= document, 0, (after - before) as Symbol);
+            *symbol = select_unpredictable(*symbol >= 0, distance, *symbol);
         }
+        self.names.truncate(named);
         self.max_distance = self.symbols.iter().copied().fold(self.max_distance, Symbol::max);
         Ok(())
     }

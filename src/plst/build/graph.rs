@@ -49,8 +49,8 @@ pub struct Group {
     /// Its longest member is sl(shortest member), or lies above it.
     pub link: GroupId,
     degree: u32,
-    /// The edges; or, when they are in the pool, `start` of the first is their block and `key` of
-    /// the first is the group's `reach`.
+    /// The edges. When they are in the pool, the first has their block as `start` and the group's
+    /// `reach` as `key`, and the second has its `leftmost_end` as `start`.
     inline: [Edge; INLINE],
 }
 
@@ -58,6 +58,13 @@ impl Group {
     #[inline(always)]
     pub fn width(&self) -> usize {
         (self.longest - self.shortest + 1) as usize
+    }
+
+    /// Where the leftmost occurrence of the longest member ends.
+    #[inline(always)]
+    pub fn leftmost_end(&self) -> u32 {
+        let [first, second] = self.inline;
+        if self.degree as usize <= INLINE { first.start.min(second.start) } else { second.start }
     }
 
     #[inline(always)]
@@ -196,8 +203,9 @@ impl Graph {
             if capacity(degree + 1) != capacity(degree) {
                 self.move_to_larger_block(group)?;
             }
-            let header = &mut self.groups[group.index()].inline[0];
+            let [header, end] = &mut self.groups[group.index()].inline;
             header.key = header.key.max(reach(edge.key));
+            end.start = end.start.min(edge.start);
             let block = &mut self.pool[header.start as usize * GRAIN..][..capacity(degree + 1)];
             insert(block, degree, edge);
         }
@@ -229,7 +237,10 @@ impl Graph {
             }
             self.free[capacity(degree).ilog2() as usize].try_push(old.inline[0].start)?;
         }
-        self[group].inline[0] = Edge { key: reach, start: block, ..EMPTY };
+        self[group].inline = [
+            Edge { key: reach, start: block, ..EMPTY },
+            Edge { start: old.leftmost_end(), ..EMPTY },
+        ];
         Ok(())
     }
 
@@ -265,6 +276,19 @@ impl Graph {
         // A group can lie across two cache lines.
         prefetch(&self.groups, group.index());
         prefetch(&self.groups, group.index() + 1);
+    }
+
+    /// Prefetches the edges of a group that is in the cache: the one with `key`, or the first few.
+    #[inline(always)]
+    pub fn prefetch_edges(&self, group: GroupId, key: Option<Symbol>) {
+        let node = &self[group];
+        if node.degree as usize > INLINE {
+            let block = node.block();
+            match key.filter(|_| block.len() > LISTED) {
+                Some(key) => prefetch(&self.pool, block.start + spread(key as u32, block.len())),
+                None => block.take(16).step_by(GRAIN).for_each(|slot| prefetch(&self.pool, slot)),
+            }
+        }
     }
 }
 

@@ -3,8 +3,13 @@
 use std::ops::Range;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
+use super::text::{Cell, Text};
+use crate::plst::arena::{Coding, Section};
+use crate::plst::bits::{Sink, width};
 use crate::plst::error::Result;
+use crate::plst::file::Image;
 use crate::plst::memory::{Grow, collected, prefetch};
+use crate::plst::watch::Watch;
 
 /// One bit for each position of the text. Threads set bits in any order, to the same result.
 pub struct Marks(Vec<AtomicU64>);
@@ -77,7 +82,24 @@ impl Kept {
         prefetch(&self.before, position as usize / 64);
     }
 
-    pub fn positions(&self) -> impl Iterator<Item = usize> {
+    /// Writes T', and sets the width of its positions.
+    pub fn write<C: Cell>(
+        &self,
+        text: Text<C>,
+        coding: &mut Coding,
+        image: &mut Image,
+        watch: &mut Watch,
+    ) -> Result<()> {
+        coding.kept = width(self.len() as u64).max(1);
+        image.section(Section::Kept, self.len(), coding.symbol, |writer| {
+            self.positions().try_for_each(|position| {
+                writer.field(coding.code(text.get(position)), coding.symbol);
+                watch.tick(usize::MAX)
+            })
+        })
+    }
+
+    fn positions(&self) -> impl Iterator<Item = usize> {
         self.words.iter().enumerate().flat_map(|(number, &word)| {
             let rests = std::iter::successors(Some(word), |rest| Some(rest & rest.wrapping_sub(1)));
             let bits = rests.take_while(|&rest| rest != 0).map(u64::trailing_zeros);

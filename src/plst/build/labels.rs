@@ -5,7 +5,7 @@ use std::ops::Range;
 use super::graph::{Graph, GroupId};
 use crate::plst::arena::Sign;
 use crate::plst::error::{Result, id};
-use crate::plst::memory::Grow;
+use crate::plst::memory::{Grow, prefetch};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Kind {
@@ -22,11 +22,21 @@ pub struct Piece {
     pub length: u32,
     pub source: u32,
     pub extra: u32,
+    /// Roughly where in the text its edge starts, below `NEIGHBOURHOODS`.
+    pub neighbourhood: u16,
     pub kind: Kind,
-    /// Whether it ends its edge.
-    pub last: bool,
-    /// Whether it ends with the sentinel.
-    pub open: bool,
+    pub ends: Ends,
+}
+
+pub const NEIGHBOURHOODS: usize = 1 << 16;
+
+/// What ends where a piece does.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Ends {
+    Nothing,
+    Edge,
+    /// Its edge too.
+    Document,
 }
 
 /// What only some links have, and only in texts with parameters.
@@ -83,6 +93,11 @@ impl Labels {
         self.partials.try_extend(&more.partials)
     }
 
+    /// Frees all but `edges`.
+    pub fn into_edges(self) -> Vec<u32> {
+        self.edges
+    }
+
     /// A link's signs, and how many symbols it skips.
     #[inline(always)]
     pub fn note(&self, link: &Piece) -> (&[Sign], u32) {
@@ -104,7 +119,10 @@ impl Labels {
     #[inline(always)]
     pub fn run(&self, first: u32) -> &[Piece] {
         let rest = &self.pieces[first as usize..];
-        &rest[..=rest.iter().position(|piece| piece.last).expect("a label has a last piece")]
+        &rest[..=rest
+            .iter()
+            .position(|piece| piece.ends != Ends::Nothing)
+            .expect("a label has a last piece")]
     }
 }
 
@@ -125,5 +143,10 @@ impl EdgeNumbers {
     #[inline(always)]
     pub fn get(&self, group: GroupId, slot: usize) -> u32 {
         self.0[group.index()] + slot as u32
+    }
+
+    #[inline(always)]
+    pub fn prefetch(&self, group: GroupId) {
+        prefetch(&self.0, group.index());
     }
 }

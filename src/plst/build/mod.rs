@@ -1,7 +1,8 @@
 //! From tokens to a packed index.
 //!
 //! `encoder` makes the encoded `text`. Phase 1, `online`, builds the `graph` from it. Phase 2 is
-//! `survey`, `steps`, `fast_links` and `pack`, in that order; then `blocks` samples the result.
+//! `survey`, `steps`, `fast_links`, `pack_runs` and `pack_groups`, in that order. Then `blocks`
+//! samples the result.
 
 mod blocks;
 mod encoder;
@@ -10,7 +11,8 @@ mod graph;
 mod kept;
 mod labels;
 mod online;
-mod pack;
+mod pack_groups;
+mod pack_runs;
 mod signs;
 mod steps;
 mod survey;
@@ -30,7 +32,7 @@ use graph::Graph;
 use kept::Marks;
 use labels::{EdgeNumbers, Labels};
 use online::Online;
-use pack::Packer;
+use pack_groups::GroupPacker;
 use signs::SignFinder;
 use steps::Splitter;
 use survey::DepthOrder;
@@ -103,7 +105,7 @@ fn write_trie<C: Cell>(
 
     watch.stage(1.0, text.len());
     let length = blocks::block_length(encoder.symbols(), image.header.census.steps);
-    let ranks = blocks::ranks(encoder, text, length, &image.arena(), watch)?;
+    let ranks = blocks::ranks(encoder, text, length, &image.arena(), options.threads, watch)?;
     image.header.block = length;
     image.integers(Section::BlockRanks, ranks.iter().map(|&rank| rank.into()))?;
     blocks::write_names(encoder, length, image, watch)?;
@@ -125,9 +127,9 @@ fn write_arena<C: Cell>(
     let mut signs = None;
     if encoder.has_parameters() {
         order.settle_links(&mut graph, text, watch)?;
-        signs = Some(SignFinder::new(text, encoder.max_distance, short, watch)?);
+        signs = Some(SignFinder::new(text, encoder.max_distance, short, graph.len(), watch)?);
     }
-    let (counts, anchors) = (order.counts(&graph, watch)?, order.anchors(&graph, short, watch)?);
+    let (layout, anchors) = (order.layout(&graph, watch)?, order.anchors(&graph, short, watch)?);
     drop(order);
 
     watch.stage(0.8, graph.len());
@@ -156,9 +158,12 @@ fn write_arena<C: Cell>(
 
     let highest = encoder.has_parameters().then_some(encoder.max_distance);
     let mut coding = Coding::new(encoder.lowest, highest, encoder.symbols());
-    let (labels, kept, ends) = (&labels, &kept, &encoder.ends);
-    let packer = Packer { graph, numbers, labels, kept, counts: &counts, ends, short, threads };
-    packer.pack(text, &mut coding, image, watch)?;
+    kept.write(text, &mut coding, image, watch)?;
+    let runs = &pack_runs::pack(&labels, &kept, &mut coding, image, watch)?;
+    let labels = &labels.into_edges();
+    let (layout, kept, ends) = (&layout, &kept, &encoder.ends);
+    let packer = GroupPacker { graph, numbers, layout, labels, runs, kept, ends, short };
+    packer.pack(&mut coding, threads, image, watch)?;
     image.header.coding = coding;
     Ok(())
 }

@@ -8,7 +8,7 @@ use super::graph::{Edge, Group};
 use super::text::{Cell, Text};
 use crate::plst::arena::Sign;
 use crate::plst::error::Result;
-use crate::plst::memory::{Grow, filled};
+use crate::plst::memory::{Grow, filled, prefetch};
 use crate::plst::symbol::Symbol;
 use crate::plst::watch::Watch;
 
@@ -31,6 +31,7 @@ impl<'a, C: Cell> SignFinder<'a, C> {
         text: Text<'a, C>,
         max_distance: Symbol,
         near: u32,
+        groups: usize,
         watch: &mut Watch,
     ) -> Result<Self> {
         let mut finder = SignFinder { text, near, far: Vec::new(), buckets: Vec::new() };
@@ -38,11 +39,11 @@ impl<'a, C: Cell> SignFinder<'a, C> {
             finder.near = max_distance as u32;
             return Ok(finder);
         }
-        // Double the bound until the list takes at most half a byte a symbol, or scans get long.
+        // Double the bound until the list is small beside the text or the graph, or scans get long.
         let mut by_width = [0; 33];
         finder.each_far(watch, |from, to| by_width[(to - from - 1).ilog2() as usize] += 1)?;
         let beyond = |near: u32| by_width[near.ilog2() as usize..].iter().sum::<usize>();
-        while finder.near < 32 * near && beyond(finder.near) > text.len() / 16 {
+        while finder.near < 32 * near && beyond(finder.near) > groups.max(text.len() / 16) {
             finder.near *= 2;
         }
         let mut buckets = filled(0, text.len() / BUCKET + 2)?;
@@ -78,25 +79,42 @@ impl<'a, C: Cell> SignFinder<'a, C> {
         Ok(())
     }
 
+    /// Fetches what `find` reads first for a later edge, and what it reads next for a sooner one.
+    #[inline(always)]
+    pub fn prefetch(&self, later: &Group, later_edge: &Edge, sooner: &Group, sooner_edge: &Edge) {
+        let bucket = |group: &Group, edge: &Edge| (edge.start - group.longest) as usize / BUCKET;
+        prefetch(&self.buckets, bucket(later, later_edge));
+        prefetch(self.text.cells, later_edge.start as usize + 64 / size_of::<C>());
+        if let Some(&first) = self.buckets.get(bucket(sooner, sooner_edge)) {
+            prefetch(&self.far, first as usize);
+            prefetch(&self.far, first as usize + 8);
+        }
+    }
+
     /// Puts the signs of the edge in `signs`, with offsets from its start, in order.
     #[inline]
     pub fn find(&self, group: &Group, edge: &Edge, signs: &mut Vec<Sign>) -> Result<()> {
         signs.clear();
+        // The root drops the label's own first symbol.
+        let dropped = edge.start - group.longest..=edge.start - group.shortest;
+        let is_constant = |at| self.text.get(at as usize) < 0;
+        if group.width() <= 4 && dropped.clone().all(is_constant) {
+            return Ok(());
+        }
         let whole = edge.length <= self.near;
         let scanned =
             if whole { edge.length } else { (self.near + 1).saturating_sub(group.shortest) };
         let most = if whole { u32::MAX } else { self.near };
         for offset in 0..scanned {
             let distance = self.text.get((edge.start + offset) as usize).max(0) as u32;
-            let dropped = distance.wrapping_sub(group.shortest + offset) < group.width() as u32;
-            if dropped && (1..=most).contains(&distance) {
+            let is_dropped = distance.wrapping_sub(group.shortest + offset) < group.width() as u32;
+            if is_dropped && (1..=most).contains(&distance) {
                 signs.try_push(Sign { offset, distance })?;
             }
         }
         if whole || self.far.is_empty() {
             return Ok(());
         }
-        let dropped = edge.start - group.longest..=edge.start - group.shortest;
         let bucket = |at: u32, next: usize| self.buckets[at as usize / BUCKET + next] as usize;
         for &(from, to) in &self.far[bucket(*dropped.start(), 0)..bucket(*dropped.end(), 1)] {
             if dropped.contains(&from) && to.wrapping_sub(edge.start) < edge.length {

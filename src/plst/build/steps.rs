@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use super::graph::{Edge, Graph, GroupId, LEAF, ROOT};
 use super::kept::Marks;
-use super::labels::{EdgeNumbers, Kind, Labels, Note, Partial, Piece};
+use super::labels::{EdgeNumbers, Ends, Kind, Labels, NEIGHBOURHOODS, Note, Partial, Piece};
 use super::signs::SignFinder;
 use super::text::{Cell, Text};
 use crate::plst::arena::{Census, Sign};
@@ -41,48 +41,75 @@ pub struct Splitter<'a, C> {
 
 impl<C: Cell> Splitter<'_, C> {
     pub fn split(&self, groups: Range<usize>) -> Result<(Labels, Census)> {
-        let (mut labels, mut census) = (Labels::default(), Census::default());
-        let (mut steps, mut signs) = (Vec::new(), Vec::new());
+        let (mut labels, mut census, mut edges) =
+            (Labels::default(), Census::default(), Vec::new());
         for group in groups.map(|group| GroupId(group as u32)) {
-            self.prefetch_after(group);
+            if group.index() + 4 < self.graph.len() {
+                self.graph.prefetch_edges(GroupId(group.0 + 4), None);
+                self.graph.prefetch(self.graph[GroupId(group.0 + 4)].link);
+            }
             census.groups += 1;
             census.type1 += self.graph[group].width() as u64;
             census.bad += u64::from(self.signs.is_some() && self.is_bad(group));
-            for edge in self.graph.slots(group) {
-                if edge.length <= 1 {
-                    census.steps += u64::from(edge.length);
-                    labels.edges.try_push(0)?;
-                    continue;
-                }
-                self.find_steps(group, edge, &mut steps)?;
-                census.steps += steps.len() as u64;
-                census.type2 += steps.len() as u64 - 1;
-                if let Some(finder) = &self.signs {
-                    finder.find(&self.graph[group], edge, &mut signs)?;
-                    census.signs += signs.len() as u64;
-                }
-                if edge.length <= self.short {
-                    let rest = edge.start + 1..edge.start + edge.length;
-                    let (source, _) = self.keep(rest, self.graph[group].longest + 1, edge.target);
-                    labels.edges.try_push(source)?;
-                } else {
-                    labels.long_edges.try_push(labels.edges.len() as u32)?;
-                    labels.edges.try_push(labels.pieces.len() as u32)?;
-                    self.add_pieces(group, edge, &steps, &signs, &mut labels)?;
+            for (slot, edge) in self.graph.edges(group) {
+                census.steps += 1;
+                if edge.length > 1 {
+                    edges.try_push((group, labels.edges.len() + slot, edge))?;
                 }
             }
+            labels.edges.try_resize(labels.edges.len() + self.graph.slots(group).len(), 0)?;
         }
+        let (mut steps, mut signs) = (Vec::new(), Vec::new());
+        for (number, &(group, place, edge)) in edges.iter().enumerate() {
+            self.prefetch(&edges[number..]);
+            self.find_steps(group, edge, &mut steps)?;
+            census.type2 += steps.len() as u64 - 1;
+            if let Some(finder) = &self.signs {
+                finder.find(&self.graph[group], edge, &mut signs)?;
+                census.signs += signs.len() as u64;
+            }
+            if edge.length <= self.short {
+                let rest = edge.start + 1..edge.start + edge.length;
+                labels.edges[place] = self.keep(rest, self.graph[group].longest + 1, edge.target).0;
+            } else {
+                labels.long_edges.try_push(place as u32)?;
+                labels.edges[place] = labels.pieces.len() as u32;
+                self.add_pieces(group, edge, &steps, &signs, &mut labels)?;
+            }
+        }
+        census.steps += census.type2;
         Ok((labels, census))
     }
 
+    /// Each read for an edge waits on the one before it, so the coming edges are fetched in stages.
     #[inline(always)]
-    fn prefetch_after(&self, group: GroupId) {
-        if group.index() + 8 < self.graph.len() {
-            let soon = GroupId(group.0 + 8);
-            self.graph.prefetch(self.graph[soon].link);
-            for edge in self.graph.slots(soon).iter().take(4).filter(|edge| edge.length > 1) {
-                prefetch(self.text.cells, edge.start as usize);
-                prefetch(self.anchors, edge.target.index());
+    fn prefetch(&self, coming: &[(GroupId, usize, &Edge)]) {
+        let Some([.., (_, _, first)]) = coming.first_chunk::<13>() else { return };
+        let link = |ahead: usize| {
+            let (group, _, edge) = coming[ahead];
+            let link = self.graph[group].link;
+            (link, seen(edge.key, self.graph[link].longest as usize), edge)
+        };
+        self.graph.prefetch(self.graph[coming[12].0].link);
+        prefetch(self.text.cells, first.start as usize);
+        prefetch(self.anchors, first.target.index());
+        if let Some(finder) = &self.signs {
+            finder.prefetch(
+                &self.graph[coming[12].0],
+                first,
+                &self.graph[coming[6].0],
+                coming[6].2,
+            );
+        }
+        let (group, key, _) = link(8);
+        self.graph.prefetch_edges(group, Some(key));
+        let (group, key, edge) = link(4);
+        if let Some((_, below)) = self.graph.find(group, key) {
+            self.numbers.prefetch(group);
+            if below.length < edge.length {
+                self.graph.prefetch(below.target);
+                self.numbers.prefetch(below.target);
+                prefetch(self.anchors, below.target.index());
             }
         }
     }
@@ -149,7 +176,8 @@ impl<C: Cell> Splitter<'_, C> {
         mut signs: &[Sign],
         labels: &mut Labels,
     ) -> Result<()> {
-        let mut at = edge.start;
+        let (mut at, positions) = (edge.start, self.text.len().next_power_of_two());
+        let neighbourhood = (at >> (positions / NEIGHBOURHOODS).max(1).ilog2().max(6)) as u16;
         while let [step, ..] = steps {
             let (offset, short) =
                 (at - edge.start, steps.partition_point(|s| s.end - at <= self.short));
@@ -178,8 +206,19 @@ impl<C: Cell> Splitter<'_, C> {
                 }
                 (Kind::Link, (self.numbers.get(step.link.0, step.link.1), note))
             };
-            let (last, open) = (steps.is_empty(), steps.is_empty() && edge.target == LEAF);
-            labels.pieces.try_push(Piece { length: end - at, source, extra, kind, last, open })?;
+            let ends = match (steps, edge.target) {
+                ([], LEAF) => Ends::Document,
+                ([], _) => Ends::Edge,
+                _ => Ends::Nothing,
+            };
+            labels.pieces.try_push(Piece {
+                length: end - at,
+                source,
+                extra,
+                neighbourhood,
+                kind,
+                ends,
+            })?;
             at = end;
         }
         Ok(())

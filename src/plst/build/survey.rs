@@ -3,11 +3,31 @@
 use super::graph::{Graph, GroupId, LEAF, ROOT};
 use super::text::{Cell, Text};
 use crate::plst::error::Result;
-use crate::plst::memory::{collected, filled};
+use crate::plst::memory::{collected, filled, prefetch};
 use crate::plst::watch::Watch;
 
 /// How far ahead of a pass its groups are prefetched.
-const AHEAD: usize = 12;
+const AHEAD: isize = 8;
+
+/// What the arena needs to know of the graph as a whole.
+pub struct Layout {
+    /// The groups, each mostly right after its parent, so that going down reads forward in memory.
+    pub order: Vec<GroupId>,
+    heads: Vec<u32>,
+}
+
+impl Layout {
+    /// The number of leaves below a group, and whether several edges lead to it.
+    #[inline(always)]
+    pub fn head(&self, group: GroupId) -> (u32, bool) {
+        (self.heads[group.index()] >> 1, self.heads[group.index()] & 1 == 1)
+    }
+
+    #[inline(always)]
+    pub fn prefetch(&self, group: GroupId) {
+        prefetch(&self.heads, group.index());
+    }
+}
 
 /// The groups by the depth of their longest member: parents before children, links before groups.
 pub struct DepthOrder(Vec<GroupId>);
@@ -35,9 +55,13 @@ impl DepthOrder {
         collected(items.iter().map(|item| item.1)).map(DepthOrder)
     }
 
+    /// The group at `place`, in a pass that goes in `direction`.
     #[inline(always)]
-    fn visit(&self, graph: &Graph, place: usize, soon: usize) -> GroupId {
-        graph.prefetch(*self.0.get(soon).unwrap_or(&ROOT));
+    fn visit(&self, graph: &Graph, place: usize, direction: isize) -> GroupId {
+        let ahead =
+            |by: isize| *self.0.get(place.wrapping_add_signed(by * direction)).unwrap_or(&ROOT);
+        graph.prefetch(ahead(2 * AHEAD));
+        graph.prefetch_edges(ahead(AHEAD), None);
         self.0[place]
     }
 
@@ -53,12 +77,11 @@ impl DepthOrder {
         let stale = collected(graph.ids().map(lies_above))?;
         for place in 0..self.0.len() {
             watch.tick(0)?;
-            let group = self.visit(graph, place, place + AHEAD);
+            let group = self.visit(graph, place, 1);
             let parent = graph[group];
             for slot in 0..graph.slots(group).len() {
                 let edge = graph.slots(group)[slot];
-                if edge.target == LEAF
-                    || !stale[edge.target.index()]
+                if stale.get(edge.target.index()) != Some(&true)
                     || graph[edge.target].shortest != parent.shortest + edge.length
                 {
                     continue;
@@ -72,16 +95,58 @@ impl DepthOrder {
         Ok(())
     }
 
-    /// The number of leaves below each group.
-    pub fn counts(&self, graph: &Graph, watch: &mut Watch) -> Result<Vec<u32>> {
-        let mut counts = filled(0, graph.len())?;
+    /// Counts leaves, and orders the groups for the arena.
+    pub fn layout(&self, graph: &Graph, watch: &mut Watch) -> Result<Layout> {
+        // A spanning tree, in which each group hangs from the deepest of its parents.
+        #[derive(Clone)]
+        struct Subtree {
+            leaves: u32,
+            groups: u32,
+            parent: GroupId,
+            shared: bool,
+        }
+        let mut tree =
+            filled(Subtree { leaves: 0, groups: 0, parent: LEAF, shared: false }, graph.len())?;
         for place in (0..self.0.len()).rev() {
             watch.tick(0)?;
-            let group = self.visit(graph, place, place.wrapping_sub(AHEAD));
-            let below = |target: GroupId| counts.get(target.index()).copied().unwrap_or(1);
-            counts[group.index()] = graph.edges(group).map(|(_, edge)| below(edge.target)).sum();
+            let group = self.visit(graph, place, -1);
+            let soon = self.0[place.saturating_sub(AHEAD as usize / 2)];
+            prefetch(&tree, soon.index());
+            graph.slots(soon).iter().take(4).for_each(|edge| prefetch(&tree, edge.target.index()));
+            let (mut leaves, mut groups) = (0, 1);
+            for edge in graph.slots(group) {
+                let Some(child) = tree.get_mut(edge.target.index()) else {
+                    leaves += edge.length.min(1);
+                    continue;
+                };
+                leaves += child.leaves;
+                child.shared = child.parent != LEAF;
+                if !child.shared {
+                    child.parent = group;
+                    groups += child.groups;
+                }
+            }
+            (tree[group.index()].leaves, tree[group.index()].groups) = (leaves, groups);
         }
-        Ok(counts)
+        // Preorder. Once a group has its place, `groups` is the next free place below it.
+        let mut order = filled(ROOT, graph.len())?;
+        tree[ROOT.index()].groups = 1;
+        for (number, &group) in self.0.iter().enumerate().skip(1) {
+            watch.tick(0)?;
+            if let Some(soon) =
+                self.0.get(number + AHEAD as usize..).and_then(<[_]>::first_chunk::<9>)
+            {
+                prefetch(&tree, soon[8].index());
+                prefetch(&tree, tree[soon[0].index()].parent.index());
+            }
+            let Subtree { parent, groups, .. } = tree[group.index()];
+            let place = tree[parent.index()].groups;
+            tree[parent.index()].groups += groups;
+            (order[place as usize], tree[group.index()].groups) = (group, place + 1);
+        }
+        let heads =
+            collected(tree.iter().map(|group| group.leaves << 1 | u32::from(group.shared)))?;
+        Ok(Layout { order, heads })
     }
 
     /// For each group, where the leftmost copy of the last `short` symbols of its longest member
@@ -90,11 +155,12 @@ impl DepthOrder {
         let mut anchors = filled(0, graph.len())?;
         for place in 0..self.0.len() {
             watch.tick(0)?;
-            let group = self.visit(graph, place, place + AHEAD);
+            graph.prefetch(*self.0.get(place + 2 * AHEAD as usize).unwrap_or(&ROOT));
+            let group = self.0[place];
             anchors[group.index()] = match graph[group] {
                 // The link is at least `short` deep, unless the group is a bad one.
                 node if node.shortest > short => anchors[node.link.index()],
-                _ => graph.edges(group).map(|(_, edge)| edge.start).min().unwrap_or(0),
+                node => node.leftmost_end(),
             };
         }
         Ok(anchors)
