@@ -5,9 +5,10 @@ use pyo3::prelude::*;
 use pyo3::types::PyString;
 
 use super::classes::Classes;
+use super::detached::in_background;
+use super::keys;
 use super::saved::Saved;
 use super::tokenizer::Tokenizer;
-use super::{keys, watched_by};
 use crate::plst::{Encoder, Extras, Index, Options, StringsBuilder, Token};
 
 struct Input {
@@ -78,15 +79,17 @@ impl Builder {
         let usual = Options::default();
         let options = Options { fold, short: short.unwrap_or(usual.short), ..usual };
         let total = encoder.symbols();
-        let report = |py: Python<'_>, share: f64| match &progress {
+        let report = |share: f64| match &progress {
             Some(progress) => {
                 progress.call1(py, ((share * total as f64) as usize, total)).map(drop)
             }
             None => Ok(()),
         };
-        report(py, 0.0)?;
-        let index = watched_by(py, report, |watch| Index::build(encoder, extras, options, watch))?;
-        report(py, 1.0)?;
+        report(0.0)?;
+        let index = in_background(py, total, report, move |watch| {
+            Index::build(encoder, extras, options, watch)
+        })?;
+        report(1.0)?;
         Ok(index.into())
     }
 }

@@ -9,25 +9,18 @@ use pyo3::prelude::*;
 use pyo3::types::{PyDict, PyList};
 
 use super::classes::Classes;
+use super::detached::{unless_brief, watched};
 use super::keys::{self, Type};
 use super::patterns::{Form, PatternReader};
 use super::saved::{Saved, new_bytes};
-use super::watched;
 use crate::plst::memory::{Grow, collected};
 use crate::plst::parallel::{default_threads, map_chunks};
 use crate::plst::{Found, Index, Result, Symbol, Token, prev_encode};
-
-/// Work on fewer symbols or occurrences than this keeps the GIL: taking it back can cost more.
-const BRIEF: usize = 4096;
 
 #[pyclass(frozen, module = "plst._plst")]
 pub struct Core {
     pub(super) index: Arc<Index>,
     patterns: PatternReader,
-}
-
-fn detach_if<T: Send>(py: Python<'_>, size: usize, work: impl FnOnce() -> T + Send) -> T {
-    if size < BRIEF { work() } else { py.detach(work) }
 }
 
 pub(super) fn widened(starts: Vec<u32>) -> Result<Vec<i64>> {
@@ -59,7 +52,7 @@ impl Core {
     #[inline]
     fn search(&self, pattern: &Bound<'_, PyAny>) -> PyResult<Found> {
         let encoded = self.encode(pattern)?;
-        Ok(detach_if(pattern.py(), encoded.len(), || self.index.search(encoded))?)
+        Ok(unless_brief(pattern.py(), encoded.len(), || self.index.search(encoded))?)
     }
 
     /// Searches, then lists at most `limit` occurrences with `list`.
@@ -71,7 +64,7 @@ impl Core {
     ) -> PyResult<T> {
         let found = self.search(pattern)?;
         let count = self.index.count(found).min(limit.unwrap_or(usize::MAX));
-        Ok(detach_if(pattern.py(), count, || list(found, count))?)
+        Ok(unless_brief(pattern.py(), count, || list(found, count))?)
     }
 
     fn sorted(&self, found: Found, limit: usize) -> Result<Vec<u32>> {

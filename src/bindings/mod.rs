@@ -5,6 +5,7 @@ mod allocator;
 mod builder;
 mod classes;
 mod core;
+mod detached;
 mod keys;
 mod patterns;
 mod saved;
@@ -19,7 +20,7 @@ pub use tokenizer::{prev_encode, renaming};
 use pyo3::exceptions::{PyKeyboardInterrupt, PyMemoryError, PyValueError};
 use pyo3::prelude::*;
 
-use crate::plst::{Error, Result, Watch};
+use crate::plst::Error;
 
 pyo3::create_exception!(
     plst,
@@ -41,30 +42,4 @@ impl From<Error> for PyErr {
             }
         }
     }
-}
-
-/// Runs long work without the GIL. Now and then this thread takes it back, to see Ctrl-C and to
-/// call `progress` with the share done. An exception from either ends the work and is raised.
-fn watched_by<T: Send>(
-    py: Python<'_>,
-    progress: impl Fn(Python<'_>, f64) -> PyResult<()> + Sync,
-    work: impl FnOnce(&mut Watch) -> Result<T> + Send,
-) -> PyResult<T> {
-    let mut raised = None;
-    let result = py.detach(|| {
-        work(&mut Watch::new(|share| {
-            raised =
-                Python::attach(|py| py.check_signals().and_then(|()| progress(py, share))).err();
-            if raised.is_some() { Err(Error::Interrupted) } else { Ok(()) }
-        }))
-    });
-    result.map_err(|error| raised.unwrap_or_else(|| error.into()))
-}
-
-/// `watched_by`, for Ctrl-C alone.
-fn watched<T: Send>(
-    py: Python<'_>,
-    work: impl FnOnce(&mut Watch) -> Result<T> + Send,
-) -> PyResult<T> {
-    watched_by(py, |_, _| Ok(()), work)
 }

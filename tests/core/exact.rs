@@ -34,7 +34,7 @@ fn node_counts_are_those_of_the_definition() {
         with_bad.set(with_bad.get() + u32::from(expected.bad > 0));
         Ok(())
     };
-    runner(1500).run(&edited_copies(6, 12), check).unwrap();
+    runner(2000).run(&prop_oneof![3 => edited_copies(6, 12), 1 => periodic(9)], check).unwrap();
     assert!(with_bad.get() > 50 && with_cut.get() > 50, "{with_bad:?} {with_cut:?}");
 }
 
@@ -56,7 +56,7 @@ fn answers_are_those_of_a_scan() {
         proptest::option::of((any::<Place>(), proptest::sample::select(&b"stuvwxyzabc"[..])));
     let patterns = vec((any::<Place>(), 1..60usize, change), 30);
     let hard = [const { Cell::new(0) }; 3];
-    let texts = prop_oneof![edited_copies(6, 12), edited_copies(16, 50)];
+    let texts = prop_oneof![edited_copies(6, 12), edited_copies(16, 50), periodic(20)];
     let check =
         |(documents, patterns): (Vec<Vec<u8>>, Vec<(Place, usize, Option<(Place, u8)>)>)| {
             let (whole, all) =
@@ -81,7 +81,7 @@ fn answers_are_those_of_a_scan() {
             }
             Ok(())
         };
-    runner(600).run(&(texts, patterns), check).unwrap();
+    runner(900).run(&(texts, patterns), check).unwrap();
     assert!(hard.iter().all(|seen| seen.get() > 200), "bad nodes, cuts, several signs: {hard:?}");
 }
 

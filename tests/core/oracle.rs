@@ -142,6 +142,31 @@ pub fn edited_copies(copies: usize, longest: usize) -> impl Strategy<Value = Vec
     })
 }
 
+/// Edited copies, with stretches that repeat one block many times, renamed each time or not.
+pub fn periodic(times: usize) -> impl Strategy<Value = Vec<Vec<u8>>> {
+    let stretch = (any::<Place>(), 1..7usize, 2..=times, 0..3usize, any::<Place>());
+    (edited_copies(3, 6), vec(stretch, 1..=3)).prop_map(|(mut documents, stretches)| {
+        let whole = documents.concat();
+        for (from, length, times, shift, place) in stretches {
+            let rename = |c: u8| {
+                PARAMETERS
+                    .iter()
+                    .position(|&p| p == c)
+                    .map_or(c, |p| PARAMETERS[(p + 4 * shift) % 8])
+            };
+            let block: Vec<u8> =
+                whole[from.index(whole.len())..].iter().take(length).copied().collect();
+            let blocks = std::iter::successors(Some(block), |last| {
+                Some(last.iter().map(|&c| rename(c)).collect())
+            });
+            let document = place.get_mut(&mut documents);
+            let at = from.index(document.len() + 1);
+            document.splice(at..at, blocks.take(times).flatten());
+        }
+        documents
+    })
+}
+
 /// A seeded runner. `PLST_CASES` multiplies the number of cases, for a longer search.
 pub fn runner(cases: u32) -> TestRunner {
     let times = std::env::var("PLST_CASES").map_or(1, |times| times.parse().unwrap());

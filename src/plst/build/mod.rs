@@ -32,7 +32,7 @@ use graph::Graph;
 use kept::Marks;
 use labels::{EdgeNumbers, Labels};
 use online::Online;
-use pack_groups::GroupPacker;
+use pack_groups::{GroupPacker, Sentinels};
 use signs::SignFinder;
 use steps::Splitter;
 use survey::DepthOrder;
@@ -161,8 +161,8 @@ fn write_arena<C: Cell>(
     kept.write(text, &mut coding, image, watch)?;
     let runs = &pack_runs::pack(&labels, &kept, &mut coding, image, watch)?;
     let labels = &labels.into_edges();
-    let (layout, kept, ends) = (&layout, &kept, &encoder.ends);
-    let packer = GroupPacker { graph, numbers, layout, labels, runs, kept, ends, short };
+    let (layout, kept, sentinels) = (&layout, &kept, Sentinels::new(&encoder.ends)?);
+    let packer = GroupPacker { graph, numbers, layout, labels, runs, kept, sentinels, short };
     packer.pack(&mut coding, threads, image, watch)?;
     image.header.coding = coding;
     Ok(())

@@ -20,6 +20,16 @@ pub struct Online<'a, C> {
     escapes: &'a [(u32, Symbol)],
 }
 
+/// The group made last, which lacks its link.
+#[derive(Clone, Copy)]
+struct Fresh {
+    group: GroupId,
+    /// The end of an edge that it took over.
+    rest: Edge,
+    /// The least length of the edges that lead to it, or 0 once a cut may have changed them.
+    shortest_edge: u32,
+}
+
 impl<'a, C: Cell> Online<'a, C> {
     pub fn new(text: Text<'a, C>, fold: bool) -> Result<Self> {
         Ok(Online { graph: Graph::new()?, cuts: 0, text, fold, escapes: text.escapes })
@@ -93,8 +103,9 @@ impl<'a, C: Cell> Online<'a, C> {
         watch: &mut Watch,
     ) -> Result<(GroupId, usize)> {
         let symbol = self.text.get(t);
-        // The group made last, which lacks its link, and the edge that it took over.
-        let mut fresh: Option<(GroupId, Edge)> = None;
+        let mut fresh: Option<Fresh> = None;
+        // Edges to the first of these groups are yet to learn that the second is that much nearer.
+        let mut passed: Option<(GroupId, GroupId, u32)> = None;
         while start <= t {
             watch.tick(t)?;
             let (k, node) = (t - start, &self.graph[group]);
@@ -107,8 +118,8 @@ impl<'a, C: Cell> Online<'a, C> {
                 }
                 self.cut_if_needed(group, start, t, key, self.graph.reach(group), watch)?;
                 self.graph.add_edge(group, leaf)?;
-                if let Some((made, _)) = fresh.take() {
-                    self.graph[made].link = group;
+                if let Some(fresh) = fresh.take() {
+                    self.graph[fresh.group].link = group;
                 }
             } else {
                 let (mut slot, mut edge) = self.graph.path(self.text, group, start);
@@ -118,16 +129,27 @@ impl<'a, C: Cell> Online<'a, C> {
                 }
                 if self.cut_if_needed(group, start, t, key, reach(known), watch)? {
                     (slot, edge) = self.graph.path(self.text, group, start);
+                    fresh.iter_mut().for_each(|fresh| fresh.shortest_edge = 0);
                 }
-                let (start, length) = (edge.start + offset, edge.length - offset);
-                let rest = Edge { key: known, start, length, target: edge.target };
+                let (from, length) = (edge.start + offset, edge.length - offset);
+                let mut rest = Edge { key: known, start: from, length, target: edge.target };
+                if let Some((_, target, nearer)) = passed.filter(|passed| passed.0 == edge.target) {
+                    rest = Edge { length: length - nearer, target, ..rest };
+                } else if let Some(last) = self.skip_periods(k, rest, leaf, &mut fresh, watch)? {
+                    let nearer = k as u32 + 1 - self.graph[last].shortest;
+                    (passed, start) = (Some((edge.target, last, nearer)), start + nearer as usize);
+                    continue;
+                }
                 let target = self.branch(k, self.graph[group].width(), rest, leaf, &mut fresh)?;
+                fresh
+                    .iter_mut()
+                    .for_each(|fresh| fresh.shortest_edge = fresh.shortest_edge.min(offset));
                 *self.graph.edge_mut(group, slot) = Edge { length: offset, target, ..edge };
             }
             (group, start) = self.shorten(group, start, t);
         }
-        if let Some((made, _)) = fresh {
-            self.graph[made].link = group;
+        if let Some(fresh) = fresh {
+            self.graph[fresh.group].link = group;
         }
         Ok((group, start))
     }
@@ -140,23 +162,56 @@ impl<'a, C: Cell> Online<'a, C> {
         width: usize,
         rest: Edge,
         leaf: Edge,
-        fresh: &mut Option<(GroupId, Edge)>,
+        fresh: &mut Option<Fresh>,
     ) -> Result<GroupId> {
-        if let Some((made, other)) = *fresh {
+        if let Some(Fresh { group, rest: other, .. }) = *fresh {
             let same_end = rest.target != LEAF || rest.start == other.start;
             // This merge is all that folding is.
             if self.fold && same_end && (rest.target, rest.length) == (other.target, other.length) {
-                self.graph[made].shortest -= width as u32;
-                return Ok(made);
+                self.graph[group].shortest -= width as u32;
+                return Ok(group);
             }
         }
-        let made = self.graph.add_group(depth, depth + 1 - width, ROOT)?;
-        self.graph.add_edge(made, rest)?;
-        self.graph.add_edge(made, leaf)?;
-        if let Some((before, _)) = fresh.replace((made, rest)) {
-            self.graph[before].link = made;
+        let group = self.graph.add_group(depth, depth + 1 - width, ROOT)?;
+        self.graph.add_edge(group, rest)?;
+        self.graph.add_edge(group, leaf)?;
+        if let Some(before) = fresh.replace(Fresh { group, rest, shortest_edge: u32::MAX }) {
+            self.graph[before.group].link = group;
         }
-        Ok(made)
+        Ok(group)
+    }
+
+    /// Where a periodic stretch ends, the suffixes of each period make one group, and each period
+    /// splits the same edges as the one before. This sees that the suffix at `depth` starts such a
+    /// round, and makes the groups of all rounds but the last without touching those edges.
+    /// It returns the last group that it made.
+    #[inline(always)]
+    fn skip_periods(
+        &mut self,
+        depth: usize,
+        mut rest: Edge,
+        leaf: Edge,
+        fresh: &mut Option<Fresh>,
+        watch: &mut Watch,
+    ) -> Result<Option<GroupId>> {
+        let Some(Fresh { group, shortest_edge, .. }) =
+            fresh.filter(|fresh| fresh.group == rest.target)
+        else {
+            return Ok(None);
+        };
+        let period = self.graph[group].width();
+        // A round is like the last while it stays on the same edges and both symbols read the same.
+        let distance = rest.key.max(leaf.key).max(0) as usize;
+        let rounds = (shortest_edge.saturating_sub(1) as usize).min(depth - distance) / period;
+        if rest.length as usize != period || rounds < 2 {
+            return Ok(None);
+        }
+        for round in 0..rounds - 1 {
+            watch.tick(leaf.start as usize)?;
+            rest.target = self.branch(depth - round * period, period, rest, leaf, fresh)?;
+            rest.start -= period as u32;
+        }
+        Ok(Some(rest.target))
     }
 
     /// Follows `edge`, at whose end `text[start..stop]` lies, making that its target's longest member.

@@ -10,11 +10,35 @@ use crate::plst::arena::{self, Coding, Label, Section, Shape, Target};
 use crate::plst::bits::{self, address_width};
 use crate::plst::error::Result;
 use crate::plst::file::Image;
-use crate::plst::memory::{Grow, prefetch};
+use crate::plst::memory::{Grow, collected, prefetch};
 use crate::plst::parallel::map_chunks;
 use crate::plst::watch::Watch;
 
 const CHUNK: usize = 4096;
+
+/// Counts the sentinels before a position.
+pub struct Sentinels<'a> {
+    positions: &'a [u32],
+    /// The count before each multiple of `STRIDE`.
+    counts: Vec<u32>,
+}
+
+impl<'a> Sentinels<'a> {
+    const STRIDE: u32 = 1024;
+
+    pub fn new(positions: &'a [u32]) -> Result<Self> {
+        let strides = 0..=positions.last().map_or(0, |last| last / Self::STRIDE + 1);
+        let before = |stride| positions.partition_point(|&at| at < stride * Self::STRIDE) as u32;
+        Ok(Sentinels { positions, counts: collected(strides.map(before))? })
+    }
+
+    #[inline(always)]
+    fn before(&self, position: u32) -> u32 {
+        let stride = (position / Self::STRIDE) as usize;
+        let near = &self.positions[self.counts[stride] as usize..self.counts[stride + 1] as usize];
+        self.counts[stride] + near.partition_point(|&at| at < position) as u32
+    }
+}
 
 pub struct GroupPacker<'a> {
     pub graph: &'a Graph,
@@ -25,8 +49,7 @@ pub struct GroupPacker<'a> {
     /// The address of each piece.
     pub runs: &'a [u64],
     pub kept: &'a Kept,
-    /// The position of each sentinel.
-    pub ends: &'a [u32],
+    pub sentinels: Sentinels<'a>,
     pub short: u32,
 }
 
@@ -140,9 +163,7 @@ impl GroupPacker<'_> {
             _ => Label::Run(self.runs[label as usize]),
         };
         let target = match edge.target {
-            LEAF => {
-                Target::Leaf(edge.start - self.ends.partition_point(|&end| end < edge.start) as u32)
-            }
+            LEAF => Target::Leaf(edge.start - self.sentinels.before(edge.start)),
             group => Target::Group(addresses[group.index()]),
         };
         arena::Edge { key: edge.key, length: edge.length, label, target }

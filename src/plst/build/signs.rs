@@ -43,7 +43,7 @@ impl<'a, C: Cell> SignFinder<'a, C> {
         let mut by_width = [0; 33];
         finder.each_far(watch, |from, to| by_width[(to - from - 1).ilog2() as usize] += 1)?;
         let beyond = |near: u32| by_width[near.ilog2() as usize..].iter().sum::<usize>();
-        while finder.near < 32 * near && beyond(finder.near) > groups.max(text.len() / 16) {
+        while finder.near < 32 * near && beyond(finder.near) > (8 * groups).max(text.len() / 64) {
             finder.near *= 2;
         }
         let mut buckets = filled(0, text.len() / BUCKET + 2)?;
