@@ -31,6 +31,7 @@ pub use crate::plst::*;
 mod _plst {
     #[pymodule_export]
     use crate::bindings::{
-        Builder, Classes, Core, FormatError, LimitError, Saved, prev_encode, renaming,
+        Builder, Classes, Core, FormatError, LimitError, Path, Repeats, Saved, following,
+        matching_statistics, prev_encode, renaming,
     };
 }

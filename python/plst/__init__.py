@@ -7,10 +7,11 @@
 """
 
 from plst._alphabet import Alphabet
-from plst._compare import pmatch, prev_encode
+from plst._compare import longest_common, pmatch, prev_encode
 from plst._index import Index
 from plst._plst import FormatError, LimitError
-from plst._results import Match, Stats
+from plst._results import Match, Repeat, Stats
+from plst._trie import Node
 
 __all__ = [
     "Alphabet",
@@ -18,11 +19,14 @@ __all__ = [
     "Index",
     "LimitError",
     "Match",
+    "Node",
+    "Repeat",
     "Stats",
+    "longest_common",
     "pmatch",
     "prev_encode",
 ]
 
 # Pickles name a class by its module. This keeps the private modules free to move.
-for _class in (Alphabet, Index, Match, Stats):
+for _class in (Alphabet, Index, Match, Node, Repeat, Stats):
     _class.__module__ = __name__

@@ -1,17 +1,11 @@
-"""Prev-encoding and p-matching of whole texts, without an index."""
+"""Functions of whole texts: their encoding, and how two of them compare."""
 
 from __future__ import annotations
 
 from plst import _plst
 from plst._alphabet import Alphabet, Symbols, check_applies, classes, declared
-from plst._texts import DESCRIPTIONS, Kind, Source, Symbol, Text, same_kind, source
-
-
-def encoded_constant(kind: Kind | None, symbol: Symbol) -> str | bytes | tuple[int]:
-    """A constant as an encoding shows it: never an int, which would read as a distance."""
-    if not isinstance(symbol, int):
-        return symbol
-    return bytes([symbol]) if kind == "bytes" else (symbol,)
+from plst._index import Index
+from plst._texts import DESCRIPTIONS, Source, Symbol, Text, as_pattern, encoded_constant, same_kind, source
 
 
 def prev_encode(
@@ -56,13 +50,40 @@ def pmatch(
     >>> pmatch("x=x+y", "a=b+b", constants="=+") is None
     True
     """
-    alphabet, (first, second) = declared(parameters, constants, alphabet), pair(a, b)
+    alphabet, (first, second) = declared(parameters, constants, alphabet), _pair(a, b)
     renaming, types = _plst.renaming(classes(alphabet, first.kind), first.chunks, second.chunks)
     check_applies(alphabet, first.kind, types)
     return renaming
 
 
-def pair(a: Text, b: Text) -> tuple[Source, Source]:
+def longest_common(
+    a: Text,
+    b: Text,
+    *,
+    parameters: Symbols | None = None,
+    constants: Symbols | None = None,
+    alphabet: Alphabet | None = None,
+) -> tuple[int, int, int]:
+    """Return `(length, start in a, start in b)` of a longest pair of substrings that p-match.
+
+    It indexes the shorter text. If nothing matches, the result is `(0, 0, 0)`.
+
+    >>> longest_common("p; x=x+y", "a=a+b; q", parameters="abxy")
+    (5, 3, 0)
+    """
+    first, second = (as_pattern(None, text) for text in _pair(a, b))
+    swapped = len(first) < len(second)
+    query, text = (second, first) if swapped else (first, second)
+    index = Index(text, parameters=parameters, constants=constants, alphabet=alphabet)
+    lengths = index.matching_statistics(query)
+    if not lengths.any():
+        return 0, 0, 0
+    length, start = int(lengths.max()), int(lengths.argmax())
+    other = int(index.locate(query[start : start + length]).min())
+    return (length, other, start) if swapped else (length, start, other)
+
+
+def _pair(a: Text, b: Text) -> tuple[Source, Source]:
     """Two texts that can be compared."""
     first, second = source(a, "first text"), source(b, "second text")
     if not same_kind(first.kind, second.kind):

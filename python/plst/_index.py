@@ -5,17 +5,18 @@ from __future__ import annotations
 import operator
 import os
 import sys
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable, Iterator
 from functools import cache, partial
 from typing import TYPE_CHECKING, Any, Self
 
-from plst import _storage
+from plst import _plst, _storage
 from plst._alphabet import Alphabet, Symbols, classes, declared
 from plst._build import Name, Progress, build, named
 from plst._metadata import Metadata
 from plst._plst import Core, FormatError, Saved
-from plst._results import Match, Stats
+from plst._results import Match, Repeat, Stats
 from plst._texts import Symbol, Text, as_pattern, each, source
+from plst._trie import Node, Trie
 
 if TYPE_CHECKING:
     import numpy as np
@@ -110,7 +111,7 @@ class Index:
         metadata = Metadata.from_bytes(saved.metadata())
         kind, rule = metadata.kind, classes(metadata.alphabet, metadata.kind)
         self._saved, self._metadata = saved, metadata
-        self._stats = Stats(*saved.census(), len(saved))
+        self._stats = Stats(*[*saved.census(), len(saved)])
         self._core = Core(saved, kind or "", partial(as_pattern, kind), rule, metadata.types)
 
     def save(self, path: _storage.Path) -> None:
@@ -173,16 +174,21 @@ class Index:
 
     def matches(self, pattern: Text, limit: int | None = None) -> list[Match]:
         """Return a `Match` for every occurrence, or for any `limit` of them, in order of place."""
-        pattern = as_pattern(self._metadata.kind, pattern)
-        places = self._core.places(pattern, checked_limit(limit))
-        return self._matches(places, len(pattern), pattern)
+        copy = as_pattern(self._metadata.kind, pattern)
+        places = self._core.places(copy, checked_limit(limit))
+        return self._matches(places, len(copy), partial(as_pattern, None, copy))
 
-    def _matches(self, places: list[tuple[int, int]], length: int, pattern: Text) -> list[Match]:
+    def _matches(
+        self, places: list[tuple[int, int]], length: int, pattern: Callable[[], Text]
+    ) -> list[Match]:
         name, rename = cache(self._core.name), partial(self._renaming, pattern)
         return [Match(d, name(d), start, start + length, rename) for d, start in places]
 
-    def _renaming(self, pattern: Text, match: Match) -> dict[Symbol, Symbol]:
-        return self._core.renaming(pattern, self._core.document(match.document)[0] + match.start)
+    def _renaming(self, pattern: Callable[[], Text], match: Match) -> dict[Symbol, Symbol]:
+        return self._core.renaming(pattern(), self._offset(match.document, match.start))
+
+    def _offset(self, document: int, start: int) -> int:
+        return self._core.document(document)[0] + start
 
     def count_many(self, patterns: Iterable[Text]) -> NDArray[np.int64]:
         """Count each pattern, on threads.
@@ -229,3 +235,74 @@ class Index:
         if not -documents <= operator.index(i) < documents:
             raise IndexError(f"there is no document {i}: the index has {documents}")
         return self.extract(*self._core.document(operator.index(i) % documents))
+
+    def repeats(self, min_length: int, min_count: int = 2) -> Iterator[Repeat]:
+        """Yield the maximal repeats, longest first.
+
+        A maximal repeat is a class of p-matching substrings that occurs less often when it is
+        extended by any one symbol, left or right. Its occurrences may overlap.
+
+        >>> [(repeat.length, repeat.starts) for repeat in Index("abcxabcyab").repeats(2)]
+        [(3, [0, 4]), (2, [0, 4, 8])]
+        """
+        if operator.index(min_length) < 0:
+            raise ValueError(f"min_length cannot be negative, and is {min_length}")
+        if operator.index(min_count) < 2:
+            raise ValueError(f"min_count must be 2 or more, not {min_count}")
+        found = _plst.Repeats(self._core, min(min_length, sys.maxsize), min(min_count, sys.maxsize))
+        return (self._repeat(found, number) for number in range(len(found)))
+
+    def _repeat(self, found: _plst.Repeats, number: int) -> Repeat:
+        length, count, first = found.figures(number)
+
+        def starts() -> list[int]:
+            return [self._offset(*place) for place in found.places(number)]
+
+        def matches() -> list[Match]:
+            pattern = cache(partial(self._core.extract, first, first + length))
+            return self._matches(found.places(number), length, pattern)
+
+        return Repeat(length, count, first, starts, matches)
+
+    def matching_statistics(self, query: Text) -> NDArray[np.int64]:
+        """For each i, the length of the longest prefix of `query[i:]` that p-matches in the text.
+
+        >>> Index("x=x+y", parameters="xyab").matching_statistics("a=a+a").tolist()
+        [4, 3, 2, 2, 1]
+        """
+        return _plst.matching_statistics(self._core, query)
+
+    def following(self, pattern: Text) -> dict[Symbol | None, int]:
+        """Count the symbols that come next after the pattern, most frequent first.
+
+        Parameters have the pattern's own names, and the key `None` stands for any that it lacks.
+        An occurrence that ends a document is followed by nothing, and is not counted.
+
+        >>> Index("a=a; b=b; c=d; e=1", parameters="abcdex").following("x=")
+        {'x': 2, '1': 1, None: 1}
+        """
+        pairs = _plst.following(self._core, as_pattern(self._metadata.kind, pattern))
+        return dict(sorted(pairs, key=lambda pair: (-pair[1], pair[0] is None)))
+
+    def nodes(self) -> Iterator[Node]:
+        """Yield each node of the paper's trie, parents first. Each costs its depth in time.
+
+        >>> [str(node) for node in Index("xax", parameters="x").nodes() if node.type == 2]
+        ['a', 'a0']
+        """
+        return Trie(self._core, self._metadata.kind, self._stats).nodes()
+
+    def to_dot(self, *, folded: bool = False) -> str:
+        """Draw the paper's trie, or with `folded` the graph that is stored, in Graphviz's DOT.
+
+        It raises `LimitError` past 1,000 nodes, or 100,000 symbols.
+        """
+        from plst._draw import to_dot
+
+        return to_dot(Trie(self._core, self._metadata.kind, self._stats), folded)
+
+    def _repr_mimebundle_(self, **_: object) -> dict[str, str]:
+        """In a notebook a small index shows its trie."""
+        from plst._draw import notebook_picture
+
+        return notebook_picture(self)

@@ -37,6 +37,34 @@ class Match:
 
 
 @dataclass(frozen=True, slots=True)
+class Repeat:
+    """A maximal repeat. Its occurrences are listed anew each time they are asked for.
+
+    >>> [repeat] = plst.Index("a=a+b; c=c+d", parameters="abcd").repeats(3)
+    >>> repeat, repeat.starts
+    (Repeat(length=5, count=2), [0, 7])
+    >>> repeat.matches[1].renaming
+    {'a': 'c', 'b': 'd'}
+    """
+
+    length: int
+    count: int
+    _first: int = field(repr=False)
+    _starts: Callable[[], list[int]] = field(repr=False, compare=False)
+    _matches: Callable[[], list[Match]] = field(repr=False, compare=False)
+
+    @property
+    def starts(self) -> list[int]:
+        """Where it occurs, ascending, counted as by `Index.find`."""
+        return self._starts()
+
+    @property
+    def matches(self) -> list[Match]:
+        """Its occurrences in order. Each one's renaming is from the first."""
+        return self._matches()
+
+
+@dataclass(frozen=True, slots=True)
 class Stats:
     """The figures of an index. The node counts are those of the paper's trie, folded or not."""
 

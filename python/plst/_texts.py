@@ -128,6 +128,13 @@ def as_pattern(kind: Kind | None, pattern: object) -> str | bytes | list[Symbol]
     return symbols
 
 
+def encoded_constant(kind: Kind | None, symbol: Symbol) -> str | bytes | tuple[int]:
+    """A constant as an encoding shows it: never an int, which would read as a distance."""
+    if not isinstance(symbol, int):
+        return symbol
+    return bytes([symbol % 256]) if kind == "bytes" else (symbol,)
+
+
 def each(texts: Iterable[Text], name: str) -> Iterator[Text]:
     """Iterate over many texts, refusing one text in their place."""
     if isinstance(texts, str | bytes | bytearray | memoryview | Mapping) or not isinstance(

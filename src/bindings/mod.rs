@@ -6,6 +6,7 @@ mod builder;
 mod classes;
 mod core;
 mod detached;
+mod explore;
 mod keys;
 mod patterns;
 mod saved;
@@ -14,6 +15,7 @@ mod tokenizer;
 pub use self::core::Core;
 pub use builder::Builder;
 pub use classes::Classes;
+pub use explore::{Path, Repeats, following, matching_statistics};
 pub use saved::Saved;
 pub use tokenizer::{prev_encode, renaming};
 

@@ -8,6 +8,7 @@ use memmap2::Mmap;
 use super::arena::{Arena, Census, Section};
 use super::bits::{Packed, partition_point};
 use super::error::Result;
+use super::explore::Tables;
 use super::file::Header;
 use super::locate::locate;
 use super::memory::collected;
@@ -39,6 +40,7 @@ pub struct Index {
     storage: Storage,
     pub(crate) header: Header,
     pub(crate) ranks: Ranks,
+    pub(crate) tables: Tables,
 }
 
 /// The occurrences of a pattern, not yet listed.
@@ -67,7 +69,7 @@ impl Index {
 
     fn open(storage: Storage, verify: bool) -> Result<Index> {
         let header = Header::read(storage.bytes(), verify)?;
-        Ok(Index { storage, header, ranks: Ranks::default() })
+        Ok(Index { storage, header, ranks: Ranks::default(), tables: Tables::default() })
     }
 
     /// All of the index, as it is saved.
@@ -142,8 +144,11 @@ impl Index {
         if pattern.is_empty() {
             return Ok((Found::Everywhere, 0));
         }
-        let (locus, visits) = pmatch(&self.arena(), &mut pattern)?;
-        Ok((locus.map_or(Found::Nothing, Found::At), visits))
+        let (end, visits) = pmatch(&self.arena(), &mut pattern)?;
+        Ok((
+            end.map_or(Found::Nothing, |(edge, depth)| Found::At(Locus::along(&edge, depth))),
+            visits,
+        ))
     }
 
     pub fn count(&self, found: Found) -> usize {

@@ -61,10 +61,10 @@ impl Locus {
     }
 }
 
-/// Finds a pattern that is not empty, and spoils it. Also returns how many edges and pieces of
-/// labels that took, which is O(m).
+/// Finds a pattern that is not empty, and spoils it. Returns the edge on which it ends with the
+/// depth at which that starts; and how many edges and pieces of labels it read, which is O(m).
 #[multiversion::multiversion(targets("x86_64+bmi1+bmi2"))]
-pub(crate) fn pmatch(arena: &Arena, pattern: &mut [Symbol]) -> Result<(Option<Locus>, u64)> {
+pub(crate) fn pmatch(arena: &Arena, pattern: &mut [Symbol]) -> Result<(Option<(Edge, u32)>, u64)> {
     let mut speller = Speller::new(arena);
     Ok((speller.find(pattern)?, speller.visits))
 }
@@ -97,7 +97,7 @@ impl<'a> Speller<'a> {
     }
 
     #[inline(always)]
-    fn find(&mut self, pattern: &mut [Symbol]) -> Result<Option<Locus>> {
+    fn find(&mut self, pattern: &mut [Symbol]) -> Result<Option<(Edge, u32)>> {
         let (arena, mut address, mut at) = (self.arena, ROOT, 0);
         loop {
             self.visits += 1;
@@ -114,9 +114,7 @@ impl<'a> Speller<'a> {
             match edge.target {
                 Target::Group(next) if stop < pattern.len() => (address, at) = (next, stop),
                 _ => {
-                    return Ok(self
-                        .flush::<Compare>(pattern)
-                        .then_some(Locus::along(&edge, at as u32)));
+                    return Ok(self.flush::<Compare>(pattern).then_some((edge, at as u32)));
                 }
             }
         }

@@ -1,0 +1,127 @@
+//! Repeats, matching statistics, what follows a pattern, and a walk through the trie.
+
+use std::sync::Arc;
+
+use numpy::{IntoPyArray, PyArray1};
+use pyo3::prelude::*;
+use pyo3::types::PyList;
+
+use super::core::{Core, new_list, widened};
+use super::detached::{unless_brief, watched};
+use crate::plst::{self, Index, Reached, Symbol, Token};
+
+#[pyfunction]
+pub fn matching_statistics<'py>(
+    core: &Core,
+    query: &Bound<'py, PyAny>,
+) -> PyResult<Bound<'py, PyArray1<i64>>> {
+    let encoded = core.encode(query)?;
+    let lengths =
+        watched(query.py(), |watch| widened(core.index.matching_statistics(&encoded, watch)?))?;
+    Ok(lengths.into_pyarray(query.py()))
+}
+
+/// The (symbol, count) of what follows. A new parameter is `None`.
+#[pyfunction]
+pub fn following<'py>(core: &Core, pattern: &Bound<'py, PyAny>) -> PyResult<Bound<'py, PyList>> {
+    let (py, encoded) = (pattern.py(), core.encode(pattern)?);
+    let (length, pairs) = (encoded.len(), PyList::empty(py));
+    for (symbol, count) in core.index.following(encoded)? {
+        let key = match symbol {
+            ..0 => Some(core.symbol(py, Token(symbol))?),
+            0 => None,
+            distance => Some(pattern.get_item(length - distance as usize)?),
+        };
+        pairs.append((key, count))?;
+    }
+    Ok(pairs)
+}
+
+/// Maximal repeats, in order, by number.
+#[pyclass(frozen, module = "plst._plst")]
+pub struct Repeats {
+    index: Arc<Index>,
+    repeats: Vec<plst::Repeat>,
+}
+
+#[pymethods]
+impl Repeats {
+    #[new]
+    fn new(py: Python<'_>, core: &Core, min_length: usize, min_count: usize) -> PyResult<Repeats> {
+        let repeats = watched(py, |watch| core.index.repeats(min_length, min_count, watch))?;
+        Ok(Repeats { index: core.index.clone(), repeats })
+    }
+
+    fn __len__(&self) -> usize {
+        self.repeats.len()
+    }
+
+    /// (length, count, first start)
+    fn figures(&self, number: usize) -> (u32, u32, u32) {
+        let plst::Repeat { length, count, first, .. } = self.repeats[number];
+        (length, count, first)
+    }
+
+    /// The (document, start within it) of each occurrence, in order.
+    fn places<'py>(&self, py: Python<'py>, number: usize) -> PyResult<Bound<'py, PyList>> {
+        let repeat = self.repeats[number];
+        let list = || self.index.places(repeat.found(), usize::MAX);
+        new_list(py, unless_brief(py, repeat.count as usize, list)?)
+    }
+}
+
+/// A pv-string that is steered through the trie. Constants are negative, and the sentinel is -1.
+#[pyclass(module = "plst._plst")]
+pub struct Path {
+    core: Py<Core>,
+    path: plst::Path,
+}
+
+/// A group's (address, number of edges, count), or a leaf's document.
+#[derive(IntoPyObject)]
+enum End {
+    Group((u64, u64, u64)),
+    Leaf(usize),
+}
+
+impl From<Reached> for End {
+    fn from(reached: Reached) -> End {
+        match reached {
+            Reached::Group { address, degree, count } => End::Group((address, degree, count)),
+            Reached::Leaf(document) => End::Leaf(document),
+        }
+    }
+}
+
+#[pymethods]
+impl Path {
+    #[new]
+    fn new(core: Py<Core>) -> Path {
+        Path { core, path: plst::Path::default() }
+    }
+
+    fn root(&self) -> PyResult<End> {
+        Ok(plst::Path::root(&self.core.get().index)?.into())
+    }
+
+    fn descend(&mut self, address: u64, number: u64, depth: usize) -> PyResult<End> {
+        Ok(self.path.descend(&self.core.get().index, address, number, depth)?.into())
+    }
+
+    /// The string from `start` on.
+    fn symbols<'py>(&self, py: Python<'py>, start: usize) -> PyResult<Bound<'py, PyList>> {
+        new_list(py, self.path.symbols.iter().skip(start))
+    }
+
+    fn branches(&self, start: usize, stop: usize) -> PyResult<Vec<(usize, u64)>> {
+        Ok(self.path.branches(&self.core.get().index, start, stop)?)
+    }
+
+    fn depths(&self, py: Python<'_>, address: u64) -> PyResult<(u32, u32)> {
+        watched(py, |watch| plst::Path::depths(&self.core.get().index, address, watch))
+    }
+
+    fn constant<'py>(&self, py: Python<'py>, symbol: Symbol) -> PyResult<Bound<'py, PyAny>> {
+        self.core.get().symbol(py, Token(symbol))
+    }
+}

@@ -1,0 +1,65 @@
+//! Maximal repeats: substrings that occur less often when extended by any symbol, left or right.
+
+use std::cmp::Reverse;
+
+use crate::plst::arena::Target;
+use crate::plst::error::Result;
+use crate::plst::index::{Found, Index};
+use crate::plst::memory::{Grow, filled};
+use crate::plst::pmatch::Locus;
+use crate::plst::watch::Watch;
+
+#[derive(Clone, Copy, Debug)]
+pub struct Repeat {
+    pub length: u32,
+    pub count: u32,
+    /// Where its first occurrence starts.
+    pub first: u32,
+    address: u64,
+}
+
+impl Repeat {
+    pub fn found(&self) -> Found {
+        Found::At(Locus { target: Target::Group(self.address), depth: self.length })
+    }
+}
+
+impl Index {
+    /// Longest first, and then by first occurrence. Linear in the folded size, but for sorting.
+    pub fn repeats(
+        &self,
+        min_length: usize,
+        min_count: usize,
+        watch: &mut Watch,
+    ) -> Result<Vec<Repeat>> {
+        let (arena, atlas) = (self.arena(), self.atlas(watch)?);
+        let (mut ends, mut repeats) = (filled(0u32, atlas.groups.len())?, Vec::new());
+        for place in (0..atlas.order.len()).rev() {
+            watch.tick(0)?;
+            let (number, node) = atlas.visit(&arena, place, -1)?;
+            let mut end = arena.leaves(&node).min().unwrap_or(u32::MAX);
+            for (child, length) in arena.children(&node) {
+                end = end.min(ends[atlas.number(child)?].wrapping_sub(length));
+            }
+            ends[number] = end;
+            let (group, count) = (atlas.groups[number], node.shape.count as u32);
+            if group.longest as usize >= min_length.max(1) && count as usize >= min_count {
+                let (length, address) = (group.longest, group.address);
+                repeats.try_push(Repeat {
+                    length,
+                    count,
+                    first: end.wrapping_sub(length),
+                    address,
+                })?;
+            }
+        }
+        // A group's longest member branches, so it cannot be extended to the right. It can be to the
+        // left just if a longer group ends at the same places: one that a cut split it from, or any
+        // in an unfolded trie. Of two groups that end at one place, the longer ends at no more.
+        let places = |repeat: &Repeat| (repeat.first.wrapping_add(repeat.length), repeat.count);
+        repeats.sort_unstable_by_key(|repeat| (places(repeat), Reverse(repeat.length)));
+        repeats.dedup_by_key(|repeat| places(repeat));
+        repeats.sort_unstable_by_key(|repeat| (Reverse(repeat.length), repeat.first));
+        Ok(repeats)
+    }
+}
