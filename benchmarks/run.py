@@ -11,12 +11,14 @@ from importlib.metadata import version
 from pathlib import Path
 
 import growth
+import paper
 import texts
 
 
 def main() -> None:
     parts = {
         "texts": lambda: texts.main(options.genomes),
+        "paper": paper.main,
         "scaling": growth.scaling,
         "gigabyte": growth.gigabyte,
         "copies": lambda: growth.copies(options.plot),

@@ -5,7 +5,16 @@ from __future__ import annotations
 from plst import _plst
 from plst._alphabet import Alphabet, Symbols, check_applies, classes, declared
 from plst._index import Index
-from plst._texts import DESCRIPTIONS, Source, Symbol, Text, as_pattern, encoded_constant, same_kind, source
+from plst._texts import (
+    DESCRIPTIONS,
+    Source,
+    Symbol,
+    Text,
+    as_pattern,
+    encoded_constant,
+    same_kind,
+    source,
+)
 
 
 def prev_encode(

@@ -97,7 +97,7 @@ def _unfolded(trie: Trie) -> Iterator[str]:
 
 
 def _folded(trie: Trie) -> Iterator[str]:
-    box = "shape=box, style=\"rounded,filled\", fillcolor=white, height=0.25"
+    box = 'shape=box, style="rounded,filled", fillcolor=white, height=0.25'
     yield f"g{trie.root.address} [{box}, width=0.3, label=<ε>]"
     sinks = set()
     for number, edge in enumerate(trie.edges(folded=True)):

@@ -60,6 +60,11 @@ impl Saved {
         self.0.metadata()
     }
 
+    /// For tests: how many cuts the build made, and how many links have several signs.
+    fn rarities(&self) -> (u64, u64) {
+        (self.0.census().cuts, self.0.census().several_signs)
+    }
+
     /// The fields of `Stats`, in order, but for the last.
     fn census(&self) -> [u64; 9] {
         self.0.census().fields().map(|field| *field)

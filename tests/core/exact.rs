@@ -2,12 +2,13 @@
 
 use std::cell::Cell;
 
-use plst::{Index, Options, Token, prev_encode};
+use plst::{Options, Token};
 use proptest::collection::vec;
 use proptest::prelude::*;
 use proptest::sample::Index as Place;
 
 use crate::oracle::*;
+use crate::texts::*;
 
 /// (fold, short). With `short` at 1 every label goes through fast links, even in a small text.
 const VARIANTS: [(bool, u32); 6] =
@@ -38,17 +39,8 @@ fn node_counts_are_those_of_the_definition() {
     assert!(with_bad.get() > 50 && with_cut.get() > 50, "{with_bad:?} {with_cut:?}");
 }
 
-fn assert_answers(index: &Index, documents: &[Vec<Token>], pattern: &[Token]) {
-    let expected = scan(documents, pattern);
-    let (found, visits) = index.search_counting(prev_encode(pattern.to_vec())).unwrap();
-    assert_eq!(index.places(found, usize::MAX).unwrap(), expected, "{pattern:?}");
-    assert_eq!(index.count(found), expected.len());
-    assert!(visits <= 4 * pattern.len() as u64, "{visits} visits for {pattern:?}");
-    let limit = expected.len() * 2 / 3;
-    let mut some = index.places(found, limit).unwrap();
-    some.dedup();
-    assert!(some.len() == limit && some.iter().all(|place| expected.binary_search(place).is_ok()));
-}
+/// Where it starts in the text, its length, and a symbol to change.
+type Pattern = (Place, usize, Option<(Place, u8)>);
 
 #[test]
 fn answers_are_those_of_a_scan() {
@@ -57,31 +49,30 @@ fn answers_are_those_of_a_scan() {
     let patterns = vec((any::<Place>(), 1..60usize, change), 30);
     let hard = [const { Cell::new(0) }; 3];
     let texts = prop_oneof![edited_copies(6, 12), edited_copies(16, 50), periodic(20)];
-    let check =
-        |(documents, patterns): (Vec<Vec<u8>>, Vec<(Place, usize, Option<(Place, u8)>)>)| {
-            let (whole, all) =
-                (documents.concat(), documents.iter().map(|d| tokens(d)).collect::<Vec<_>>());
-            for (fold, short) in VARIANTS {
-                let index = build(&documents, fold, short);
-                let census = index.census();
-                for (seen, count) in
-                    hard.iter().zip([census.bad, census.cuts, census.several_signs])
-                {
-                    seen.set(seen.get() + u32::from(count > 0));
-                }
-                for (start, length, change) in &patterns {
-                    let mut pattern: Vec<u8> =
-                        whole[start.index(whole.len())..].iter().take(*length).copied().collect();
-                    if let Some((at, symbol)) = change {
-                        *at.get_mut(&mut pattern) = *symbol;
-                    }
-                    assert_answers(&index, &all, &tokens(&pattern));
-                }
-                prop_assert_eq!(extract(&index, 0..whole.len()).unwrap(), tokens(&whole));
+    let check = |(documents, patterns): (Vec<Vec<u8>>, Vec<Pattern>)| {
+        let (whole, all) =
+            (documents.concat(), documents.iter().map(|d| tokens(d)).collect::<Vec<_>>());
+        for (fold, short) in VARIANTS {
+            let index = build(&documents, fold, short);
+            let (census, mut query) = (index.census(), Vec::new());
+            for (seen, count) in hard.iter().zip([census.bad, census.cuts, census.several_signs]) {
+                seen.set(seen.get() + u32::from(count > 0));
             }
-            Ok(())
-        };
-    runner(900).run(&(texts, patterns), check).unwrap();
+            for (start, length, change) in &patterns {
+                let mut pattern: Vec<u8> =
+                    whole[start.index(whole.len())..].iter().take(*length).copied().collect();
+                if let Some((at, symbol)) = change {
+                    *at.get_mut(&mut pattern) = *symbol;
+                }
+                assert_answers(&index, &all, &tokens(&pattern));
+                query.extend(pattern);
+            }
+            assert_matching_statistics(&index, &all, &tokens(&query[..query.len().min(60)]));
+            prop_assert_eq!(extract(&index, 0..whole.len()).unwrap(), tokens(&whole));
+        }
+        Ok(())
+    };
+    runner(500).run(&(texts, patterns), check).unwrap();
     assert!(hard.iter().all(|seen| seen.get() > 200), "bad nodes, cuts, several signs: {hard:?}");
 }
 

@@ -1,4 +1,7 @@
 //! Tests of the Rust core, as one program so that they share the oracle.
 
+mod damage;
 mod exact;
+mod exercise;
 mod oracle;
+mod texts;

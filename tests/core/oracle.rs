@@ -1,12 +1,8 @@
-//! The PLST read straight off its definition, and texts that are hard for it.
+//! The PLST read straight off its definition, and queries by scanning. The fuzzers use it too.
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use plst::{Encoder, Extras, Index, Options, Symbol, Token, Watch};
-use proptest::collection::vec;
-use proptest::prelude::*;
-use proptest::sample::Index as Place;
-use proptest::test_runner::{Config, RngAlgorithm, TestRng, TestRunner};
+use plst::{Encoder, Extras, Index, Options, Symbol, Token, Watch, prev_encode};
 
 pub const PARAMETERS: &[u8] = b"stuvwxyz";
 
@@ -116,64 +112,6 @@ pub fn definition(documents: &[Vec<u8>]) -> Definition {
     }
 }
 
-/// Renamed, edited copies of earlier pieces, cut into documents: plain random text seldom has a
-/// bad node.
-pub fn edited_copies(copies: usize, longest: usize) -> impl Strategy<Value = Vec<Vec<u8>>> {
-    (1..=8usize, 0..=3usize).prop_flat_map(move |(parameters, constants)| {
-        let symbol =
-            proptest::sample::select([&PARAMETERS[..parameters], &b"abc"[..constants]].concat());
-        let renaming =
-            prop_oneof![Just(PARAMETERS.to_vec()), Just(PARAMETERS.to_vec()).prop_shuffle()];
-        let copy = (any::<Place>(), 1..=longest, renaming, vec(symbol.clone(), 0..=2));
-        let ends = prop_oneof![Just(vec![]), vec(any::<Place>(), 0..=3)];
-        (vec(symbol, 1..=8), vec(copy, 0..=copies), ends).prop_map(|(mut text, copies, ends)| {
-            for (from, length, renaming, edit) in copies {
-                let rename =
-                    |c: &u8| PARAMETERS.iter().position(|p| p == c).map_or(*c, |p| renaming[p]);
-                let piece: Vec<u8> =
-                    text[from.index(text.len())..].iter().take(length).map(rename).collect();
-                text.extend(piece.into_iter().chain(edit));
-            }
-            let mut bounds: Vec<usize> = ends.iter().map(|end| end.index(text.len() + 1)).collect();
-            bounds.extend([0, text.len()]);
-            bounds.sort_unstable();
-            bounds.windows(2).map(|pair| text[pair[0]..pair[1]].to_vec()).collect()
-        })
-    })
-}
-
-/// Edited copies, with stretches that repeat one block many times, renamed each time or not.
-pub fn periodic(times: usize) -> impl Strategy<Value = Vec<Vec<u8>>> {
-    let stretch = (any::<Place>(), 1..7usize, 2..=times, 0..3usize, any::<Place>());
-    (edited_copies(3, 6), vec(stretch, 1..=3)).prop_map(|(mut documents, stretches)| {
-        let whole = documents.concat();
-        for (from, length, times, shift, place) in stretches {
-            let rename = |c: u8| {
-                PARAMETERS
-                    .iter()
-                    .position(|&p| p == c)
-                    .map_or(c, |p| PARAMETERS[(p + 4 * shift) % 8])
-            };
-            let block: Vec<u8> =
-                whole[from.index(whole.len())..].iter().take(length).copied().collect();
-            let blocks = std::iter::successors(Some(block), |last| {
-                Some(last.iter().map(|&c| rename(c)).collect())
-            });
-            let document = place.get_mut(&mut documents);
-            let at = from.index(document.len() + 1);
-            document.splice(at..at, blocks.take(times).flatten());
-        }
-        documents
-    })
-}
-
-/// A seeded runner. `PLST_CASES` multiplies the number of cases, for a longer search.
-pub fn runner(cases: u32) -> TestRunner {
-    let times = std::env::var("PLST_CASES").map_or(1, |times| times.parse().unwrap());
-    let config = Config { cases: cases * times, failure_persistence: None, ..Config::default() };
-    TestRunner::new_with_rng(config, TestRng::deterministic_rng(RngAlgorithm::ChaCha))
-}
-
 pub fn extract(index: &Index, range: std::ops::Range<usize>) -> plst::Result<Vec<Token>> {
     let mut all = Vec::new();
     index.extract(range, |tokens| {
@@ -181,4 +119,28 @@ pub fn extract(index: &Index, range: std::ops::Range<usize>) -> plst::Result<Vec
         Ok::<(), plst::Error>(())
     })?;
     Ok(all)
+}
+
+pub fn assert_answers(index: &Index, documents: &[Vec<Token>], pattern: &[Token]) {
+    let expected = scan(documents, pattern);
+    let (found, visits) = index.search_counting(prev_encode(pattern.to_vec())).unwrap();
+    assert_eq!(index.places(found, usize::MAX).unwrap(), expected, "{pattern:?}");
+    assert_eq!(index.count(found), expected.len());
+    assert!(visits <= 4 * pattern.len() as u64, "{visits} visits for {pattern:?}");
+    let limit = expected.len() * 2 / 3;
+    let mut some = index.places(found, limit).unwrap();
+    some.dedup();
+    assert!(some.len() == limit && some.iter().all(|place| expected.binary_search(place).is_ok()));
+}
+
+pub fn assert_matching_statistics(index: &Index, documents: &[Vec<Token>], query: &[Token]) {
+    let lengths =
+        index.matching_statistics(&prev_encode(query.to_vec()), &mut Watch::silent()).unwrap();
+    assert_eq!(lengths.len(), query.len());
+    for (start, length) in lengths.into_iter().enumerate() {
+        let occurs =
+            |stop| query.get(start..stop).is_some_and(|part| !scan(documents, part).is_empty());
+        let stop = start + length as usize;
+        assert!((length == 0 || occurs(stop)) && !occurs(stop + 1), "{start} {length} {query:?}");
+    }
 }

@@ -1,0 +1,29 @@
+//! Builds an index of any small text, and holds its answers against the oracle.
+
+#![no_main]
+
+#[path = "../../tests/core/oracle.rs"]
+mod oracle;
+
+use oracle::*;
+
+libfuzzer_sys::fuzz_target!(|data: &[u8]| {
+    let Some((&[flags, split], text)) = data.split_first_chunk() else { return };
+    let text: Vec<u8> = text.iter().take(160).map(|byte| b"stuvwxyzxyxaabc|"[usize::from(byte % 16)]).collect();
+    let (query, text) = text.split_at(usize::from(split % 32).min(text.len()));
+    let documents: Vec<Vec<u8>> = text.split(|&c| c == b'|').map(<[u8]>::to_vec).collect();
+    let (fold, all) = (flags & 3 != 0, documents.iter().map(|d| tokens(d)).collect::<Vec<_>>());
+    let index = build(&documents, fold, 1 << (flags >> 2 & 3));
+    if fold && text.len() < 40 {
+        let plst::Census { type1, type2, bad, groups, .. } = index.census();
+        assert_eq!(Definition { type1, type2, bad, groups }, definition(&documents));
+    }
+    assert_eq!(extract(&index, 0..index.len()).unwrap(), all.concat());
+    assert_matching_statistics(&index, &all, &tokens(query));
+    for source in [query, text] {
+        for start in (0..source.len()).step_by(5) {
+            let stop = source.len().min(start + 1 + (start + usize::from(flags)) % 40);
+            assert_answers(&index, &all, &tokens(&source[start..stop]));
+        }
+    }
+});

@@ -1,0 +1,40 @@
+import json
+import os
+import subprocess
+import sys
+
+import pytest
+from hypothesis import settings
+
+settings.register_profile(
+    "seeded", derandomize=True, deadline=None, max_examples=300, database=None
+)
+settings.load_profile("seeded")
+
+
+@pytest.fixture
+def cli(tmp_path, monkeypatch):
+    """Runs the real command, in a folder of the test's own, and checks its exit code."""
+    monkeypatch.chdir(tmp_path)
+
+    def run(*arguments, code=0, stdin=b"", env=None):
+        command = [sys.executable, "-m", "plst", *arguments]
+        env = {**os.environ, "PYTHONIOENCODING": "utf-8", **(env or {})}
+        done = subprocess.run(command, input=stdin, capture_output=True, env=env, timeout=120)
+        done.out, done.err = done.stdout.decode(), done.stderr.decode()
+        assert done.returncode == code and "Traceback" not in done.err, (done.out, done.err)
+        return done
+
+    run.json = lambda *given, **more: json.loads(run(*given, "--format", "json", **more).out)
+    return run
+
+
+@pytest.fixture
+def python(tmp_path):
+    """Starts a program in a new interpreter."""
+
+    def start(program):
+        command = [sys.executable, "-c", program]
+        return subprocess.Popen(command, stdout=subprocess.PIPE, text=True, cwd=tmp_path)
+
+    return start

@@ -1,0 +1,65 @@
+//! Damaged files are refused, and are safe to query if they are let in.
+
+use plst::{Error, Index, seal};
+use proptest::prelude::*;
+
+use crate::exercise::exercise;
+use crate::oracle::build;
+use crate::texts::runner;
+
+fn small_file(short: u32) -> Vec<u8> {
+    let documents = ["xayaxyaxzxyabzwabzxbz", "", "uavauvauwuvabwsabwubwcxyabzwabzxbzccccccccc"];
+    build(&documents.map(|text| text.as_bytes().to_vec()), true, short).bytes().to_vec()
+}
+
+#[test]
+fn every_truncation_is_named() {
+    let bytes = small_file(2);
+    for (length, verify) in (0..bytes.len()).flat_map(|length| [(length, true), (length, false)]) {
+        let error = Index::from_bytes(bytes[..length].to_vec(), verify).err();
+        assert!(
+            matches!(error, Some(Error::Truncated { found, .. }) if found == length as u64),
+            "{error:?}"
+        );
+    }
+}
+
+#[test]
+fn every_flipped_bit_is_refused_and_harmless() {
+    let (bytes, mut noticed) = (small_file(2), 0);
+    assert_eq!(exercise(&Index::from_bytes(bytes.clone(), true).unwrap()), 0);
+    for bit in 0..8 * bytes.len() {
+        let mut altered = bytes.clone();
+        altered[bit / 8] ^= 1 << (bit % 8);
+        assert!(Index::from_bytes(altered.clone(), true).is_err(), "bit {bit}");
+        // With good checksums, even a damaged header gets in.
+        seal(&mut altered);
+        noticed += Index::from_bytes(altered, true).map_or(0, |index| exercise(&index).min(1));
+    }
+    assert!(noticed > 1000, "{noticed}");
+}
+
+#[test]
+fn seeded_byte_changes_are_harmless() {
+    let (mut rng, mut noticed) = (runner(1).new_rng(), 0);
+    for bytes in [1, 4, 32].map(small_file) {
+        for _ in 0..1500 {
+            let mut altered = bytes.clone();
+            for _ in 0..1 + rng.next_u32() % 6 {
+                let at = bytes.len() / 2 + rng.next_u32() as usize % (bytes.len() / 2);
+                altered[at] = [0, 255, rng.next_u32() as u8][rng.next_u32() as usize % 3];
+            }
+            noticed += Index::from_bytes(altered, false).map_or(0, |index| exercise(&index).min(1));
+        }
+    }
+    assert!(noticed > 1000, "{noticed}");
+}
+
+#[test]
+fn a_newer_version_is_named() {
+    let mut bytes = small_file(2);
+    bytes[16] += 1;
+    assert!(matches!(Index::from_bytes(bytes.clone(), false), Err(Error::Damaged(_))));
+    seal(&mut bytes);
+    assert_eq!(Index::from_bytes(bytes, false).err(), Some(Error::Newer { found: 2, known: 1 }));
+}

@@ -1,0 +1,62 @@
+//! Every query, on an index that may be damaged. Any answer will do, if it comes and is bounded.
+
+use plst::{END, Index, Path, Reached, Result, Symbol, Token, Watch};
+
+/// Returns how many queries found the damage.
+pub fn exercise(index: &Index) -> usize {
+    // A header can claim any size, and queries may take time and memory in proportion to it.
+    if index.len() + index.documents() > 100_000 {
+        return 0;
+    }
+    let watch = &mut Watch::silent();
+    let mut tokens: Vec<Token> = Vec::new();
+    let mut results: Vec<Result<()>> = vec![index.extract(0..2000, |more| {
+        tokens.extend(more);
+        Ok(())
+    })];
+    for &token in tokens.iter().take(20) {
+        index.vocabulary().key(token).map(|key| index.vocabulary().get(key)).ok();
+    }
+    index.vocabulary().get(b"absent");
+    for number in 0..index.documents().min(5) {
+        std::hint::black_box((index.document(number), index.document_name(number)));
+    }
+
+    let own =
+        (0..tokens.len().min(60)).map(|at| tokens[at..].iter().take(1 + at * at % 50).copied());
+    let mut patterns: Vec<Vec<Symbol>> =
+        own.map(|tokens| plst::prev_encode(tokens.collect())).collect();
+    patterns.extend([vec![], vec![0], vec![0; 9], vec![0, 1, 1], vec![-2], vec![-3, 0, -2, 2]]);
+    for pattern in &patterns {
+        results.push(index.following(pattern.clone()).map(drop));
+        results.push(index.search(pattern.clone()).and_then(|found| {
+            assert!(index.places(found, usize::MAX)?.len() <= index.len() + index.documents());
+            index.locate(found, 3).map(drop)
+        }));
+    }
+    let query =
+        plst::prev_encode(tokens.iter().chain(tokens.iter().rev()).take(400).copied().collect());
+    results.push(index.matching_statistics(&query, watch).map(drop));
+    results.push(index.repeats(1, 2, watch).and_then(|repeats| {
+        repeats
+            .iter()
+            .take(20)
+            .try_for_each(|repeat| index.places(repeat.found(), usize::MAX).map(drop))
+    }));
+    results.push(walk(index));
+    results.iter().filter(|result| result.is_err()).count()
+}
+
+fn walk(index: &Index) -> Result<()> {
+    let (mut path, mut stack) = (Path::default(), Vec::new());
+    let mut reached = Path::root(index)?;
+    for _ in 0..100 {
+        if let Reached::Group { address, degree, .. } = reached {
+            stack.extend((0..degree.min(10)).map(|number| (address, number, path.symbols.len())));
+        }
+        let Some((address, number, depth)) = stack.pop() else { break };
+        reached = path.descend(index, address, number, depth)?;
+        path.branches(index, 1, path.symbols.iter().take_while(|&&symbol| symbol != END).count())?;
+    }
+    Ok(())
+}

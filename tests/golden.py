@@ -1,0 +1,58 @@
+"""The indexes behind the golden files. Run this once for each new version of the format.
+
+Files of a released version never change, and their cases stay here for good.
+"""
+
+import random
+import sys
+from pathlib import Path
+
+import numpy as np
+
+import plst
+
+FOLDER = Path(__file__).parent / "data" / "golden"
+
+
+def renamed_copies():
+    """Over two blocks long, with bad nodes, long labels and signs. Only `random()` is stable."""
+    draw = random.Random(1).random
+    text = ["stuvwxyzab"[int(draw() * 10)] for _ in range(60)]
+    while len(text) < 2500:
+        start, shift = int(draw() * len(text)), int(draw() * 3)
+        renaming = dict(zip("stuvwxyz", "stuvwxyzst"[shift:], strict=False))
+        text += [renaming.get(c, c) for c in text[start : start + 150]]
+        text.append("stuvwxyzab"[int(draw() * 10)])
+    return "".join(text)
+
+
+TOKENS = ["if", "naïve", "==", 10**30, b"\xff", "naïve", -1, "if", "other", "=="]
+
+#: name: (documents, their parameters, how the alphabet is declared, further arguments)
+CASES = {
+    "str": (
+        [renamed_copies(), "", "é\0$xyx"],
+        "stuvwxyz",
+        {"parameters": "stuvwxyzq"},
+        {"names": ["one", "", "\udcff"]},
+    ),
+    "unfolded": (["xyabzwabzxbz"], "wxyz", {"constants": "ab"}, {"fold": False}),
+    "bytes": ([bytes(range(256)) * 2], b"", {}, {}),
+    "array": (
+        [np.array([-5, 300, -5, 7, 300, 9, 300], np.int16)],
+        {-5, 300, 9},
+        {"constants": [7]},
+        {},
+    ),
+    "tokens": ([TOKENS], {"naïve", "other"}, {"matching": r"\w+", "constants": ["if", "else"]}, {}),
+}
+
+
+def build(name):
+    documents, _, declaration, more = CASES[name]
+    return plst.Index.from_documents(documents, alphabet=plst.Alphabet(**declaration), **more)
+
+
+if __name__ == "__main__":
+    for name in CASES:
+        build(name).save(FOLDER / f"{name}.v{sys.argv[1]}.plst")

@@ -1,0 +1,159 @@
+"""Searches against a scan, and node counts against the definition and the paper."""
+
+import random
+from collections import Counter
+
+import corpora
+import oracle
+import paper
+import pytest
+from hypothesis import given
+from oracle import edited_copies, index_of, pattern_from, rngs, variants
+from scan import Scan
+
+import plst
+
+
+def test_the_papers_examples():
+    index = plst.Index("auvaubuavbv", parameters="uvxy")
+    assert (index.find("xayby"), index.count("xayby"), len(index)) == ([2, 6], 2, 11)
+    assert "xayby" in index and "xaybx" not in index
+    encoded = [0, 0, 1, 1, "a", 5, 1, 4, "b"]
+    assert plst.prev_encode("uvvvauuvb", parameters="uvxy") == encoded
+    assert plst.pmatch("uvvvauuvb", "xyyyaxxyb", constants="ab") == {"u": "x", "v": "y"}
+    # The appendix marks six branching nodes, of which three are bad.
+    assert plst.Index("taubvctaubvcwaxbycz", constants="abc").stats().bad == 3
+
+
+@pytest.mark.parametrize("fold", [True, False])
+def test_the_corrections_to_the_paper(fold):
+    assert index_of(["xaxaa"], fold, short=1).find("xaxa") == [0]
+    assert index_of(["xayaxyaxz"], fold, short=1).find("axy") == [3, 6]
+
+
+@pytest.mark.parametrize("fold", [True, False])
+def test_the_papers_tables(fold):
+    rows = paper.rows()
+    assert len(rows) == 62
+    for row in rows:
+        length = int(row["length"])
+        text = paper.word(row["family"], length - 1)
+        stats = paper.index(text, row["parameterized"] == "1", fold).stats()
+        groups = int(row["groups"]) if fold else stats.type1 - length
+        assert (stats.type1, stats.type2) == (int(row["type1"]), int(row["type2"])), row
+        assert (stats.groups, stats.bad) == (groups, 0), row
+
+
+def test_node_counts_are_those_of_the_definition():
+    seen = Counter()
+
+    @given(rngs)
+    def check(rng):
+        documents = edited_copies(rng)
+        trie = oracle.Trie(documents)
+        for fold, groups in [(True, trie.groups()), (False, len(trie.type1 - trie.leaves))]:
+            stats = index_of(documents, fold).stats()
+            expected = (len(trie.type1), len(trie.type2), len(trie.bad), groups)
+            assert (stats.type1, stats.type2, stats.bad, stats.groups) == expected
+        assert stats.steps == len(trie.nodes) - 1
+        seen.update(bad=bool(trie.bad), many=len(documents) > 1)
+
+    check()
+    assert seen["bad"] > 10 and seen["many"] > 50
+
+
+def test_queries_are_those_of_a_scan():
+    seen = Counter()
+
+    @given(rngs, variants)
+    def check(rng, variant):
+        documents = edited_copies(rng, 12, 40)
+        index = index_of(documents, *variant)
+        patterns = ["", *(pattern_from(rng, documents) for _ in range(12))]
+        expected = []
+        for pattern in patterns:
+            places = oracle.places(documents, pattern)
+            expected.append(starts := oracle.offsets(documents, places))
+            assert index.find(pattern) == sorted(index.locate(pattern).tolist()) == starts
+            assert (index.count(pattern), pattern in index) == (len(starts), bool(starts))
+            matches = index.matches(pattern)
+            assert [(match.document, match.start) for match in matches] == places
+            for match in matches[:3]:
+                renamed = "".join(match.renaming.get(symbol, symbol) for symbol in pattern)
+                assert renamed == documents[match.document][match.start : match.end]
+            some = index.find(pattern, limit=(limit := rng.randint(0, len(starts) + 1)))
+            assert len(some) == min(limit, len(starts)) and not Counter(some) - Counter(starts)
+        assert index.count_many(patterns).tolist() == list(map(len, expected))
+        assert [starts.tolist() for starts in index.find_many(patterns)] == expected
+        assert [index.document(number) for number in range(len(documents))] == documents
+        cuts, several_signs = index._saved.rarities()
+        seen.update(bad=index.stats().bad > 0, cuts=cuts > 0, several_signs=several_signs > 0)
+
+    check()
+    assert all(seen[what] > 15 for what in ("bad", "cuts", "several_signs")), seen
+
+
+@pytest.mark.parametrize("fold", [True, False])
+def test_fast_links_keep_the_steps_linear(fold):
+    """Every run of units is a document, so each is a group, linked to the run without its first.
+
+    The label of the j-th unit is then the same along a chain of j suffix links, and plain links
+    would take 100 * 99 / 2 steps for a pattern of 300 symbols.
+    """
+    units = [f"{chr(0x100 + number)}ab" for number in range(100)]
+    runs = ["".join(units[i:j]) for i in range(100) for j in range(i + 1, 101)]
+    index = index_of(runs, fold, short=1)
+    assert sum(1 for _ in index.repeats(3)) == len(runs) - 1
+    whole = "".join(units)
+    assert index.count(whole) == 1 and len(whole) < index._core.visits(whole) <= 2 * len(whole)
+
+
+def test_a_million_tokens_of_real_code():
+    corpus = corpora.Corpus([])
+    for path in corpora.stdlib_files():
+        more = corpora.tokenized([path.read_bytes()])
+        corpus = corpora.Corpus(
+            corpus.documents + more.documents, corpus.parameters | more.parameters
+        )
+        if len(corpus) > 1_000_000:
+            break
+    index = plst.Index.from_documents(corpus.documents, parameters=corpus.parameters)
+    assert index.stats().bad > 100
+    scan, rng, found = Scan(corpus), random.Random(0), Counter()
+    for length in (1, 3, 8, 20, 60, 300, 2000):
+        for pattern in corpora.sample(corpus, length, 40):
+            altered = list(pattern)
+            altered[rng.randrange(length)] = rng.choice(pattern)
+            assert index.find(pattern) == scan.find(pattern) != []
+            assert index.find(altered) == (starts := scan.find(altered))
+            assert index._core.visits(pattern) <= 3 * length
+            found[bool(starts)] += 1
+    assert found[True] > 20 and found[False] > 100
+    assert [index.document(n) for n in range(len(corpus.documents))] == corpus.documents
+
+
+@pytest.mark.parametrize("parameters", ["", "a"])
+def test_nothing_recurses(parameters):
+    text = "a" * 300_000
+    index = plst.Index(f"{text}b{text}c", parameters=parameters)
+    assert index.find(f"{text}c") == [300_001]
+    assert index.find("a") == [*range(300_000), *range(300_001, 600_001)]
+    assert len(set(index.find("aa", limit=5))) == 5
+
+
+def test_many_occurrences_are_listed_on_threads(monkeypatch):
+    monkeypatch.setenv("PLST_THREADS", "3")
+    for corpus in (corpora.fibonacci(400_000), corpora.mutants(40, 10_000, 200)):
+        index, scan = plst.Index(corpus.documents[0], parameters=corpus.parameters), Scan(corpus)
+        for pattern in corpora.sample(corpus, 1, 3) + corpora.sample(corpus, 2, 3):
+            starts = scan.find(pattern)
+            assert index.find(pattern) == starts and len(starts) > 20_000
+            some = set(index.find(pattern, limit=19_000))
+            assert len(some) == 19_000 and some <= set(starts)
+
+
+def test_a_repetitive_text_is_not_kept():
+    [text] = corpora.mutants(100, 10_000).documents
+    assert plst.Index(text).stats().kept_symbols < len(text) / 50
+    stats = plst.Index(corpora.fibonacci(1_000_000).documents[0], parameters=b"ab").stats()
+    assert stats.kept_symbols < 1000 and stats.nbytes < 4096
