@@ -12,12 +12,14 @@ from pathlib import Path
 
 import growth
 import paper
+import source_code
 import texts
 
 
 def main() -> None:
     parts = {
         "texts": lambda: texts.main(options.genomes),
+        "code": source_code.main,
         "paper": paper.main,
         "scaling": growth.scaling,
         "gigabyte": growth.gigabyte,

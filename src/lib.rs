@@ -21,7 +21,11 @@
 
 #[cfg(feature = "python")]
 mod bindings;
+pub mod code;
+pub mod lex;
 mod plst;
+#[cfg(feature = "python")]
+mod walk;
 
 pub use crate::plst::*;
 
@@ -31,7 +35,7 @@ pub use crate::plst::*;
 mod _plst {
     #[pymodule_export]
     use crate::bindings::{
-        Builder, Classes, Core, FormatError, LimitError, Path, Repeats, Saved, following,
-        matching_statistics, prev_encode, renaming,
+        Builder, Classes, Code, Core, FormatError, LimitError, Path, Repeats, Saved, Walker,
+        clones, following, matching_statistics, prev_encode, renaming,
     };
 }

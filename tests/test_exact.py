@@ -125,7 +125,8 @@ def test_a_million_tokens_of_real_code():
             altered = list(pattern)
             altered[rng.randrange(length)] = rng.choice(pattern)
             assert index.find(pattern) == scan.find(pattern) != []
-            assert index.find(altered) == (starts := scan.find(altered))
+            starts = scan.find(altered)
+            assert index.find(altered) == starts
             assert index._core.visits(pattern) <= 3 * length
             found[bool(starts)] += 1
     assert found[True] > 20 and found[False] > 100

@@ -186,3 +186,27 @@ def rule_from_json(rule: Any) -> Alphabet:  # noqa: ANN401
         return {"parameter": Alphabet(constants=()), "constant": Alphabet()}[rule]
     text = rule["matching"].encode("latin-1") if rule["bytes"] else rule["matching"]
     return Alphabet(matching=re.compile(text, rule["flags"]))
+
+
+def to_json(alphabet: Alphabet) -> dict[str, Any]:
+    """The whole alphabet, lists and all."""
+
+    def spelled(symbol: Symbol) -> str:
+        if isinstance(symbol, bytes):
+            return f"b{symbol.hex()}"
+        return f"s{symbol}" if isinstance(symbol, str) else f"i{int(symbol):x}"
+
+    lists = {"parameters": alphabet._parameters, "constants": alphabet._constants}
+    given = {name: listed for name, listed in lists.items() if listed is not None}
+    return {"unlisted": rule_to_json(alphabet)} | {
+        name: sorted(map(spelled, listed)) for name, listed in given.items()
+    }
+
+
+def from_json(data: dict[str, Any]) -> Alphabet:
+    def symbol(spelled: str) -> Symbol:
+        kind, text = spelled[0], spelled[1:]
+        return text if kind == "s" else bytes.fromhex(text) if kind == "b" else int(text, 16)
+
+    lists = {name: map(symbol, data[name]) for name in ("parameters", "constants") if name in data}
+    return Alphabet(**lists, matching=rule_from_json(data["unlisted"])._matching)

@@ -9,7 +9,7 @@ from typing import Any, TypeAlias
 from plst._alphabet import Alphabet, check_applies, classes
 from plst._metadata import Metadata
 from plst._plst import Builder, Saved
-from plst._texts import DESCRIPTIONS, Source, Text, each, source
+from plst._texts import DESCRIPTIONS, Source, Streamed, Text, each, source
 
 Progress: TypeAlias = Callable[[int, int], object]
 Name: TypeAlias = str | os.PathLike[str]
@@ -25,7 +25,7 @@ def named(
         raise TypeError("names must be a list with a name for each document, not one string")
     rest, count = iter(() if names is None else names), 0
     for count, document in enumerate(each(documents, "documents"), 1):
-        name = None
+        name: Any = document.name if isinstance(document, Streamed) else None
         if names is not None:
             name = next(rest, _MISSING)
             if name is _MISSING:
@@ -45,28 +45,34 @@ def build(
     fold: bool = True,
     progress: Progress | None = None,
     origin: dict[str, Any] | None = None,
+    partial: bool = False,
     short: int | None = None,
 ) -> Saved:
     """Build an index. `origin` is read after the last document, so reading may fill it in.
 
+    A `partial` text need not have the types of symbol that the alphabet speaks of.
     `short` is for tests: labels longer than it go through fast links.
     """
     if progress is not None and not callable(progress):
         raise TypeError("progress must be a function that takes (done, total)")
-    metadata, builder = Metadata(alphabet, origin=origin), None
+    metadata, builder, has_names = Metadata(alphabet, origin=origin), None, False
     for number, (document, name) in enumerate(documents):
         if builder is None:
+            has_names = name is not None
             metadata.kind, metadata.dtype = document.kind, document.dtype
             builder = Builder(classes(alphabet, document.kind))
         elif (document.kind, document.dtype) != (metadata.kind, metadata.dtype):
             _reconcile(metadata, document, number)
+        if has_names != (name is not None):
+            raise ValueError("some documents have names and others none; pass names for all")
         builder.check_room(document.length)
         for chunk in document.chunks:
             builder.feed(chunk)
         builder.end_document(name)
     builder = builder or Builder(classes(alphabet, None))
     metadata.types = builder.types()
-    check_applies(alphabet, metadata.kind, metadata.types)
+    if not partial:
+        check_applies(alphabet, metadata.kind, metadata.types)
     return builder.finish(metadata.to_bytes(), bool(fold), short, progress)
 
 
@@ -79,7 +85,7 @@ def _reconcile(metadata: Metadata, document: Source, number: int) -> None:
         )
     import numpy as np
 
-    common = np.promote_types(metadata.dtype, document.dtype)
+    common = np.promote_types(str(metadata.dtype), str(document.dtype))
     if common.kind not in "iu":
         raise TypeError(
             f"no integer type holds both {metadata.dtype} and the {document.dtype} of document "

@@ -114,7 +114,8 @@ def _folded(trie: Trie) -> Iterator[str]:
                 depths = f"{shortest}-{longest}" if dropped else longest
                 figures = f"<font point-size='9'>depth {depths}, count {target.count}</font>"
                 bad = f", {BAD}" if trie.is_bad(dropped, longest) else ""
-                yield f"{last} [{box}{bad}, label=<{_brief(trie.string(0, longest))}<br/>{figures}>]"
+                member = _brief(trie.string(0, longest))
+                yield f"{last} [{box}{bad}, label=<{member}<br/>{figures}>]"
                 *_, link = trie.branches(dropped + 1, longest).values()
                 yield f"{last} -> g{link} [{LINK}]"
         # Only the shortest member has Type 2 nodes, and every member has signs.

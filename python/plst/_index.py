@@ -102,17 +102,20 @@ class Index:
             raise FormatError(f"{path}: {error}") from None
 
     @classmethod
-    def _of(cls, saved: Saved) -> Self:
+    def _of(cls, saved: Saved, types: list[str] | None = None) -> Self:
         index = cls.__new__(cls)
-        index._open(saved)
+        index._open(saved, types)
         return index
 
-    def _open(self, saved: Saved) -> None:
+    def _open(self, saved: Saved, types: list[str] | None = None) -> None:
+        """`types` are those that patterns may have, where this index is a part of a larger text."""
         metadata = Metadata.from_bytes(saved.metadata())
         kind, rule = metadata.kind, classes(metadata.alphabet, metadata.kind)
         self._saved, self._metadata = saved, metadata
         self._stats = Stats(*[*saved.census(), len(saved)])
-        self._core = Core(saved, kind or "", partial(as_pattern, kind), rule, metadata.types)
+        self._core = Core(
+            saved, kind or "", partial(as_pattern, kind), rule, types or metadata.types
+        )
 
     def save(self, path: _storage.Path) -> None:
         """Write the index to one file. If that fails, a file that was there stays whole."""

@@ -5,6 +5,7 @@ from __future__ import annotations
 import contextlib
 import errno
 import os
+import re
 import stat
 from collections.abc import Iterable
 from typing import TypeAlias
@@ -13,6 +14,8 @@ from plst._plst import FormatError, Saved
 
 Path: TypeAlias = str | bytes | os.PathLike[str] | os.PathLike[bytes]
 
+#: What a killed save leaves behind.
+TEMPORARY_NAME = re.compile(r"\.plst-[0-9a-f]{16}\.tmp")
 _WRITE = 1 << 22
 
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import os
 import sys
+from abc import ABC, abstractmethod
 from array import array
 from collections.abc import Iterable, Iterator, Mapping, Set
 from dataclasses import dataclass
@@ -14,7 +15,9 @@ if TYPE_CHECKING:
     from numpy.typing import NDArray
 
 Symbol: TypeAlias = str | bytes | int
-Text: TypeAlias = "str | bytes | bytearray | memoryview | NDArray[Any] | Iterable[Symbol]"
+Text: TypeAlias = (
+    "str | bytes | bytearray | memoryview | NDArray[Any] | Iterable[Symbol] | Streamed"
+)
 Chunk: TypeAlias = "str | bytes | list[Symbol] | NDArray[Any]"
 Kind: TypeAlias = Literal["str", "bytes", "array", "tokens"]
 
@@ -39,6 +42,15 @@ class Source:
     dtype: str | None = None
 
 
+class Streamed(ABC):
+    """A text that has a name, and that is read as it is indexed."""
+
+    name: str
+
+    @abstractmethod
+    def _source(self) -> Source: ...
+
+
 def source(text: object, role: str = "text") -> Source:
     """Work out a text's kind. `role` is what error messages call it."""
     if isinstance(text, Source):
@@ -49,6 +61,8 @@ def source(text: object, role: str = "text") -> Source:
         return Source("bytes", _slices(text), len(text))
     if type(text) is list:
         return Source("tokens", _slices(text), len(text))
+    if isinstance(text, Streamed):
+        return text._source()
     numpy = sys.modules.get("numpy")
     if isinstance(text, array) or (numpy and isinstance(text, numpy.ndarray | numpy.generic)):
         return _array(text, role)
@@ -87,7 +101,7 @@ def _array(text: object, role: str) -> Source:
     def convert(chunk: NDArray[Any]) -> Chunk:
         if not np.can_cast(chunk.dtype, np.int64) and chunk.max(initial=0) >= 1 << 63:
             return list(chunk.tolist())
-        return np.require(chunk, np.int64, "CA")
+        return np.require(chunk, np.int64, ["C", "A"])
 
     return Source("array", map(convert, _slices(values)), len(values), values.dtype.name)
 

@@ -175,6 +175,11 @@ impl Core {
         new_list(patterns.py(), all.into_iter().map(|starts| starts.into_pyarray(patterns.py())))
     }
 
+    /// Whether the first symbol of a pattern is a parameter.
+    fn is_parameter(&self, pattern: &Bound<'_, PyAny>) -> PyResult<bool> {
+        Ok(self.encode(pattern)?.first() == Some(&0))
+    }
+
     /// The start and end of a document.
     fn document(&self, number: usize) -> (usize, usize) {
         let range = self.index.document(number);

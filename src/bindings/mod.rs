@@ -4,6 +4,7 @@
 mod allocator;
 mod builder;
 mod classes;
+mod code;
 mod core;
 mod detached;
 mod explore;
@@ -11,13 +12,16 @@ mod keys;
 mod patterns;
 mod saved;
 mod tokenizer;
+mod walk;
 
 pub use self::core::Core;
 pub use builder::Builder;
 pub use classes::Classes;
+pub use code::{Code, clones};
 pub use explore::{Path, Repeats, following, matching_statistics};
 pub use saved::Saved;
 pub use tokenizer::{prev_encode, renaming};
+pub use walk::Walker;
 
 use pyo3::exceptions::{PyKeyboardInterrupt, PyMemoryError, PyValueError};
 use pyo3::prelude::*;

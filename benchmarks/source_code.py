@@ -1,0 +1,92 @@
+"""The commands for source code on Python's standard library, beside jscpd and ast-grep."""
+
+import json
+import os
+import shutil
+import subprocess
+import sys
+import sysconfig
+import tempfile
+import time
+from collections import defaultdict
+from pathlib import Path
+from statistics import median
+
+import corpora
+from measure import against, table
+from python_tokens import confirm_clones
+
+RUNS = 5
+SNIPPET, AST_GREP_PATTERN = "total = total + item", "$A = $A + $B"
+
+
+def run(command: list[str], folder: Path) -> tuple[float, int, bytes]:
+    """The seconds, peak resident bytes and output of a whole process."""
+    program = shutil.which(command[0], path=sysconfig.get_path("scripts")) or command[0]
+    with tempfile.TemporaryFile() as output:
+        start = time.perf_counter()
+        process = subprocess.Popen(
+            [program, *command[1:]], cwd=folder, stdout=output, stderr=subprocess.DEVNULL
+        )
+        _, status, usage = os.wait4(process.pid, 0)
+        seconds, process.returncode = time.perf_counter() - start, status
+        assert status == 0, command
+        output.seek(0)
+        return seconds, usage.ru_maxrss * 1024, output.read()
+
+
+def main() -> None:
+    jscpd = "--ignore-identifiers --min-tokens 50 --min-lines 1 --reporters json --output report"
+    commands = {
+        "plst clones": ["plst", "clones", "lib", "--format", "json"],
+        "jscpd": ["jscpd", "lib", *jscpd.split()],
+        "plst grep": ["plst", "grep", SNIPPET, "lib", "--format", "json"],
+        "ast-grep": ["ast-grep", "run", "-p", AST_GREP_PATTERN, "-l", "python", "--json", "lib"],
+        "plst grep --index": ["plst", "grep", SNIPPET, "--index", "lib.plst", "--format", "json"],
+    }
+    with tempfile.TemporaryDirectory() as name:
+        folder, root = Path(name), Path(sysconfig.get_path("stdlib"))
+        for path in corpora.stdlib_files():
+            copy = folder / "lib" / path.relative_to(root)
+            copy.parent.mkdir(parents=True, exist_ok=True)
+            shutil.copyfile(path, copy)
+        indexing = run(["plst", "index", "lib", "--as", "code", "-o", "lib.plst"], folder)
+        runs = defaultdict(list)
+        for _ in range(RUNS):
+            for who, command in commands.items():
+                runs[who].append(run(command, folder))
+        scanned, indexed, groups = (
+            json.loads(runs[who][0][2]) for who in ("plst grep", "plst grep --index", "plst clones")
+        )
+        assert scanned["matches"] == indexed["matches"] != []
+        confirmed = confirm_clones(groups["groups"], folder)
+        size = (folder / "lib.plst").stat().st_size
+    seconds = {who: median(run[0] for run in runs[who]) for who in runs}
+    peak = {who: median(run[1] for run in runs[who]) for who in runs}
+    memory = against(peak["plst clones"] / peak["jscpd"], 0.4)
+    ratios = {
+        "plst clones": [against(seconds["plst clones"] / seconds["jscpd"], 0.75), memory],
+        "plst grep": [against(seconds["plst grep"] / seconds["ast-grep"], 0.2, ".3f"), ""],
+        "plst grep --index": [
+            against(seconds["plst grep --index"] / seconds["ast-grep"], 0.05, ".3f"),
+            "",
+        ],
+    }
+    table(
+        "Source code",
+        ["Command", "Seconds", "Peak MB", "Of the peer's time", "Of its memory"],
+        (
+            [
+                f"`{who}`",
+                f"{seconds[who]:.2f}",
+                f"{peak[who] / 1e6:,.0f}",
+                *ratios.get(who, ["", ""]),
+            ]
+            for who in runs
+        ),
+    )
+    print(
+        f"\n{groups['summary']['files']:,} files, {groups['summary']['tokens']:,} tokens. "
+        f"Python {sys.version.split()[0]}'s `tokenize` confirms {confirmed:,} of {len(groups['groups']):,} "
+        f"groups. `plst index` took {indexing[0]:.1f} s, and saved {size / 1e6:.0f} MB."
+    )

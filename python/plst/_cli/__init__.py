@@ -1,0 +1,75 @@
+"""The `plst` command."""
+
+from __future__ import annotations
+
+import io
+import os
+import sys
+from typing import Any, NoReturn
+
+import click
+
+from plst._cli.clones import clones
+from plst._cli.draw import draw
+from plst._cli.find import find
+from plst._cli.grep import grep
+from plst._cli.indexes import index, stats, verify
+from plst._cli.terminal import ERROR, bar, complain
+from plst._files.inputs import reason
+
+# What a shell reports for a program that these signals ended.
+_INTERRUPTED, _PIPE_CLOSED = 130, 141
+
+
+class _Commands(click.Group):
+    """Turns what can go wrong into one line and an exit code."""
+
+    def invoke(self, ctx: click.Context) -> Any:  # noqa: ANN401
+        try:
+            try:
+                code = super().invoke(ctx)
+            finally:
+                bar.wipe()
+                sys.stdout.flush()
+        except BrokenPipeError:
+            code = _PIPE_CLOSED
+        except KeyboardInterrupt:
+            code = _INTERRUPTED
+        except MemoryError:
+            complain("out of memory; smaller shards need less (plst index --shard-size)")
+            code = ERROR
+        except (OSError, ValueError, TypeError) as error:
+            path = getattr(error, "filename", None)
+            complain(f"{path}: {reason(error)}" if path else reason(error))
+            code = ERROR
+        else:
+            ctx.exit(code or 0)
+        # Python would try once more, as it exits, to write what could not be written.
+        if isinstance(sys.stdout, io.TextIOWrapper) and sys.stdout is sys.__stdout__:
+            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        ctx.exit(code)
+
+
+@click.group(
+    cls=_Commands,
+    commands=[find, index, stats, verify, draw, grep, clones],
+    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
+)
+@click.version_option(package_name="plst")
+def commands() -> None:
+    """Find patterns up to a one-to-one renaming of their parameters.
+
+    \b
+    Examples:
+      plst find 'x=x+y' --parameters abxy notes.txt
+      plst grep 'total = total + item' src
+      plst clones src
+    """
+
+
+def main() -> NoReturn:
+    if sys.stdout is None:
+        sys.stdout = io.StringIO()
+    elif isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")
+    sys.exit(commands.main(prog_name="plst"))

@@ -1,0 +1,168 @@
+"""plst index, plst stats and plst verify"""
+
+from __future__ import annotations
+
+import errno
+import json
+import os
+import re
+import sys
+from collections.abc import Sequence
+from dataclasses import fields
+from typing import TYPE_CHECKING
+
+import click
+
+from plst._cli import options
+from plst._cli.terminal import Report, bar, counted, safe, say
+from plst._files.documents import Mode, Reader
+from plst._files.origin import Origin, index_files, one_mode, origin_of
+from plst._index import Index
+from plst._results import Stats
+from plst._shards import SHARD_SIZE, building
+from plst._shards.manifest import Manifest
+
+if TYPE_CHECKING:
+    pass
+
+
+def _size(_: click.Context, __: click.Parameter, text: str | None) -> int | None:
+    if text is None:
+        return None
+    if not (found := re.fullmatch(r"(\d{1,15}(?:\.\d+)?) ?([KMG]?)B?", text.upper())):
+        raise click.BadParameter("write a number of bytes, such as 500000, 200MB or 1.5GB")
+    return int(float(found[1]) * 1000 ** " KMG".index(found[2] or " "))
+
+
+@click.command()
+@click.argument("paths", nargs=-1, required=True, metavar="PATH...")
+@click.option("-o", "--output", required=True, metavar="FILE", help="Where to save the index.")
+@options.alphabet
+@options.mode
+@options.reading
+@click.option(
+    "--shard-size",
+    metavar="BYTES",
+    callback=_size,
+    help="Make FILE a folder of shards, each of this much input.",
+)
+@click.option("--add", is_flag=True, help="Add to the folder of shards that FILE is.")
+def index(
+    paths: Sequence[str],
+    output: str,
+    parameters: Sequence[str],
+    constants: Sequence[str],
+    matching: str | None,
+    mode: Mode | None,
+    encoding: str | None,
+    language: str | None,
+    shard_size: int | None,
+    add: bool,
+) -> None:
+    """Save an index, for find and grep to take as --index.
+
+    \b
+    Examples:
+      plst index genomes.fasta.gz -o genomes.plst
+      plst index src --as code -o code.plst
+      plst index logs --as words --matching '\\d+' --shard-size 200MB -o logs.shards
+    """
+    report, declaration = Report(strict=True), options.Declaration(parameters, constants, matching)
+    reader = Reader(mode, encoding, language, report)
+    size = SHARD_SIZE if shard_size is None else shard_size
+    if add:
+        declaration.refuse("the shards have their alphabet")
+        if mode or encoding or language:
+            raise click.UsageError(
+                "files are added as the first were read, so drop --as, --encoding and --lang"
+            )
+        building.add_files(output, Manifest.read(output), paths, report, size, None, bar.indexing)
+    elif shard_size is not None:
+        building.add_files(
+            output, (reader, declaration.alphabet), paths, report, size, None, bar.indexing
+        )
+    else:
+        _check_output(output)
+        inputs = [
+            f for f in options.inputs(paths, report) if f.named or not _is_same(f.path, output)
+        ]
+        origin = Origin(one_mode(inputs, mode), base=os.getcwd(), roots=list(paths))
+        alphabet = declaration.alphabet(origin.mode)
+        built = index_files(bar.over("Reading", inputs), reader, origin, alphabet, bar.indexing)
+        if not reader.files:
+            report.finish()
+            raise ValueError("there is nothing to index, so nothing was saved")
+        built.save(output)
+    report.finish()
+    total = _total(output, verify=False)
+    sizes = [counted(total[name], name[:-1]) for name in ("symbols", "documents")]
+    say(f"{safe(output)}: {sizes[0]} in {sizes[1]}, {counted(total['nbytes'], 'byte')}")
+
+
+def _is_same(path: str, other: str) -> bool:
+    return (
+        os.path.basename(path) == os.path.basename(other)
+        and os.path.exists(other)
+        and os.path.samefile(path, other)
+    )
+
+
+def _check_output(path: str) -> None:
+    """Fail before the work is done, and never write over a file that is not an index."""
+    if os.path.isdir(path):
+        raise ValueError(
+            f"{path} is a folder; name a file, or pass --shard-size or --add for shards"
+        )
+    if not os.path.isdir(os.path.dirname(path) or "."):
+        raise FileNotFoundError(errno.ENOENT, "its folder does not exist", path)
+    if os.path.isfile(path):
+        with open(path, "rb") as file:
+            if not b"\x89PLST".startswith(file.read(5)):
+                raise ValueError(
+                    f"{path} exists and is not an index; remove it or choose another name"
+                )
+
+
+def _total(path: str, verify: bool = True) -> dict[str, int]:
+    if os.path.isdir(path):
+        paths = [os.path.join(path, shard.file) for shard in Manifest.read(path).shards]
+    else:
+        paths = [path]
+    every = [Index.load(file, verify).stats() for file in paths]
+    total = {field.name: sum(getattr(one, field.name) for one in every) for field in fields(Stats)}
+    return total | ({"shards": len(every)} if os.path.isdir(path) else {})
+
+
+@click.command()
+@click.argument("file")
+@options.output_format
+def stats(file: str, form: str) -> None:
+    """Print the figures of a saved index. For a folder of shards they are sums.
+
+    \b
+    Example:
+      plst stats genomes.plst
+    """
+    total = _total(file)
+    lines = (f"{name:<13}{value:>16,}" for name, value in total.items())
+    say(json.dumps(total) if form == "json" else "\n".join(lines))
+
+
+@click.command()
+@click.argument("file")
+def verify(file: str) -> None:
+    """Check a saved index in full: its checksums, its trie, and that all its text comes back.
+
+    \b
+    Example:
+      plst verify genomes.plst
+    """
+    step = 1 << 20
+    for one in options.open_indexes(file):
+        origin_of(one)
+        # This reads every group.
+        one.repeats(sys.maxsize)
+        for start in range(0, len(one), step):
+            bar.show("Verifying", start, len(one))
+            one._core.extract(start, start + step)
+    say(f"{safe(file)}: ok")

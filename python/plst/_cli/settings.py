@@ -1,0 +1,58 @@
+"""Defaults for plst clones, from [tool.plst] in pyproject.toml."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Iterator
+from typing import Any
+
+from plst._cli.options import read_file
+from plst._cli.terminal import Report
+
+_KINDS: dict[str, tuple[tuple[type, ...], str]] = {
+    "min_tokens": ((int,), "an integer"),
+    "min_lines": ((int,), "an integer"),
+    "exclude": ((list,), "a list of globs"),
+    "ignore_literals": ((bool,), "true or false"),
+    "keep_members": ((bool,), "true or false"),
+    "cross_file": ((bool,), "true or false"),
+    "threshold": ((int, float), "a number"),
+    "baseline": ((str,), "a path"),
+}
+
+
+def _upward(path: str) -> Iterator[str]:
+    """A folder and those above it, as far as the top of its repository."""
+    folder = os.path.abspath(path)
+    yield folder
+    while not os.path.exists(os.path.join(folder, ".git")) and folder != os.path.dirname(folder):
+        yield (folder := os.path.dirname(folder))
+
+
+def load(first_path: str) -> dict[str, Any]:
+    """The nearest table at or above the working folder, or else at or above the first path."""
+    for folder in (*_upward("."), *_upward(first_path)):
+        path = os.path.join(folder, "pyproject.toml")
+        if os.path.isfile(path) and "plst" in (text := read_file(path, None, Report())):
+            import tomllib
+
+            try:
+                tools = tomllib.loads(text).get("tool")
+            except tomllib.TOMLDecodeError as error:
+                raise ValueError(f"{path}: {error}") from None
+            if isinstance(tools, dict) and isinstance(tools.get("plst"), dict):
+                return _checked(tools["plst"], path)
+    return {}
+
+
+def _checked(table: dict[str, Any], path: str) -> dict[str, Any]:
+    settings = {}
+    for key, value in table.items():
+        if (name := key.replace("-", "_")) not in _KINDS:
+            known = ", ".join(_KINDS).replace("_", "-")
+            raise ValueError(f"{path}: [tool.plst] has no setting {key!r}; it has {known}")
+        types, wanted = _KINDS[name]
+        if type(value) not in types or (name == "exclude" and set(map(type, value)) - {str}):
+            raise ValueError(f"{path}: {key} in [tool.plst] must be {wanted}")
+        settings[name] = os.path.join(os.path.dirname(path), value) if name == "baseline" else value
+    return settings

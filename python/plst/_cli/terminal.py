@@ -1,0 +1,148 @@
+"""Standard output and standard error: safe text, colour, progress, and what was skipped."""
+
+from __future__ import annotations
+
+import json
+import os
+import re
+import sys
+import time
+from collections.abc import Iterable, Iterator, Sequence
+from typing import Any, TextIO
+
+import click
+
+from plst._files.inputs import Input, ListLog, NotTextError, located, reason
+
+FOUND, NOT_FOUND, ERROR = 0, 1, 2
+
+# Controls but for the tab, marks that reorder a line, and bytes of a path that are not UTF-8.
+_UNSAFE = re.compile("[\0-\b\n-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff]")
+
+
+def safe(text: str) -> str:
+    """Text from a file or a path, as one line that cannot steer the terminal."""
+
+    def escape(found: re.Match[str]) -> str:
+        is_byte = "\udc80" <= found[0] <= "\udcff"
+        return f"\\x{ord(found[0]) - 0xDC00:02x}" if is_byte else ascii(found[0])[1:-1]
+
+    return _UNSAFE.sub(escape, text)
+
+
+def _is_terminal(stream: TextIO | None) -> bool:
+    return stream is not None and stream.isatty() and os.environ.get("TERM") != "dumb"
+
+
+class Painter:
+    """Makes text safe, and colours it if standard output is a terminal."""
+
+    def __init__(self, wanted: bool = True) -> None:
+        self._on = wanted and _is_terminal(sys.stdout) and not os.environ.get("NO_COLOR")
+
+    def __call__(self, text: object, colour: str | None = None, bold: bool | None = None) -> str:
+        shown = safe(str(text))
+        return (
+            click.style(shown, fg=colour, bold=bold)
+            if self._on and shown and (colour or bold)
+            else shown
+        )
+
+    def place(self, path: str, line: int, column: int) -> str:
+        return f"{self(path, 'magenta')}:{self(line, 'green')}:{self(column, 'green')}"
+
+
+class _Bar:
+    """One line on standard error, on a terminal only. It is wiped before anything is printed."""
+
+    def __init__(self) -> None:
+        self._drawn_at: float | None = None
+
+    def show(self, label: str, done: int, total: int) -> None:
+        now = time.monotonic()
+        if (self._drawn_at is None or now - self._drawn_at > 0.1) and _is_terminal(sys.stderr):
+            share = min(1, done / total) if total else 0
+            print(
+                f"\r{label} [{'#' * int(30 * share):-<30}] {share:4.0%}\x1b[K",
+                end="",
+                file=sys.stderr,
+                flush=True,
+            )
+            self._drawn_at = now
+
+    def wipe(self) -> None:
+        if self._drawn_at is not None:
+            print("\r\x1b[K", end="", file=sys.stderr, flush=True)
+            self._drawn_at = None
+
+    def over(self, label: str, inputs: Sequence[Input]) -> Iterator[Input]:
+        for done, file in enumerate(inputs):
+            self.show(label, done, len(inputs))
+            yield file
+
+    def indexing(self, done: int, total: int) -> None:
+        self.show("Indexing", done, total)
+
+
+bar = _Bar()
+
+
+def say(line: str) -> None:
+    bar.wipe()
+    sys.stdout.write(f"{line}\n")
+
+
+def complain(message: str) -> None:
+    bar.wipe()
+    click.echo(f"plst: {safe(message)}", err=True)
+
+
+def counted(number: int, noun: str, plural: str | None = None) -> str:
+    return f"{number:,} {noun if number == 1 else plural or f'{noun}s'}"
+
+
+class Report(ListLog):
+    """Tells of each file as it is skipped. With `strict`, one that was named ends the run."""
+
+    def __init__(self, strict: bool = False) -> None:
+        super().__init__()
+        self._strict = strict
+        self._routine: list[str] = []
+
+    def skip(self, file: Input, error: Exception) -> None:
+        if file.named and self._strict:
+            raise located(file, error)
+        super().skip(file, error)
+        if isinstance(error, NotTextError) and not file.named:
+            self._routine.append(f"{file.path} ({error})")
+        else:
+            complain(f"{file.path}: {'' if file.named else 'skipped: '}{reason(error)}")
+
+    def note(self, file: Input, message: str) -> None:
+        complain(f"{file.path}: {message}")
+
+    def finish(self) -> None:
+        """Pictures and the like are many, and share a line."""
+        bar.wipe()
+        if self._routine:
+            more = f" and {len(self._routine) - 3:,} more" if self._routine[3:] else ""
+            complain(f"skipped {', '.join(self._routine[:3])}{more}")
+
+    def as_json(self) -> list[dict[str, str]]:
+        return [{"path": file.path, "reason": reason(error)} for file, error in self.skipped]
+
+    def exit_code(self, found: bool) -> int:
+        """As grep's: a named file that could not be searched is an error, whatever was found."""
+        self.finish()
+        if any(file.named for file, _ in self.skipped):
+            return ERROR
+        return FOUND if found else NOT_FOUND
+
+    def print_matches(self, matches: Iterable[dict[str, Any]]) -> bool:
+        every = list(matches)
+        say(json.dumps({"matches": every, "skipped": self.as_json()}))
+        return bool(every)
+
+    def print_count(self, count: int, as_json: bool) -> bool:
+        say(json.dumps({"count": count, "skipped": self.as_json()}) if as_json else str(count))
+        return count > 0

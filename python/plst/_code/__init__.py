@@ -1,0 +1,1 @@
+"""Searching source code and finding its clones, behind `plst.code` and the commands."""

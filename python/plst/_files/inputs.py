@@ -1,0 +1,144 @@
+"""Which files to read, and what became of those that were not."""
+
+from __future__ import annotations
+
+import os
+import stat
+import warnings
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import TypeAlias
+
+from plst._plst import Walker
+from plst._storage import Path
+
+Paths: TypeAlias = Path | Iterable[Path]
+
+STDIN = "-"
+
+
+class UnreadableError(ValueError):
+    """A file that cannot be read as what it should be. The message does not name the file."""
+
+
+class NotTextError(UnreadableError):
+    """A file of a kind that nobody expects to be read, such as a picture."""
+
+
+@dataclass(frozen=True, slots=True)
+class Input:
+    #: As the user gave it, and as it is reported.
+    path: str
+    #: Whether it was asked for by name, rather than found in a folder.
+    named: bool = True
+    #: `None` for a pipe, which can be read only once.
+    size: int | None = None
+    #: Where to open it, if not at `path`.
+    location: str | None = None
+    #: Only these bytes of it are read.
+    part: range | None = None
+
+
+class Log:
+    """For Python callers: a named file that cannot be read is an error, and any other a warning."""
+
+    def skip(self, file: Input, error: Exception) -> None:
+        if file.named:
+            raise located(file, error) from None
+        self.note(file, f"skipped: {reason(error)}")
+
+    def note(self, file: Input, message: str) -> None:
+        warnings.warn(f"{file.path}: {message}", stacklevel=2)
+
+
+class ListLog(Log):
+    """Goes on, and keeps what it was told."""
+
+    def __init__(self) -> None:
+        self.skipped: list[tuple[Input, Exception]] = []
+        self.notes: list[tuple[Input, str]] = []
+
+    def skip(self, file: Input, error: Exception) -> None:
+        self.skipped.append((file, error.with_traceback(None)))
+
+    def note(self, file: Input, message: str) -> None:
+        self.notes.append((file, message))
+
+    def replay(self, log: Log) -> None:
+        for file, message in self.notes:
+            log.note(file, message)
+        for file, error in self.skipped:
+            log.skip(file, error)
+
+
+def reason(error: Exception) -> str:
+    return error.strerror if isinstance(error, OSError) and error.strerror else str(error)
+
+
+def located(file: Input, error: Exception) -> Exception:
+    """The same error, naming the file."""
+    if isinstance(error, OSError):
+        return OSError(error.errno, reason(error), file.path)
+    return type(error)(f"{file.path}: {error}")
+
+
+def as_paths(paths: Paths) -> list[str]:
+    if isinstance(paths, str | bytes | os.PathLike):
+        return [os.fsdecode(paths)]
+    return [os.fsdecode(path) for path in paths]
+
+
+def find_inputs(paths: Paths, log: Log, exclude: Iterable[str] = ()) -> list[Input]:
+    """The files at and below the paths, in order, each once however many ways lead to it."""
+    roots, walker = as_paths(paths), Walker([exclude] if isinstance(exclude, str) else [*exclude])
+    found: dict[object, Input] = {}
+    linked: set[object] = set()
+
+    def add(file: Input, status: os.stat_result, is_link: bool = False) -> None:
+        identity = (status.st_dev, status.st_ino) if status.st_ino else file.path
+        # A file's own path is a better name than a link's.
+        if identity not in found or (identity in linked and not is_link):
+            size = status.st_size if stat.S_ISREG(status.st_mode) else None
+            found[identity] = Input(file.path, file.named, size)
+            (linked.add if is_link else linked.discard)(identity)
+
+    def add_entry(file: Input) -> None:
+        status = os.lstat(file.path)
+        if is_link := stat.S_ISLNK(status.st_mode):
+            status = os.stat(file.path)
+        if stat.S_ISREG(status.st_mode):
+            add(file, status, is_link)
+        elif not stat.S_ISDIR(status.st_mode):
+            raise UnreadableError("not a regular file")
+        elif not any(_is_within(file.path, root) for root in roots):
+            raise UnreadableError("a link to a folder is followed only when it is named")
+
+    for root in roots:
+        if root == STDIN:
+            found.setdefault(STDIN, Input(STDIN))
+            continue
+        try:
+            status = os.stat(root)
+        except OSError as error:
+            log.skip(Input(root), error)
+            continue
+        if not stat.S_ISDIR(status.st_mode):
+            if not walker.excludes(root):
+                add(Input(root), status)
+            continue
+        for path, problem in walker.walk(root):
+            file = Input(path.removeprefix(f".{os.sep}") if root == "." else path, named=False)
+            file = Input(path, named=False) if file.path == STDIN else file
+            try:
+                if problem:
+                    raise UnreadableError(problem)
+                add_entry(file)
+            except (OSError, UnreadableError) as error:
+                log.skip(file, error)
+    return list(found.values())
+
+
+def _is_within(path: str, folder: str) -> bool:
+    return os.path.join(os.path.realpath(path), "").startswith(
+        os.path.join(os.path.realpath(folder), "")
+    )

@@ -1,0 +1,71 @@
+"""Source files, read and lexed."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+
+from plst._files import languages
+from plst._files.decoding import text_chunks
+from plst._files.inputs import Input, ListLog, Log, UnreadableError
+from plst._files.raw import Stamp
+from plst._plst import Code, LimitError
+
+#: Files are lexed on threads, about this many characters at a time.
+BATCH = 4_000_000
+
+READ_ERRORS = (OSError, UnreadableError, LimitError)
+
+
+@dataclass(frozen=True, slots=True)
+class SourceFile:
+    path: str
+    language: str
+    stamp: Stamp
+    code: Code
+
+
+def _text(file: Input, encoding: str | None, log: Log) -> tuple[str, Stamp]:
+    stamp = Stamp()
+    text = "".join(text_chunks(file, encoding, log, stamp, languages.MAX_BYTES))
+    if not text.isascii() and len(text.encode("utf-8", "ignore").decode()) != len(text):
+        raise UnreadableError("it holds a lone surrogate, which is no character")
+    return text, stamp
+
+
+def read_as(file: Input, encoding: str | None, language: str | None) -> SourceFile:
+    """Read a file of an index again. Anything to note about it was noted the first time."""
+    text, stamp = _text(file, encoding, ListLog())
+    language = language or languages.by_first_line(text)
+    return SourceFile(file.path, language, stamp, languages.lex(text, language))
+
+
+def batches(
+    inputs: Iterable[Input], encoding: str | None, fallback: str | None, log: Log
+) -> Iterator[list[SourceFile]]:
+    """`fallback` is the language of the files whose names do not tell."""
+    waiting: list[tuple[str, str, Stamp, str | Code]] = []
+    size = 0
+
+    def lexed() -> list[SourceFile]:
+        texts = [(text, language) for _, language, _, text in waiting if isinstance(text, str)]
+        codes = iter(Code.lex(texts))
+        return [
+            SourceFile(path, language, stamp, next(codes) if isinstance(text, str) else text)
+            for path, language, stamp, text in waiting
+        ]
+
+    for file in inputs:
+        try:
+            language = languages.by_name(file.path, file.named, fallback)
+            text, stamp = _text(file, encoding, log)
+            language = language or languages.by_first_line(text)
+            ready = text if language in languages.NATIVE else languages.lex(text, language)
+        except READ_ERRORS as error:
+            log.skip(file, error)
+            continue
+        waiting.append((file.path, language, stamp, ready))
+        if (size := size + len(text)) >= BATCH:
+            yield lexed()
+            waiting, size = [], 0
+    yield lexed()

@@ -1,0 +1,1 @@
+"""Reports of clones, for programs and for people."""

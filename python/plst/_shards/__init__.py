@@ -1,0 +1,176 @@
+"""Many index files that answer as one."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Iterable, Iterator
+from functools import cached_property, partial
+from itertools import accumulate
+from typing import TYPE_CHECKING, Self
+
+from plst._alphabet import Alphabet, Symbols, declared
+from plst._build import Name, named
+from plst._files.documents import Mode, Reader
+from plst._files.inputs import Log, Paths
+from plst._index import Index, checked_limit
+from plst._plst import FormatError
+from plst._results import Match
+from plst._shards import plan, workers
+from plst._shards.building import add_files, checked_size, extend
+from plst._shards.manifest import Manifest
+from plst._storage import Path
+from plst._texts import Symbol, Text, as_pattern
+
+if TYPE_CHECKING:
+    from concurrent.futures import Executor
+
+SHARD_SIZE = 100_000_000
+
+
+class Shards:
+    """Documents that are split, in order, over ordinary index files in one folder.
+
+    `Shards(folder)` opens a collection, and `from_files` or `from_documents` builds one. A build
+    that was interrupted resumes when it is run again.
+
+    An `executor` is any `concurrent.futures.Executor`, or a Dask client, whose workers see the
+    folder and the input at the same paths. A build takes one, or else uses local processes. The
+    one given here runs the queries; without it they run in this process, which maps the shards.
+
+    >>> shards = Shards.from_documents("shards", ["a+a", "b+c"], constants="+")
+    >>> shards.add_documents(["c+c"])
+    >>> [match.document for match in Shards("shards").matches("x+x")]
+    [0, 2]
+    """
+
+    def __init__(self, folder: Path, *, executor: Executor | None = None) -> None:
+        self._folder = os.path.abspath(os.fsdecode(folder))
+        self._executor = workers.as_executor(executor)
+        self._manifest = Manifest.read(self._folder)
+
+    @classmethod
+    def from_files(
+        cls,
+        folder: Path,
+        paths: Paths,
+        mode: Mode | None = None,
+        *,
+        parameters: Symbols | None = None,
+        constants: Symbols | None = None,
+        alphabet: Alphabet | None = None,
+        encoding: str | None = None,
+        language: str | None = None,
+        shard_size: int = SHARD_SIZE,
+        executor: Executor | None = None,
+    ) -> Self:
+        """Index files and folders, read as by `plst.read`. Each worker reads its own.
+
+        `shard_size` is in bytes of input. A collection that is already in `folder` is replaced.
+        """
+        reader, given = Reader(mode, encoding, language), declared(parameters, constants, alphabet)
+        if mode == "code" and given != Alphabet():
+            raise ValueError("in code the names are the parameters, so it takes no alphabet")
+        add_files(folder, (reader, lambda _: given), paths, Log(), shard_size, executor)
+        return cls(folder)
+
+    @classmethod
+    def from_documents(
+        cls,
+        folder: Path,
+        documents: Iterable[Text],
+        *,
+        parameters: Symbols | None = None,
+        constants: Symbols | None = None,
+        alphabet: Alphabet | None = None,
+        names: Iterable[Name] | None = None,
+        shard_size: int = SHARD_SIZE,
+        executor: Executor | None = None,
+    ) -> Self:
+        """Index texts as `Index.from_documents` does. They are sent to the workers.
+
+        `shard_size` is in symbols. A collection that is already in `folder` is replaced.
+        """
+        manifest = Manifest(declared(parameters, constants, alphabet), None)
+        jobs = plan.text_jobs(named(documents, names), manifest.alphabet, checked_size(shard_size))
+        extend(folder, manifest, jobs, Log(), executor)
+        return cls(folder)
+
+    def add_files(
+        self, paths: Paths, *, shard_size: int = SHARD_SIZE, executor: Executor | None = None
+    ) -> None:
+        """Add shards for more files, which are read as the first ones were."""
+        add_files(self._folder, Manifest.read(self._folder), paths, Log(), shard_size, executor)
+        self._reopen()
+
+    def add_documents(
+        self,
+        documents: Iterable[Text],
+        *,
+        names: Iterable[Name] | None = None,
+        shard_size: int = SHARD_SIZE,
+        executor: Executor | None = None,
+    ) -> None:
+        """Add shards for more texts."""
+        manifest = Manifest.read(self._folder)
+        if manifest.reading is not None:
+            raise ValueError("these shards were made from files; use add_files")
+        jobs = plan.text_jobs(named(documents, names), manifest.alphabet, checked_size(shard_size))
+        extend(self._folder, manifest, jobs, Log(), executor)
+        self._reopen()
+
+    def _reopen(self) -> None:
+        self._manifest = Manifest.read(self._folder)
+        vars(self).pop("_indexes", None)
+
+    @cached_property
+    def _indexes(self) -> list[Index]:
+        indexes, types = [], self._manifest.types
+        for shard in self._manifest.shards:
+            path = os.path.join(self._folder, shard.file)
+            indexes.append(index := workers.verified(path, types))
+            if (index.stats().documents, len(index)) != (shard.documents, shard.symbols):
+                raise FormatError(f"{path}: the shard is not the one that the manifest lists")
+        return indexes
+
+    def _handles(self) -> list[Index] | list[tuple[str, list[str]]]:
+        """Each shard, or for a worker what it needs to open it."""
+        if self._executor is None:
+            return self._indexes
+        types = self._manifest.types
+        return [(os.path.join(self._folder, shard.file), types) for shard in self._manifest.shards]
+
+    def __len__(self) -> int:
+        return sum(shard.symbols for shard in self._manifest.shards)
+
+    def __repr__(self) -> str:
+        return f"<plst.Shards of {len(self):,} symbols in {len(self._manifest.shards):,} shards>"
+
+    def _counts(self, pattern: Text) -> Iterator[int]:
+        copy = as_pattern(self._manifest.kind, pattern)
+        return workers.run(self._executor, workers.count, ((h, copy) for h in self._handles()))
+
+    def count(self, pattern: Text) -> int:
+        """As `Index.count`."""
+        return sum(self._counts(pattern))
+
+    def __contains__(self, pattern: Text) -> bool:
+        return any(self._counts(pattern))
+
+    def matches(self, pattern: Text, limit: int | None = None) -> list[Match]:
+        """As `Index.matches`. Documents are numbered through all shards."""
+        copy, limit = as_pattern(self._manifest.kind, pattern), checked_limit(limit)
+        handles, matches = self._handles(), list[Match]()
+        firsts = accumulate((shard.documents for shard in self._manifest.shards), initial=0)
+        found = workers.run(self._executor, workers.places, ((h, copy, limit) for h in handles))
+        for handle, first, places in zip(handles, firsts, found, strict=False):
+            rename = partial(self._renaming, handle, first, copy)
+            matches += [Match(first + d, n, at, at + len(copy), rename) for d, n, at in places]
+            if limit is not None and len(matches) >= limit:
+                break
+        return matches[:limit]
+
+    def _renaming(
+        self, handle: object, first: int, pattern: Text, match: Match
+    ) -> dict[Symbol, Symbol]:
+        arguments = (handle, pattern, match.document - first, match.start)
+        return next(workers.run(self._executor, workers.renaming, [arguments]))

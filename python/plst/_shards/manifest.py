@@ -1,0 +1,72 @@
+"""The file that makes a folder of index files one collection. `docs/format.md` specifies it."""
+
+from __future__ import annotations
+
+import json
+import os
+import re
+from dataclasses import asdict, dataclass, field
+from typing import Any
+
+from plst._alphabet import Alphabet, from_json, to_json
+from plst._plst import FormatError
+from plst._storage import write_atomically
+from plst._texts import Kind
+
+NAME = "plst-shards.json"
+VERSION = 1
+SHARD_NAME = re.compile(r"shard-[0-9a-f]{32}\.plst")
+
+
+@dataclass(frozen=True, slots=True)
+class Shard:
+    #: Its name in the folder: a hash of all that went into it.
+    file: str
+    documents: int
+    symbols: int
+    kind: Kind | None
+    types: list[str]
+
+
+@dataclass(slots=True)
+class Manifest:
+    alphabet: Alphabet
+    #: The (mode, encoding, language) that files are read with, or `None` for texts in memory.
+    reading: list[Any] | None
+    shards: list[Shard] = field(default_factory=list)
+
+    @property
+    def kind(self) -> Kind | None:
+        return next((shard.kind for shard in self.shards if shard.kind), None)
+
+    @property
+    def types(self) -> list[str]:
+        return sorted({name for shard in self.shards for name in shard.types})
+
+    def write(self, folder: str) -> None:
+        fields = {"version": VERSION, "alphabet": to_json(self.alphabet), "reading": self.reading}
+        text = json.dumps(fields | {"shards": list(map(asdict, self.shards))}, indent=1)
+        write_atomically(os.path.join(folder, NAME), [text.encode()])
+
+    @classmethod
+    def read(cls, folder: str) -> Manifest:
+        path = os.path.join(folder, NAME)
+        if NAME not in os.listdir(folder):
+            raise FormatError(
+                f"{folder}: not a folder of shards, as it has no {NAME}; "
+                "if a build was interrupted, run it again and it will resume"
+            )
+        with open(path, "rb") as file:
+            data = file.read()
+        try:
+            fields = json.loads(data)
+            if fields["version"] <= VERSION:
+                shards = [Shard(**shard) for shard in fields["shards"]]
+                if not all(
+                    SHARD_NAME.fullmatch(s.file) and s.documents >= 0 <= s.symbols for s in shards
+                ):
+                    raise ValueError
+                return cls(from_json(fields["alphabet"]), fields["reading"], shards)
+        except (ValueError, TypeError, LookupError, AttributeError, RecursionError, re.error):
+            raise FormatError(f"{path}: the manifest is damaged") from None
+        raise FormatError(f"{path}: the manifest is newer than this plst reads; upgrade plst")

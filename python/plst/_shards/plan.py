@@ -1,0 +1,151 @@
+"""Splits the input, in order, into jobs that each make one shard."""
+
+from __future__ import annotations
+
+import json
+import os
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, replace
+from itertools import pairwise
+from typing import Any, TypeVar
+
+from plst._alphabet import Alphabet, to_json
+from plst._build import build
+from plst._files.documents import Reader
+from plst._files.inputs import Input, ListLog
+from plst._files.origin import Origin, index_files, origin_of
+from plst._files.raw import BLOCK, is_gzip
+from plst._index import Index
+from plst._texts import Source
+
+T = TypeVar("T")
+
+#: A guess at how much gzip has packed, for sharing out files.
+GZIP_RATIO = 5
+
+
+def _shard_name(alphabet: Alphabet, parts: Iterable[object]) -> str:
+    """A shard with this name is the one wanted, which is how an interrupted build resumes."""
+    import hashlib
+
+    digest = hashlib.blake2b(json.dumps(to_json(alphabet)).encode(), digest_size=16)
+    for part in parts:
+        digest.update(json.dumps(part, default=_plain).encode())
+    return f"shard-{digest.hexdigest()}.plst"
+
+
+def _plain(value: Any) -> object:  # noqa: ANN401
+    if isinstance(value, bytes):
+        return {"bytes": value.hex()}
+    if not hasattr(value, "tolist"):
+        raise TypeError(f"a token must be a str, bytes or int, not {type(value).__name__}")
+    return value.tolist()
+
+
+@dataclass(frozen=True, slots=True)
+class FileJob:
+    """The worker reads the files itself."""
+
+    name: str
+    inputs: list[Input]
+    origin: Origin
+
+    def _reader(self, log: ListLog) -> Reader:
+        return Reader(self.origin.mode, self.origin.encoding, self.origin.language, log)
+
+    def build(self, alphabet: Alphabet, log: ListLog) -> Index:
+        return index_files(self.inputs, self._reader(log), self.origin, alphabet)
+
+    def is_done(self, index: Index, log: ListLog) -> bool:
+        """Whether the files that an earlier run skipped must still be skipped. They are logged."""
+        origin = origin_of(index)
+        held = {file.path for file in origin.files} if origin else set()
+        lacking = (file for file in self.inputs if file.path not in held)
+        return next(self._reader(log).documents(lacking), None) is None
+
+
+@dataclass(frozen=True, slots=True)
+class TextJob:
+    """The texts travel to the worker."""
+
+    name: str
+    documents: list[tuple[Source, str | None]]
+
+    def build(self, alphabet: Alphabet, log: ListLog) -> Index:
+        return Index._of(build(self.documents, alphabet, partial=True))
+
+    def is_done(self, index: Index, log: ListLog) -> bool:
+        return index.stats().documents == len(self.documents)
+
+
+def _grouped(sized: Iterable[tuple[T, int]], most: int) -> Iterator[list[T]]:
+    group: list[T] = []
+    total = 0
+    for item, size in sized:
+        if group and total + size > most:
+            yield group
+            group, total = [], 0
+        group.append(item)
+        total += size
+    if group:
+        yield group
+
+
+def text_jobs(
+    documents: Iterable[tuple[Source, str | None]], alphabet: Alphabet, shard_size: int
+) -> Iterator[TextJob]:
+    def held(document: Source) -> Source:
+        chunks = list(map(_copied, document.chunks))
+        return replace(document, chunks=chunks, length=sum(map(len, chunks)))
+
+    copies = ((held(document), name) for document, name in documents)
+    for group in _grouped(((copy, copy[0].length + 1) for copy in copies), shard_size):
+        parts = (p for d, name in group for p in ([name, d.kind, d.dtype, d.length], *d.chunks))
+        yield TextJob(_shard_name(alphabet, parts), group)
+
+
+def _copied(chunk: Any) -> Any:  # noqa: ANN401
+    """The caller may reuse a list or an array for its next document."""
+    return chunk if isinstance(chunk, str | bytes) else chunk.copy()
+
+
+def file_jobs(
+    inputs: Iterable[Input], origin: Origin, alphabet: Alphabet, shard_size: int
+) -> Iterator[FileJob]:
+    def sized(file: Input) -> Iterator[tuple[Input, int]]:
+        if file.size is None:
+            raise ValueError(
+                f"workers read their own input, and cannot read {file.path}: it is a pipe"
+            )
+        file = replace(file, location=os.path.abspath(file.path))
+        if os.access(file.path, os.R_OK) and is_gzip(file):
+            yield file, (file.size or 0) * GZIP_RATIO
+        elif origin.mode == "fasta" and (size := file.size or 0) > shard_size:
+            starts = _record_starts(file.path, shard_size)
+            for part in pairwise([0, *starts, size]):
+                yield replace(file, part=range(*part)), part[1] - part[0]
+        else:
+            yield file, file.size or 0
+
+    def identity(file: Input) -> list[object]:
+        status = os.stat(file.path)
+        times = [status.st_mtime_ns, status.st_ctime_ns]
+        return [file.path, file.location, file.named, str(file.part), status.st_size, *times]
+
+    reading = [origin.mode, origin.encoding, origin.language, origin.base, origin.roots]
+    for group in _grouped((part for file in inputs for part in sized(file)), shard_size):
+        yield FileJob(_shard_name(alphabet, [reading, *map(identity, group)]), group, origin)
+
+
+def _record_starts(path: str, spacing: int) -> Iterator[int]:
+    """Where a FASTA file can be cut: at the first header after each `spacing` bytes."""
+    with open(path, "rb") as file:
+        head = file.read(BLOCK)
+        # In UTF-16 a line feed is not one byte.
+        at = 0 if b"\0" in head else max(spacing, head.find(b">") + 1)
+        while at and file.seek(at) and len(block := file.read(BLOCK)) > 1:
+            if (found := block.find(b"\n>")) < 0:
+                at += len(block) - 1
+            else:
+                yield at + found + 1
+                at += found + spacing

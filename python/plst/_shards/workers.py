@@ -1,0 +1,131 @@
+"""What runs on an executor, and how it gets there. Every worker must see the same files."""
+
+from __future__ import annotations
+
+import contextlib
+import os
+from collections import deque
+from collections.abc import Callable, Generator, Iterable, Iterator
+from functools import lru_cache
+from itertools import chain, islice
+from typing import TYPE_CHECKING, Any, TypeVar
+
+from plst._alphabet import Alphabet
+from plst._files.inputs import ListLog
+from plst._index import Index
+from plst._plst import FormatError
+from plst._shards.manifest import Shard
+from plst._shards.plan import FileJob, TextJob
+from plst._texts import Symbol, Text
+
+if TYPE_CHECKING:
+    from concurrent.futures import Executor, Future
+
+T = TypeVar("T")
+
+#: At most this many jobs that carry their texts wait at a time.
+MAX_WAITING_TEXTS = 2 * (os.cpu_count() or 1) + 8
+
+
+def as_executor(executor: Any) -> Executor | None:  # noqa: ANN401
+    """A Dask client stands for its executor."""
+    if hasattr(executor, "get_executor"):
+        executor = executor.get_executor(pure=False)
+    if executor is not None and not hasattr(executor, "submit"):
+        raise TypeError("executor must be a concurrent.futures.Executor or a Dask client")
+    return executor  # type: ignore[no-any-return]
+
+
+def run(
+    executor: Executor | None,
+    work: Callable[..., T],
+    arguments: Iterable[tuple[Any, ...]],
+    most_waiting: int | None = None,
+) -> Iterator[T]:
+    """The results in order. Without an executor the work is done here."""
+    if executor is None:
+        yield from (work(*given) for given in arguments)
+        return
+    waiting: deque[Future[T]] = deque()
+    try:
+        for given in arguments:
+            waiting.append(executor.submit(work, *given))
+            if len(waiting) == most_waiting:
+                yield waiting.popleft().result()
+        while waiting:
+            yield waiting.popleft().result()
+    finally:
+        for future in waiting:
+            future.cancel()
+
+
+def build_all(
+    folder: str,
+    jobs: Iterator[FileJob] | Iterator[TextJob],
+    alphabet: Alphabet,
+    executor: Executor | None,
+) -> Generator[tuple[Shard, ListLog], None, None]:
+    from concurrent.futures import BrokenExecutor, ProcessPoolExecutor
+
+    first: list[FileJob | TextJob] = list(islice(jobs, 2))
+    most_waiting = MAX_WAITING_TEXTS if first and isinstance(first[0], TextJob) else None
+    arguments = ((folder, job, alphabet) for job in chain(first, jobs))
+    with contextlib.ExitStack() as stack:
+        if executor is None and len(first) > 1:
+            executor = stack.enter_context(ProcessPoolExecutor())
+        try:
+            yield from run(executor, build_shard, arguments, most_waiting)
+        except BrokenExecutor as error:
+            raise OSError(
+                "a worker died, perhaps for lack of memory, which smaller shards would cure; "
+                "the same build resumes if it is run again"
+            ) from error
+
+
+def build_shard(folder: str, job: FileJob | TextJob, alphabet: Alphabet) -> tuple[Shard, ListLog]:
+    path, log = os.path.join(folder, job.name), ListLog()
+    try:
+        index = Index.load(path)
+    except (FileNotFoundError, FormatError):
+        index = None
+    if index is None or not job.is_done(index, log):
+        log = ListLog()
+        index = job.build(alphabet, log)
+        index.save(path)
+    stats, metadata = index.stats(), index._metadata
+    return Shard(job.name, stats.documents, stats.symbols, metadata.kind, metadata.types), log
+
+
+def verified(path: str, types: list[str]) -> Index:
+    return Index._of(Index.load(path)._saved, types)
+
+
+@lru_cache(maxsize=4096)
+def _mapped(path: str, types: tuple[str, ...], identity: tuple[int, int]) -> Index:
+    return verified(path, list(types))
+
+
+def count(shard: Index | tuple[str, list[str]], pattern: Text) -> int:
+    return _index(shard).count(pattern)
+
+
+def places(
+    shard: Index | tuple[str, list[str]], pattern: Text, limit: int | None
+) -> list[tuple[int, str | None, int]]:
+    return [(m.document, m.name, m.start) for m in _index(shard).matches(pattern, limit)]
+
+
+def renaming(
+    shard: Index | tuple[str, list[str]], pattern: Text, document: int, start: int
+) -> dict[Symbol, Symbol]:
+    index = _index(shard)
+    return index._core.renaming(pattern, index._offset(document, start))
+
+
+def _index(shard: Index | tuple[str, list[str]]) -> Index:
+    """A worker verifies and maps each shard once."""
+    if isinstance(shard, Index):
+        return shard
+    path, types = shard
+    status = os.stat(path)
+    return _mapped(path, tuple(types), (status.st_ino, status.st_ctime_ns))

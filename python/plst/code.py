@@ -1,0 +1,128 @@
+"""Search source code whatever its names are, and find its renamed clones.
+
+Names are parameters. Keywords, operators and literals are constants. Comments and layout do not
+count, but for Python's logical line ends and indentation.
+
+A named file that cannot be read raises. One in a folder is skipped with a warning.
+"""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Iterable
+from itertools import chain
+from typing import Self
+
+from plst._code import search as _search
+from plst._code.clones import Criteria as _Criteria
+from plst._code.clones import find_clones as _find_clones
+from plst._code.results import Clone, Occurrence, Token
+from plst._files import languages as _languages
+from plst._files import origin as _origin
+from plst._files.decoding import clean as _clean
+from plst._files.documents import Reader as _Reader
+from plst._files.inputs import Log as _Log
+from plst._files.inputs import Paths, as_paths, find_inputs
+from plst._index import Index
+from plst._storage import Path
+
+__all__ = ["Clone", "CodeIndex", "Occurrence", "Token", "clones", "grep", "tokenize"]
+
+
+def tokenize(source: str, language: str) -> list[Token]:
+    """Lex a file or a fragment. `language` is a name such as "rust", or that of a Pygments lexer.
+
+    >>> [(token.kind, token.text) for token in tokenize("not x  # why", "python")]
+    [('keyword', 'not'), ('name', 'x'), ('newline', '')]
+    """
+    if not isinstance(source, str):
+        raise TypeError(f"the source must be a str, not {type(source).__name__}")
+    code = _languages.lex(_clean(source), _languages.checked(language))
+    return [Token(*code.token(number), *code.span(number, 1)) for number in range(len(code))]
+
+
+def grep(
+    snippet: str,
+    paths: Paths,
+    *,
+    keep: Iterable[str] = (),
+    language: str | None = None,
+    encoding: str | None = None,
+) -> list[Occurrence]:
+    """Find a snippet in files and folders, by one scan. A name in `keep` matches only itself.
+
+    `language` is that of the files whose names do not tell.
+
+    >>> _ = Path("sum.py").write_text("for x in xs:\\n    acc = acc + x\\n")
+    >>> [found] = grep("total = total + item", "sum.py")
+    >>> found.start_line, found.renaming
+    (2, {'total': 'acc', 'item': 'x'})
+    """
+    wanted, reader = _search.Snippet(snippet, keep), _Reader("code", encoding, language)
+    return list(_search.scan(wanted, reader.source_files(find_inputs(paths, reader.log))))
+
+
+def clones(
+    paths: Paths,
+    *,
+    min_tokens: int = 50,
+    min_lines: int = 1,
+    exclude: Iterable[str] = (),
+    ignore_literals: bool = False,
+    keep_members: bool = False,
+    cross_file: bool = False,
+    language: str | None = None,
+    encoding: str | None = None,
+) -> list[Clone]:
+    """List the groups of renamed copies, the most duplicated code first, as `plst clones` does.
+
+    >>> _ = Path("twice.py").write_text("a = f(a, 1)\\nb = g(b, 1)\\n")
+    >>> [clone] = clones("twice.py", min_tokens=8)
+    >>> clone.tokens, clone.identical, clone.occurrences[1].renaming
+    (8, False, {'a': 'b', 'f': 'g'})
+    """
+    criteria = _Criteria(min_tokens, min_lines, ignore_literals, keep_members, cross_file)
+    reader = _Reader("code", encoding, language)
+    batches = reader.source_files(find_inputs(paths, reader.log, exclude))
+    return _find_clones(list(chain.from_iterable(batches)), criteria)
+
+
+class CodeIndex:
+    """An index of a tree of source code, for many searches. `plst grep --index` takes its file.
+
+    >>> _ = Path("swap.go").write_text("a, b = b, a\\n")
+    >>> CodeIndex("swap.go").search("x, y = y, x")
+    [Occurrence(path='swap.go', start_line=1, start_column=1, end_line=1, end_column=12)]
+    """
+
+    def __init__(
+        self, paths: Paths, *, language: str | None = None, encoding: str | None = None
+    ) -> None:
+        roots, reader = as_paths(paths), _Reader("code", encoding, language)
+        inputs = find_inputs(roots, reader.log)
+        origin = _origin.Origin(_origin.one_mode(inputs, "code"), base=os.getcwd(), roots=roots)
+        self._index = _origin.index_files(inputs, reader, origin, _origin.NAMES)
+
+    @classmethod
+    def load(cls, path: Path) -> Self:
+        """Open what `save` or `plst index --as code` wrote."""
+        loaded = cls.__new__(cls)
+        loaded._index = Index.load(path)
+        _search.code_origin(loaded._index)
+        return loaded
+
+    def save(self, path: Path) -> None:
+        """Write the index to one file, as `Index.save` does."""
+        self._index.save(path)
+
+    def search(self, snippet: str, *, keep: Iterable[str] = ()) -> list[Occurrence]:
+        """As `grep`. A file that is new, changed or gone is skipped with a warning."""
+        return list(_search.search(_search.Snippet(snippet, keep), [self._index], _Log()))
+
+    def __repr__(self) -> str:
+        stats = self._index.stats()
+        return f"<plst.code.CodeIndex of {stats.symbols:,} tokens in {stats.documents:,} files>"
+
+
+for _class in (Clone, Occurrence, Token):
+    _class.__module__ = __name__

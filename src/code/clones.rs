@@ -1,0 +1,222 @@
+//! Groups of renamed copies, from the maximal repeats of an index of the duplicated code.
+
+use std::cmp::Reverse;
+use std::collections::BTreeMap;
+use std::ops::Range;
+
+use hashbrown::HashMap;
+use xxhash_rust::xxh3::Xxh3;
+
+use super::duplicated::{Stretch, stretches};
+use super::selection::{Copies, Selection};
+use super::source::{Rules, Source};
+use crate::plst::{Encoder, Extras, Found, Index, Options, Result, Token, Watch, prev_encode};
+
+pub struct CloneOptions {
+    pub rules: Rules,
+    pub min_tokens: usize,
+    pub min_lines: usize,
+    /// Only groups with copies in two files or more.
+    pub cross_file: bool,
+}
+
+pub struct Clone {
+    pub tokens: usize,
+    pub identical: bool,
+    /// Hashes of its first and last tokens, which moving and renaming leave as they are.
+    pub fingerprint: [u64; 2],
+    /// The file and first token of each copy, in order.
+    pub copies: Vec<(usize, usize)>,
+}
+
+/// Candidates are taken longest first, and then most frequent first. Last is the start of one copy.
+type Rank = (Reverse<u32>, Reverse<usize>, u32);
+
+struct Candidate {
+    found: Found,
+    /// How far into each occurrence it starts.
+    shift: u32,
+    /// Whether it is one period, or a few, of a repeat that overlaps itself.
+    is_unit: bool,
+}
+
+/// Positions count through the stretches, laid end to end, as the index's do.
+struct Finder<'a> {
+    sources: &'a [&'a Source],
+    stretches: Vec<Stretch>,
+    index: Index,
+    options: &'a CloneOptions,
+}
+
+/// The most duplicated code comes first.
+pub fn find_clones(
+    sources: &[&Source],
+    options: &CloneOptions,
+    watch: &mut Watch,
+) -> Result<Vec<Clone>> {
+    let (stretches, mut encoder) =
+        (stretches(sources, &options.rules, options.min_tokens, watch)?, Encoder::default());
+    for stretch in &stretches {
+        encoder.push(&stretch.tokens)?;
+        encoder.end_document()?;
+    }
+    let index = Index::build(encoder, Extras::default(), Options::default(), watch)?;
+    let finder = Finder { sources, stretches, index, options };
+    let mut clones: Vec<_> =
+        finder.select(watch)?.finish().map(|copies| finder.describe(&copies)).collect();
+    clones.sort_by_key(|clone| (Reverse(clone.tokens * (clone.copies.len() - 1)), clone.copies[0]));
+    Ok(clones)
+}
+
+/// As many as can be had without overlap.
+fn disjoint(starts: &mut Vec<u32>, length: u32) {
+    starts.dedup_by(|start, kept| *start < *kept + length);
+}
+
+impl Finder<'_> {
+    /// The stretch that holds some positions, and their place in it.
+    fn stretch(&self, start: u32, length: u32) -> (&Stretch, Range<usize>) {
+        let number = self.index.document_at(start as usize);
+        let offset = start as usize - self.index.document(number).start;
+        (&self.stretches[number], offset..offset + length as usize)
+    }
+
+    /// The file that holds some positions, and their tokens in it.
+    fn site(&self, start: u32, length: u32) -> (usize, Range<usize>) {
+        let (Stretch { file, range, .. }, within) = self.stretch(start, length);
+        (*file, range.start + within.start..range.start + within.end)
+    }
+
+    fn tokens(&self, start: u32, length: u32) -> Vec<Token> {
+        let (stretch, within) = self.stretch(start, length);
+        stretch.tokens[within].to_vec()
+    }
+
+    /// The (start, length) without layout at either end, if enough tokens are left.
+    fn trimmed(&self, start: u32, length: u32) -> Option<(u32, u32)> {
+        let (file, tokens) = self.site(start, length);
+        let kept = self.sources[file].trimmed(tokens.clone());
+        (kept.len() >= self.options.min_tokens)
+            .then(|| (start + (kept.start - tokens.start) as u32, kept.len() as u32))
+    }
+
+    fn has_enough_lines(&self, start: u32, length: u32) -> bool {
+        self.options.min_lines <= 1 || {
+            let (file, tokens) = self.site(start, length);
+            self.sources[file].lines(tokens) >= self.options.min_lines
+        }
+    }
+
+    fn starts(&self, candidate: &Candidate) -> Result<Vec<u32>> {
+        let mut starts = self.index.locate(candidate.found, usize::MAX)?;
+        starts.iter_mut().for_each(|start| *start += candidate.shift);
+        starts.sort_unstable();
+        Ok(starts)
+    }
+
+    fn select(&self, watch: &mut Watch) -> Result<Selection> {
+        let mut queue: BTreeMap<Rank, Candidate> = BTreeMap::new();
+        for repeat in self.index.repeats(self.options.min_tokens, 2, watch)? {
+            if let Some((first, length)) = self.trimmed(repeat.first, repeat.length) {
+                let candidate = Candidate {
+                    found: repeat.found(),
+                    shift: first - repeat.first,
+                    is_unit: false,
+                };
+                queue.insert((Reverse(length), Reverse(repeat.count as usize), first), candidate);
+            }
+        }
+        let mut selection = Selection::new(self.options.min_tokens as u32 / 4);
+        // A periodic stretch has a repeat for each number of periods, and listing them all would
+        // be quadratic. They start at one place, where the first of them leaves its unit's length.
+        let mut units: HashMap<u32, u32> = HashMap::new();
+        while let Some(((Reverse(length), _, first), candidate)) = queue.pop_first() {
+            if !candidate.is_unit && units.get(&first).is_some_and(|&unit| length >= 2 * unit) {
+                continue;
+            }
+            watch.look(0)?;
+            let mut starts = self.starts(&candidate)?;
+            let nearest = starts.windows(2).min_by_key(|pair| pair[1] - pair[0]);
+            if let Some(&[a, b]) =
+                nearest.filter(|pair| !candidate.is_unit && pair[1] - pair[0] < length)
+                && let Some((rank, unit)) = self.unit(a..b + length, b - a)?
+            {
+                units.insert(first, rank.0.0);
+                queue.insert(rank, unit);
+                continue;
+            }
+            starts.retain(|&start| self.has_enough_lines(start, length));
+            disjoint(&mut starts, length);
+            if let [first, .., last] = starts[..]
+                && !(self.options.cross_file && self.site(first, 1).0 == self.site(last, 1).0)
+            {
+                selection.offer(Copies { length, starts });
+            }
+        }
+        Ok(selection)
+    }
+
+    /// Copies in a row make a repeat that overlaps itself. What a reader calls the clone is the
+    /// fewest periods that are long enough, starting where a line does if that loses no copy.
+    fn unit(&self, run: Range<u32>, period: u32) -> Result<Option<(Rank, Candidate)>> {
+        let whole = run.end - run.start;
+        let fit = |start, length| {
+            self.trimmed(start, length).filter(|&(s, l)| self.has_enough_lines(s, l))
+        };
+        let least = (self.options.min_tokens as u32).next_multiple_of(period);
+        let mut lengths = (least..=whole - period).step_by(period as usize);
+        let Some(length) = lengths.find(|&length| fit(run.start, length).is_some()) else {
+            return Ok(None);
+        };
+        let column = |&start: &u32| {
+            let (file, token) = self.site(start, 1);
+            let source = self.sources[file];
+            (source.lexemes[token.start].kind.is_layout(), source.span(token)[0].1)
+        };
+        let leftmost =
+            (run.start..=run.start + (whole % length).min(period - 1)).min_by_key(column);
+        let mut best = None;
+        for (start, length) in
+            leftmost.into_iter().chain([run.start]).filter_map(|start| fit(start, length))
+        {
+            let found = self.index.search(prev_encode(self.tokens(start, length)))?;
+            let unit = Candidate { found, shift: 0, is_unit: true };
+            let mut starts = self.starts(&unit)?;
+            disjoint(&mut starts, length);
+            if best.as_ref().is_none_or(|(most, _)| starts.len() > *most) {
+                best = Some((
+                    starts.len(),
+                    ((Reverse(length), Reverse(self.index.count(found)), starts[0]), unit),
+                ));
+            }
+        }
+        Ok(best.map(|(_, unit)| unit))
+    }
+
+    fn describe(&self, Copies { length, starts }: &Copies) -> Clone {
+        let sites: Vec<_> = starts.iter().map(|&start| self.site(start, *length)).collect();
+        let spelled = |(file, tokens): &(usize, Range<usize>)| {
+            let source = self.sources[*file];
+            tokens.clone().map(move |token| source.spelling(token))
+        };
+        let window = self.options.min_tokens as u32;
+        Clone {
+            tokens: *length as usize,
+            identical: sites[1..].iter().all(|site| spelled(site).eq(spelled(&sites[0]))),
+            fingerprint: [starts[0], starts[0] + length - window]
+                .map(|start| self.fingerprint(start, window)),
+            copies: sites.into_iter().map(|(file, tokens)| (file, tokens.start)).collect(),
+        }
+    }
+
+    fn fingerprint(&self, start: u32, length: u32) -> u64 {
+        let ((file, tokens), mut hash) = (self.site(start, length), Xxh3::new());
+        for (token, symbol) in tokens.zip(prev_encode(self.tokens(start, length))) {
+            let (kind, text) = self.sources[file].symbol(token, &self.options.rules);
+            hash.update(&[kind as u8]);
+            hash.update(&symbol.max(0).to_le_bytes());
+            hash.update(if symbol < 0 { text.as_bytes() } else { b"" });
+        }
+        hash.digest()
+    }
+}

@@ -1,0 +1,134 @@
+//! Finds the stretches of code that can hold a clone, so that only they need be indexed.
+//!
+//! Every window of a clone's least length p-matches another window, and so has the same hash. A
+//! collision only lets more code through.
+
+use std::ops::Range;
+
+use hashbrown::HashMap;
+
+use super::source::{Rules, Source};
+use crate::lex::Kind;
+use crate::plst::memory::{Grow, collected};
+use crate::plst::parallel::{default_threads, map_chunks};
+use crate::plst::{Error, MAX_SYMBOLS, Result, Token, Watch, prev_encode};
+
+const BASE: u64 = 0x9E37_79B9_7F4A_7C15;
+/// A window is sorted as one word: its hash, and below that its position.
+const POSITION_BITS: u32 = 31;
+
+pub struct Stretch {
+    pub file: usize,
+    pub range: Range<usize>,
+    pub tokens: Vec<Token>,
+}
+
+/// Numbers the distinct symbols of all files.
+fn tokenize(sources: &[&Source], rules: &Rules, watch: &mut Watch) -> Result<Vec<Vec<Token>>> {
+    let number_own = |file: Range<usize>| {
+        let (source, mut numbers, mut distinct) = (sources[file.start], HashMap::new(), Vec::new());
+        let own = collected((0..source.lexemes.len()).map(|token| {
+            let symbol = source.symbol(token, rules);
+            *numbers.entry(symbol).or_insert_with(|| {
+                distinct.push(symbol);
+                Token::parameter(distinct.len() - 1)
+            })
+        }))?;
+        Ok((own, distinct))
+    };
+    let (mut known, mut counts, mut files) = (HashMap::new(), [0, 0], Vec::new());
+    map_chunks(default_threads(), sources.len(), 1, number_own, |file, (mut own, distinct)| {
+        known.try_reserve(distinct.len())?;
+        let shared = collected(distinct.into_iter().map(|symbol| {
+            *known.entry(symbol).or_insert_with(|| {
+                let is_name = symbol.0 == Kind::Name;
+                counts[usize::from(is_name)] += 1;
+                if is_name {
+                    Token::parameter(counts[1] - 1)
+                } else {
+                    Token::constant(counts[0] - 1)
+                }
+            })
+        }))?;
+        own.iter_mut().for_each(|token| *token = shared[token.number()]);
+        files.push(own);
+        watch.look(file.end)
+    })?;
+    Ok(files)
+}
+
+/// The hash of the prev-encoding of each window, by rolling.
+fn hashes(tokens: &[Token], window: usize, powers: &[u64]) -> impl Iterator<Item = u64> {
+    let (symbols, mut hash) = (prev_encode(tokens.to_vec()), 0u64);
+    // For each parameter, how far on it next occurs, if that is within a window.
+    let mut next = vec![0; tokens.len()];
+    let weighed = move |value: i32, from_end: usize| (value as u64).wrapping_mul(powers[from_end]);
+    (0..tokens.len()).filter_map(move |at| {
+        let symbol = if symbols[at] >= window as i32 { 0 } else { symbols[at] };
+        if symbol > 0 {
+            next[at - symbol as usize] = symbol;
+        }
+        hash = hash.wrapping_mul(BASE).wrapping_add(symbol as u64);
+        let (first, whole) = ((at + 1).checked_sub(window)?, hash);
+        // The first symbol leaves, and a distance that points at it becomes 0.
+        hash = hash.wrapping_sub(weighed(symbols[first].min(0), window - 1));
+        hash = hash.wrapping_sub(weighed(next[first], window - 1 - next[first] as usize));
+        Some((whole ^ whole >> 32).wrapping_mul(BASE))
+    })
+}
+
+/// The greatest stretches that are covered by windows whose hash is not unique.
+pub fn stretches(
+    sources: &[&Source],
+    rules: &Rules,
+    window: usize,
+    watch: &mut Watch,
+) -> Result<Vec<Stretch>> {
+    if sources.iter().map(|source| source.lexemes.len()).sum::<usize>() > MAX_SYMBOLS {
+        return Err(Error::Limit { what: "tokens", limit: MAX_SYMBOLS as u64 });
+    }
+    let files = tokenize(sources, rules, watch)?;
+    let parts = sources
+        .iter()
+        .enumerate()
+        .flat_map(|(file, source)| source.searched.iter().map(move |part| (file, part)));
+    let parts: Vec<_> = parts.filter(|(_, part)| part.len() >= window).collect();
+    if parts.is_empty() {
+        return Ok(Vec::new());
+    }
+    let powers = collected(
+        std::iter::successors(Some(1), |power| Some(BASE.wrapping_mul(*power))).take(window),
+    )?;
+    let mut windows: Vec<u64> = Vec::new();
+    for &(file, part) in &parts {
+        watch.look(file)?;
+        for hash in hashes(&files[file][part.clone()], window, &powers) {
+            windows.try_push(hash >> POSITION_BITS << POSITION_BITS | windows.len() as u64)?;
+        }
+    }
+    windows.sort_unstable();
+    let mut repeated = collected(windows.iter().map(|_| false))?;
+    for same in windows.chunk_by(|a, b| (a ^ b) >> POSITION_BITS == 0).filter(|same| same.len() > 1)
+    {
+        same.iter().for_each(|word| repeated[(word % (1 << POSITION_BITS)) as usize] = true);
+    }
+    drop(windows);
+
+    let (mut found, mut repeated) = (Vec::new(), repeated.into_iter());
+    for (file, part) in parts {
+        let mut ranges: Vec<Range<usize>> = Vec::new();
+        for (start, _) in (part.start..=part.end - window).zip(&mut repeated).filter(|(_, is)| *is)
+        {
+            match ranges.last_mut() {
+                Some(last) if start <= last.end => last.end = start + window,
+                _ => ranges.try_push(start..start + window)?,
+            }
+        }
+        found.extend(ranges.into_iter().map(|range| Stretch {
+            file,
+            tokens: files[file][range.clone()].to_vec(),
+            range,
+        }));
+    }
+    Ok(found)
+}

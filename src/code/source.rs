@@ -1,0 +1,140 @@
+//! A file's text and tokens, and where each token is.
+
+use std::ops::Range;
+
+use hashbrown::HashSet;
+
+use crate::lex::{Kind, Language, Lexed, Lexeme};
+
+/// Comments that start and end a stretch in which clones are not looked for.
+const MARKERS: [(&str, bool); 6] = [
+    ("plst:ignore-start", true),
+    ("plst:ignore-end", false),
+    ("jscpd:ignore-start", true),
+    ("jscpd:ignore-end", false),
+    ("CPD-OFF", true),
+    ("CPD-ON", false),
+];
+
+/// Characters are counted ahead for each stretch of this many bytes, as lines can be very long.
+const STRETCH: usize = 256;
+
+/// Which tokens count as the same.
+#[derive(Default)]
+pub struct Rules {
+    /// Names that match only themselves.
+    pub keep: HashSet<String>,
+    /// So does every name after a dot.
+    pub keep_members: bool,
+    /// Any literal matches any other.
+    pub ignore_literals: bool,
+}
+
+pub struct Source {
+    pub text: String,
+    pub lexemes: Vec<Lexeme>,
+    /// The tokens outside the stretches that markers shut off.
+    pub(super) searched: Vec<Range<usize>>,
+    arrow_members: bool,
+    line_starts: Vec<u32>,
+    characters: Vec<u32>,
+}
+
+fn count_characters(bytes: &[u8]) -> u32 {
+    bytes.iter().filter(|&&byte| byte & 0xC0 != 0x80).count() as u32
+}
+
+impl Source {
+    /// `language` is `None` where another lexer found the tokens.
+    pub fn new(
+        text: String,
+        Lexed { lexemes, comments }: Lexed,
+        language: Option<Language>,
+    ) -> Source {
+        let (mut searched, mut from) = (Vec::new(), Some(0));
+        for comment in comments {
+            let words = &text[comment.start as usize..comment.end as usize];
+            let found =
+                MARKERS.iter().filter_map(|&(marker, starts)| Some((words.rfind(marker)?, starts)));
+            let here = || lexemes.partition_point(|lexeme| lexeme.start <= comment.start);
+            match found.max() {
+                Some((_, true)) => searched.extend(from.take().map(|from| from..here())),
+                Some((_, false)) => from = from.or_else(|| Some(here())),
+                None => {}
+            }
+        }
+        searched.extend(from.map(|from| from..lexemes.len()));
+        let bytes = text.as_bytes();
+        let breaks = text.match_indices('\n').map(|(at, _)| at as u32 + 1);
+        let line_starts = std::iter::once(0).chain(breaks).collect();
+        let sums = bytes.chunks(STRETCH).scan(0, |sum, chunk| {
+            *sum += count_characters(chunk);
+            Some(*sum)
+        });
+        let characters = std::iter::once(0).chain(sums).collect();
+        let arrow_members = language.is_none_or(Language::has_arrow_members);
+        Source { text, lexemes, searched, arrow_members, line_starts, characters }
+    }
+
+    #[inline(always)]
+    pub fn spelling(&self, token: usize) -> &str {
+        &self.text[self.lexemes[token].start as usize..self.lexemes[token].end as usize]
+    }
+
+    /// What a token is compared by. Only the kind `Name` can be renamed.
+    #[inline(always)]
+    pub fn symbol(&self, token: usize, rules: &Rules) -> (Kind, &str) {
+        match (self.lexemes[token].kind, self.spelling(token)) {
+            (Kind::Literal, _) if rules.ignore_literals => (Kind::Literal, ""),
+            (Kind::Name, name)
+                if rules.keep.contains(name) || (rules.keep_members && self.is_member(token)) =>
+            {
+                (Kind::Keyword, name)
+            }
+            symbol => symbol,
+        }
+    }
+
+    fn is_member(&self, token: usize) -> bool {
+        token.checked_sub(1).is_some_and(|before| {
+            let operator = self.lexemes[before].kind == Kind::Operator;
+            operator
+                && matches!(
+                    (self.spelling(before), self.arrow_members),
+                    ("." | "?.", _) | ("->", true)
+                )
+        })
+    }
+
+    /// The tokens without the layout at either end.
+    pub fn trimmed(&self, tokens: Range<usize>) -> Range<usize> {
+        let is_layout = |lexeme: &&Lexeme| lexeme.kind.is_layout();
+        let start =
+            tokens.start + self.lexemes[tokens.clone()].iter().take_while(is_layout).count();
+        start
+            ..tokens.end
+                - self.lexemes[start..tokens.end].iter().rev().take_while(is_layout).count()
+    }
+
+    /// The line and column of a byte, from 1. Columns count characters.
+    pub fn position(&self, byte: u32) -> (u32, u32) {
+        let line = self.line_starts.partition_point(|&start| start <= byte);
+        let before = |byte: usize| {
+            let stretch = &self.text.as_bytes()[byte - byte % STRETCH..byte];
+            self.characters[byte / STRETCH] + count_characters(stretch)
+        };
+        (line as u32, 1 + before(byte as usize) - before(self.line_starts[line - 1] as usize))
+    }
+
+    /// Where some tokens start, and one past where they end.
+    pub fn span(&self, tokens: Range<usize>) -> [(u32, u32); 2] {
+        [self.lexemes[tokens.start].start, self.lexemes[tokens.end - 1].end]
+            .map(|byte| self.position(byte))
+    }
+
+    /// How many lines some tokens touch.
+    pub(super) fn lines(&self, tokens: Range<usize>) -> usize {
+        let [start, end] = self.span(tokens);
+        (end.0 - start.0 + 1) as usize
+    }
+}

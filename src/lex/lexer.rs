@@ -1,0 +1,291 @@
+//! The main loop: space, comments, words and operators.
+
+use super::indentation::Indentation;
+use super::language::Language::{self, *};
+use super::language::Words;
+use super::quotes::{Frame, Quote};
+use super::slashes::Slashes;
+use super::{Kind, Lexed, Lexeme, numbers};
+
+pub(super) struct Lexer<'a> {
+    pub text: &'a str,
+    pub at: usize,
+    pub language: Language,
+    words: &'static Words,
+    pub out: Lexed,
+    /// The interpolated strings that it is in, innermost last.
+    pub frames: Vec<Frame>,
+    /// How many brackets are open, since the innermost hole of a string began.
+    pub depth: usize,
+    /// Where the line starts, until its first token has come.
+    pub line: Option<usize>,
+    indentation: Indentation,
+    slashes: Slashes,
+}
+
+/// The text must be shorter than 4 GB.
+pub fn lex(text: &str, language: Language) -> Lexed {
+    let mut lexer = Lexer {
+        text,
+        at: 0,
+        language,
+        words: language.words(),
+        out: Lexed::default(),
+        frames: Vec::new(),
+        depth: 0,
+        line: Some(0),
+        indentation: Indentation::default(),
+        slashes: Slashes::default(),
+    };
+    if text.starts_with("#!") && !text.starts_with("#![") {
+        lexer.line_comment();
+    }
+    while lexer.at < text.len() {
+        lexer.step();
+    }
+    if language == Python {
+        lexer.indentation.finish(&mut lexer.out.lexemes);
+    }
+    lexer.out.lexemes.shrink_to_fit();
+    lexer.out
+}
+
+impl<'a> Lexer<'a> {
+    /// The byte that far ahead, or 0.
+    #[inline(always)]
+    pub fn peek(&self, ahead: usize) -> u8 {
+        self.text.as_bytes().get(self.at + ahead).copied().unwrap_or(0)
+    }
+
+    #[inline(always)]
+    pub fn rest(&self) -> &'a str {
+        &self.text[self.at..]
+    }
+
+    pub fn line_end(&self) -> usize {
+        self.rest().find(['\n', '\r']).map_or(self.text.len(), |offset| self.at + offset)
+    }
+
+    /// The kind and text of the token `back` before the newest.
+    pub fn previous(&self, back: usize) -> Option<(Kind, &'a str)> {
+        let lexeme = self.out.lexemes.iter().nth_back(back)?;
+        Some((lexeme.kind, &self.text[lexeme.start as usize..lexeme.end as usize]))
+    }
+
+    /// Makes a token of the text from here to `end`, and moves past it.
+    #[inline]
+    pub fn emit(&mut self, kind: Kind, end: usize) {
+        let start = std::mem::replace(&mut self.at, end);
+        if let Some(line) = self.line.take()
+            && self.language == Python
+            && self.frames.is_empty()
+        {
+            // No bracket can be open at these words, so one that was never closed is forgotten.
+            if matches!(
+                &self.text[start..end],
+                "def" | "class" | "return" | "import" | "try" | "while"
+            ) {
+                self.depth = 0;
+            }
+            if self.depth == 0 {
+                self.indentation.start_line(
+                    &self.text[line..start],
+                    start as u32,
+                    &mut self.out.lexemes,
+                );
+            }
+        }
+        self.out.lexemes.push(Lexeme { kind, start: start as u32, end: end as u32 });
+    }
+
+    fn step(&mut self) {
+        let language = self.language;
+        match (self.peek(0), self.peek(1)) {
+            (b' ' | b'\t', _) => self.at += 1,
+            (b'\n' | b'\r', _) => {
+                self.at += 1;
+                self.line = Some(self.at);
+            }
+            (b'\\', b'\r') if self.peek(2) == b'\n' => self.at += 3,
+            (b'\\', b'\n' | b'\r') => self.at += 2,
+            (b'#', _) if language == Python => self.line_comment(),
+            (b'/', b'/') if language != Python => self.line_comment(),
+            (b'/', b'*') if language != Python => self.block_comment(),
+            (b'0'..=b'9', _) => self.number(),
+            (b'.', b'0'..=b'9') if language != Rust => self.number(),
+            (b'\'', _) if language == Rust && self.lifetime() => {}
+            (b'"' | b'\'' | b'`' | b'@' | b'$', _) if self.quoted(0) => {}
+            (b'#', _) if self.line.is_some() && (language.is_c() || language == CSharp) => {
+                self.directive()
+            }
+            (b'#', _) if language.is_script() && self.word(1) => {}
+            (b'@', _) if language == CSharp && self.word(1) => {}
+            (b'r', b'#') if language == Rust && self.word(2) => {}
+            (b'/', _) if language.is_script() && self.regex() => {}
+            _ if self.word(0) => {}
+            _ => self.operator(),
+        }
+    }
+
+    fn comment(&mut self, end: usize) {
+        self.out.comments.push(self.at as u32..end as u32);
+        self.at = end;
+    }
+
+    fn line_comment(&mut self) {
+        let start = self.at;
+        self.at = self.line_end();
+        while self.language.is_c()
+            && self.text[..self.at].ends_with('\\')
+            && self.at < self.text.len()
+        {
+            self.at += if self.rest().starts_with("\r\n") { 2 } else { 1 };
+            self.at = self.line_end();
+        }
+        let end = std::mem::replace(&mut self.at, start);
+        self.comment(end);
+    }
+
+    fn block_comment(&mut self) {
+        let (bytes, mut end, mut open) = (self.text.as_bytes(), self.at + 2, 1);
+        while open > 0 && end < bytes.len() {
+            match bytes[end..] {
+                [b'*', b'/', ..] => (end, open) = (end + 2, open - 1),
+                [b'/', b'*', ..] if self.language == Rust => (end, open) = (end + 2, open + 1),
+                _ => end += 1,
+            }
+        }
+        self.comment(end);
+    }
+
+    fn number(&mut self) {
+        // In Rust, `pair.0.1` has no fraction.
+        let is_field = self.language == Rust && self.previous(0) == Some((Kind::Operator, "."));
+        self.emit(Kind::Literal, self.at + numbers::length(self.rest(), self.language, is_field));
+    }
+
+    /// Where the identifier that starts at `start` ends, or `start` if none does.
+    #[inline]
+    pub fn identifier_end(&self, start: usize) -> usize {
+        let dollar = !matches!(self.language, Python | CSharp | Go | Rust);
+        let fits = |offset: usize, c: char| match c {
+            'a'..='z' | 'A'..='Z' | '_' => true,
+            '0'..='9' => offset > 0,
+            '$' => dollar,
+            '\0'..='\x7f' => false,
+            _ if offset == 0 => unicode_ident::is_xid_start(c),
+            _ => unicode_ident::is_xid_continue(c),
+        };
+        let after = self.text[start..].char_indices().find(|&(offset, c)| !fits(offset, c));
+        after.map_or(self.text.len(), |(offset, _)| start + offset)
+    }
+
+    /// Takes a name or keyword whose letters start `sigil` bytes on, if there is one.
+    #[inline]
+    fn word(&mut self, sigil: usize) -> bool {
+        let end = self.identifier_end(self.at + sigil);
+        if end == self.at + sigil {
+            return false;
+        }
+        if sigil == 0
+            && matches!(self.peek(end - self.at), b'"' | b'\'' | b'#')
+            && self.quoted(end - self.at)
+        {
+            return true;
+        }
+        // In JavaScript any word can name a member, as in `promise.catch`.
+        let is_member = || {
+            self.language.is_script()
+                && matches!(self.previous(0), Some((Kind::Operator, "." | "?.")))
+        };
+        let is_keyword = self.words.keywords.contains(&self.text[self.at..end]) && !is_member();
+        self.emit(if is_keyword { Kind::Keyword } else { Kind::Name }, end);
+        true
+    }
+
+    /// `'a` is a name, and `'a'` a character.
+    fn lifetime(&mut self) -> bool {
+        self.peek(self.identifier_end(self.at + 1) - self.at) != b'\'' && self.word(1)
+    }
+
+    fn directive(&mut self) {
+        self.emit(Kind::Operator, self.at + 1);
+        let blanks =
+            |lexer: &Self| lexer.rest().len() - lexer.rest().trim_start_matches([' ', '\t']).len();
+        self.at += blanks(self);
+        let (start, end) = (self.at, self.identifier_end(self.at));
+        if end == start {
+            return;
+        }
+        self.emit(Kind::Keyword, end);
+        self.at += blanks(self);
+        let line = &self.text[self.at..self.line_end()];
+        // What follows these is not code, and may have a stray quote or slash.
+        let length = match &self.text[start..end] {
+            "include" | "include_next" | "import" if line.starts_with('<') => {
+                line.find('>').map_or(0, |at| at + 1)
+            }
+            "error" | "warning" | "region" | "endregion" => {
+                line.split("/*").next().unwrap_or(line).trim_end().len()
+            }
+            _ => 0,
+        };
+        if length > 0 {
+            self.emit(Kind::Literal, self.at + length);
+        }
+    }
+
+    /// Takes a string or character whose opening comes after `prefix` bytes, if there is one.
+    fn quoted(&mut self, prefix: usize) -> bool {
+        // An apostrophe in the text of JSX, as in `<p>Don't</p>`.
+        if self.language.is_script()
+            && self.peek(0) == b'\''
+            && self.out.lexemes.last().is_some_and(|last| last.end as usize == self.at)
+            && matches!(self.previous(0), Some((Kind::Name, name)) if !matches!(name, "from" | "of" | "as"))
+        {
+            return false;
+        }
+        let Some((quote, opening)) = Quote::opening(self.rest(), prefix, self.language) else {
+            return false;
+        };
+        self.string(quote, self.at + opening);
+        true
+    }
+
+    fn regex(&mut self) -> bool {
+        let end = self.slashes.regex_end(self.text, self.at, &self.out.lexemes);
+        end.map(|end| self.emit(Kind::Literal, end)).is_some()
+    }
+
+    fn operator(&mut self) {
+        if self.depth == 0 && self.end_of_hole() {
+            return;
+        }
+        let (rest, first) = (self.rest(), self.rest().chars().next().expect("text is left"));
+        if first.is_whitespace() || first == '\u{feff}' {
+            self.at += first.len_utf8();
+            return;
+        }
+        let is_known = |length: &usize| {
+            rest.get(..*length).is_some_and(|text| self.words.operators.contains(text))
+        };
+        let length = match first {
+            '(' | ')' | '[' | ']' | '{' | '}' | ',' | ';' => 1,
+            // `a?.5:1` is a conditional.
+            '?' if self.peek(1) == b'.' && self.peek(2).is_ascii_digit() => 1,
+            _ if self.peek(1).is_ascii_punctuation() => {
+                (2..=4).rev().find(is_known).unwrap_or(first.len_utf8())
+            }
+            _ => first.len_utf8(),
+        };
+        if self.language.is_script() {
+            self.slashes.see(first, self.previous(0));
+        }
+        self.emit(Kind::Operator, self.at + length);
+        match first {
+            '(' | '[' | '{' => self.depth += 1,
+            ')' | ']' | '}' => self.depth = self.depth.saturating_sub(1),
+            _ => {}
+        }
+    }
+}

@@ -1,0 +1,63 @@
+//! Source code to lexemes. It knows nothing of the trie.
+//!
+//! One lexer serves all nine languages, since they differ in details and agree in outline. Any text
+//! lexes, in linear time: a string that is not closed ends with its line, a comment with the file,
+//! and a character that fits nowhere is an operator.
+
+mod indentation;
+mod language;
+mod lexer;
+mod numbers;
+mod quotes;
+mod slashes;
+
+use std::ops::Range;
+
+pub use language::Language;
+pub use lexer::lex;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Kind {
+    Name,
+    Keyword,
+    Operator,
+    Literal,
+    /// The end of a logical line of Python. Like the next two, it covers no text.
+    Newline,
+    Indent,
+    Dedent,
+}
+
+impl Kind {
+    pub const ALL: [Kind; 7] = [
+        Kind::Name,
+        Kind::Keyword,
+        Kind::Operator,
+        Kind::Literal,
+        Kind::Newline,
+        Kind::Indent,
+        Kind::Dedent,
+    ];
+
+    pub fn is_layout(self) -> bool {
+        matches!(self, Kind::Newline | Kind::Indent | Kind::Dedent)
+    }
+
+    pub fn name(self) -> &'static str {
+        ["name", "keyword", "operator", "literal", "newline", "indent", "dedent"][self as usize]
+    }
+}
+
+/// A token, and its bytes in the source.
+#[derive(Clone, Copy, Debug)]
+pub struct Lexeme {
+    pub kind: Kind,
+    pub start: u32,
+    pub end: u32,
+}
+
+#[derive(Default)]
+pub struct Lexed {
+    pub lexemes: Vec<Lexeme>,
+    pub comments: Vec<Range<u32>>,
+}
