@@ -4,7 +4,6 @@ import json
 import os
 import shutil
 import subprocess
-import sys
 import sysconfig
 import tempfile
 import time
@@ -87,6 +86,6 @@ def main() -> None:
     )
     print(
         f"\n{groups['summary']['files']:,} files, {groups['summary']['tokens']:,} tokens. "
-        f"Python {sys.version.split()[0]}'s `tokenize` confirms {confirmed:,} of {len(groups['groups']):,} "
+        f"`tokenize` confirms {confirmed:,} of {len(groups['groups']):,} "
         f"groups. `plst index` took {indexing[0]:.1f} s, and saved {size / 1e6:.0f} MB."
     )

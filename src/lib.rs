@@ -36,6 +36,6 @@ mod _plst {
     #[pymodule_export]
     use crate::bindings::{
         Builder, Classes, Code, Core, FormatError, LimitError, Path, Repeats, Saved, Walker,
-        clones, following, matching_statistics, prev_encode, renaming,
+        clones, following, matching_statistics, prev_encode, renaming, unchanged,
     };
 }

@@ -6,15 +6,40 @@
 [0]
 """
 
-from plst import code
+from importlib import import_module as _import_module
+from typing import TYPE_CHECKING
+
 from plst._alphabet import Alphabet
 from plst._compare import longest_common, pmatch, prev_encode
-from plst._files.documents import Document, read
 from plst._index import Index
 from plst._plst import FormatError, LimitError
 from plst._results import Match, Repeat, Stats
-from plst._shards import Shards
-from plst._trie import Node
+
+# Importing these only when they are used keeps `import plst` quick.
+_LATER = {
+    "Document": "_files.documents",
+    "Node": "_trie",
+    "Shards": "_shards",
+    "read": "_files.documents",
+}
+
+if TYPE_CHECKING:
+    from plst import code
+    from plst._files.documents import Document, read
+    from plst._shards import Shards
+    from plst._trie import Node
+else:
+
+    def __getattr__(name: str) -> object:
+        if name == "code":
+            return _import_module("plst.code")
+        if name in _LATER:
+            return getattr(_import_module(f"plst.{_LATER[name]}"), name)
+        raise AttributeError(f"module 'plst' has no attribute {name!r}")
+
+    def __dir__() -> list[str]:
+        return __all__
+
 
 __all__ = [
     "Alphabet",
@@ -33,7 +58,3 @@ __all__ = [
     "prev_encode",
     "read",
 ]
-
-# Pickles name a class by its module. This keeps the private modules free to move.
-for _class in (Alphabet, Document, Index, Match, Node, Repeat, Shards, Stats):
-    _class.__module__ = __name__

@@ -9,6 +9,7 @@ from numbers import Integral
 from typing import Any, TypeAlias
 
 from plst._plst import Classes
+from plst._public import public
 from plst._texts import DESCRIPTIONS, Kind, Symbol
 
 Symbols: TypeAlias = Iterable[Symbol]
@@ -16,6 +17,7 @@ Symbols: TypeAlias = Iterable[Symbol]
 _TYPES = {"str": str, "bytes": bytes, "int": Integral}
 
 
+@public()
 @dataclass(frozen=True, slots=True, init=False, repr=False)
 class Alphabet:
     r"""Says which symbols are parameters, that is, may be renamed. All others are constants.

@@ -14,13 +14,15 @@ from plst._alphabet import Alphabet, Symbols, classes, declared
 from plst._build import Name, Progress, build, named
 from plst._metadata import Metadata
 from plst._plst import Core, FormatError, Saved
+from plst._public import public
 from plst._results import Match, Repeat, Stats
 from plst._texts import Symbol, Text, as_pattern, each, source
-from plst._trie import Node, Trie
 
 if TYPE_CHECKING:
     import numpy as np
     from numpy.typing import NDArray
+
+    from plst._trie import Node, Trie
 
 
 def checked_limit(limit: int | None) -> int | None:
@@ -31,6 +33,7 @@ def checked_limit(limit: int | None) -> int | None:
     return min(limit, sys.maxsize)
 
 
+@public()
 class Index:
     """An index of a text, for finding patterns up to a one-to-one renaming of their parameters.
 
@@ -293,7 +296,12 @@ class Index:
         >>> [str(node) for node in Index("xax", parameters="x").nodes() if node.type == 2]
         ['a', 'a0']
         """
-        return Trie(self._core, self._metadata.kind, self._stats).nodes()
+        return self._trie().nodes()
+
+    def _trie(self) -> Trie:
+        from plst._trie import Trie
+
+        return Trie(self._core, self._metadata.kind, self._stats)
 
     def to_dot(self, *, folded: bool = False) -> str:
         """Draw the paper's trie, or with `folded` the graph that is stored, in Graphviz's DOT.
@@ -302,7 +310,7 @@ class Index:
         """
         from plst._draw import to_dot
 
-        return to_dot(Trie(self._core, self._metadata.kind, self._stats), folded)
+        return to_dot(self._trie(), folded)
 
     def _repr_mimebundle_(self, **_: object) -> dict[str, str]:
         """In a notebook a small index shows its trie."""

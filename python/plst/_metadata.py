@@ -12,7 +12,7 @@ from plst._plst import FormatError
 from plst._texts import DESCRIPTIONS, Kind
 
 
-@dataclass(slots=True)
+@dataclass(eq=False, repr=False)
 class Metadata:
     alphabet: Alphabet
     #: `None` where there is no document to tell.

@@ -5,9 +5,11 @@ from __future__ import annotations
 from collections.abc import Callable
 from dataclasses import dataclass, field
 
+from plst._public import public
 from plst._texts import Symbol
 
 
+@public()
 @dataclass(frozen=True, slots=True)
 class Match:
     """One occurrence of a pattern.
@@ -36,6 +38,7 @@ class Match:
         return self._rename(self)
 
 
+@public()
 @dataclass(frozen=True, slots=True)
 class Repeat:
     """A maximal repeat. Its occurrences are listed anew each time they are asked for.
@@ -64,6 +67,7 @@ class Repeat:
         return self._matches()
 
 
+@public()
 @dataclass(frozen=True, slots=True)
 class Stats:
     """The figures of an index. The node counts are those of the paper's trie, folded or not."""

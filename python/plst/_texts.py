@@ -32,7 +32,7 @@ DESCRIPTIONS: dict[Kind, str] = {
 }
 
 
-@dataclass(slots=True)
+@dataclass(eq=False, repr=False)
 class Source:
     """A text on its way in. `length` is 0 where it is not known yet."""
 

@@ -13,6 +13,7 @@ from itertools import pairwise
 from typing import Literal, TypeAlias
 
 from plst._plst import Core, FormatError, Path
+from plst._public import public
 from plst._results import Stats
 from plst._texts import Kind, encoded_constant
 
@@ -48,6 +49,7 @@ def spelled(string: PvString) -> str:
     return ("" if all(len(part) == 1 for part in parts) else " ").join(parts) or "ε"
 
 
+@public()
 @dataclass(frozen=True, slots=True)
 class Node:
     """A node of the paper's trie. Other nodes are named by their pv-strings.

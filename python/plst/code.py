@@ -122,7 +122,3 @@ class CodeIndex:
     def __repr__(self) -> str:
         stats = self._index.stats()
         return f"<plst.code.CodeIndex of {stats.symbols:,} tokens in {stats.documents:,} files>"
-
-
-for _class in (Clone, Occurrence, Token):
-    _class.__module__ = __name__

@@ -8,10 +8,9 @@ use pyo3::exceptions::{PyIndexError, PyValueError};
 use pyo3::prelude::*;
 use pyo3::types::{PyBytes, PyList, PyString};
 
-use super::detached::{in_background, watched};
+use super::detached::{each, in_background};
 use crate::code::{CloneOptions, Rules, Snippet, Source, find_clones};
 use crate::lex::{self, Kind, Language, Lexed, Lexeme};
-use crate::plst::parallel::{default_threads, map_chunks};
 use crate::plst::{Error, Result};
 
 /// Start line, start column, end line, end column.
@@ -28,19 +27,6 @@ fn check_length(text: &str) -> Result<()> {
     } else {
         Ok(())
     }
-}
-
-/// Does `work` for each number below `len`, on threads.
-fn each<T: Send>(py: Python<'_>, len: usize, work: impl Fn(usize) -> T + Sync) -> PyResult<Vec<T>> {
-    watched(py, |watch| {
-        let mut results = Vec::new();
-        let some = |numbers: Range<usize>| Ok(numbers.map(&work).collect::<Vec<_>>());
-        map_chunks(default_threads(), len, 4, some, |numbers, more| {
-            results.extend(more);
-            watch.look(numbers.end)
-        })?;
-        Ok(results)
-    })
 }
 
 impl Code {

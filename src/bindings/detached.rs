@@ -1,5 +1,6 @@
 //! Long work without the GIL, that Ctrl-C still stops.
 
+use std::ops::Range;
 use std::sync::mpsc::{self, RecvTimeoutError};
 use std::sync::{Arc, Mutex, Weak};
 use std::thread;
@@ -8,6 +9,7 @@ use std::time::Duration;
 use pyo3::exceptions::PyRuntimeError;
 use pyo3::prelude::*;
 
+use crate::plst::parallel::{default_threads, map_chunks};
 use crate::plst::{Error, Result, Watch};
 
 /// Work on fewer symbols or occurrences than this keeps the GIL: taking it back can cost more.
@@ -66,4 +68,21 @@ pub fn in_background<T: Send + 'static>(
         let done = *share.lock().expect("a store cannot panic");
         progress(done)?;
     }
+}
+
+/// Does `work` for each number below `len`, on threads.
+pub fn each<T: Send>(
+    py: Python<'_>,
+    len: usize,
+    work: impl Fn(usize) -> T + Sync,
+) -> PyResult<Vec<T>> {
+    watched(py, |watch| {
+        let mut results = Vec::new();
+        let some = |numbers: Range<usize>| Ok(numbers.map(&work).collect::<Vec<_>>());
+        map_chunks(default_threads(), len, (len / 64).clamp(1, 32), some, |numbers, more| {
+            results.extend(more);
+            watch.look(numbers.end)
+        })?;
+        Ok(results)
+    })
 }

@@ -21,7 +21,7 @@ pub use code::{Code, clones};
 pub use explore::{Path, Repeats, following, matching_statistics};
 pub use saved::Saved;
 pub use tokenizer::{prev_encode, renaming};
-pub use walk::Walker;
+pub use walk::{Walker, unchanged};
 
 use pyo3::exceptions::{PyKeyboardInterrupt, PyMemoryError, PyValueError};
 use pyo3::prelude::*;

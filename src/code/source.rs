@@ -41,6 +41,9 @@ pub struct Source {
 }
 
 fn count_characters(bytes: &[u8]) -> u32 {
+    if bytes.is_ascii() {
+        return bytes.len() as u32;
+    }
     bytes.iter().filter(|&&byte| byte & 0xC0 != 0x80).count() as u32
 }
 
@@ -54,6 +57,9 @@ impl Source {
         let (mut searched, mut from) = (Vec::new(), Some(0));
         for comment in comments {
             let words = &text[comment.start as usize..comment.end as usize];
+            if !words.contains(":ignore-") && !words.contains("CPD-O") {
+                continue;
+            }
             let found =
                 MARKERS.iter().filter_map(|&(marker, starts)| Some((words.rfind(marker)?, starts)));
             let here = || lexemes.partition_point(|lexeme| lexeme.start <= comment.start);
@@ -65,7 +71,7 @@ impl Source {
         }
         searched.extend(from.map(|from| from..lexemes.len()));
         let bytes = text.as_bytes();
-        let breaks = text.match_indices('\n').map(|(at, _)| at as u32 + 1);
+        let breaks = memchr::memchr_iter(b'\n', bytes).map(|at| at as u32 + 1);
         let line_starts = std::iter::once(0).chain(breaks).collect();
         let sums = bytes.chunks(STRETCH).scan(0, |sum, chunk| {
             *sum += count_characters(chunk);

@@ -7,6 +7,16 @@ use super::quotes::{Frame, Quote};
 use super::slashes::Slashes;
 use super::{Kind, Lexed, Lexeme, numbers};
 
+/// The ASCII letters, digits and underscore.
+const IN_WORD: [bool; 256] = {
+    let (mut table, mut byte) = ([false; 256], 0u8);
+    while byte < 0x80 {
+        table[byte as usize] = byte.is_ascii_alphanumeric() || byte == b'_';
+        byte += 1;
+    }
+    table
+};
+
 pub(super) struct Lexer<'a> {
     pub text: &'a str,
     pub at: usize,
@@ -37,6 +47,7 @@ pub fn lex(text: &str, language: Language) -> Lexed {
         indentation: Indentation::default(),
         slashes: Slashes::default(),
     };
+    lexer.out.lexemes.reserve(text.len() / 6);
     if text.starts_with("#!") && !text.starts_with("#![") {
         lexer.line_comment();
     }
@@ -62,8 +73,17 @@ impl<'a> Lexer<'a> {
         &self.text[self.at..]
     }
 
+    #[inline(always)]
+    fn blanks(&self) -> usize {
+        self.text.as_bytes()[self.at..]
+            .iter()
+            .take_while(|&&byte| byte == b' ' || byte == b'\t')
+            .count()
+    }
+
     pub fn line_end(&self) -> usize {
-        self.rest().find(['\n', '\r']).map_or(self.text.len(), |offset| self.at + offset)
+        memchr::memchr2(b'\n', b'\r', self.rest().as_bytes())
+            .map_or(self.text.len(), |offset| self.at + offset)
     }
 
     /// The kind and text of the token `back` before the newest.
@@ -73,13 +93,18 @@ impl<'a> Lexer<'a> {
     }
 
     /// Makes a token of the text from here to `end`, and moves past it.
-    #[inline]
+    #[inline(always)]
     pub fn emit(&mut self, kind: Kind, end: usize) {
         let start = std::mem::replace(&mut self.at, end);
-        if let Some(line) = self.line.take()
-            && self.language == Python
-            && self.frames.is_empty()
-        {
+        if let Some(line) = self.line.take() {
+            self.start_line(line, start, end);
+        }
+        self.out.lexemes.push(Lexeme { kind, start: start as u32, end: end as u32 });
+    }
+
+    /// Before the first token of a line, which is from `start` to `end`.
+    fn start_line(&mut self, line: usize, start: usize, end: usize) {
+        if self.language == Python && self.frames.is_empty() {
             // No bracket can be open at these words, so one that was never closed is forgotten.
             if matches!(
                 &self.text[start..end],
@@ -95,13 +120,13 @@ impl<'a> Lexer<'a> {
                 );
             }
         }
-        self.out.lexemes.push(Lexeme { kind, start: start as u32, end: end as u32 });
     }
 
     fn step(&mut self) {
         let language = self.language;
         match (self.peek(0), self.peek(1)) {
-            (b' ' | b'\t', _) => self.at += 1,
+            (b' ' | b'\t', _) => self.at += self.blanks(),
+            (b'(' | b')' | b'[' | b']' | b',' | b'=', _) => self.operator(),
             (b'\n' | b'\r', _) => {
                 self.at += 1;
                 self.line = Some(self.at);
@@ -167,6 +192,14 @@ impl<'a> Lexer<'a> {
     /// Where the identifier that starts at `start` ends, or `start` if none does.
     #[inline]
     pub fn identifier_end(&self, start: usize) -> usize {
+        let bytes = &self.text.as_bytes()[start..];
+        let plain = bytes.iter().take_while(|&&byte| IN_WORD[usize::from(byte)]).count();
+        if plain > 0
+            && bytes[0] > b'9'
+            && bytes.get(plain).is_none_or(|&next| next < 0x80 && next != b'$')
+        {
+            return start + plain;
+        }
         let dollar = !matches!(self.language, Python | CSharp | Go | Rust);
         let fits = |offset: usize, c: char| match c {
             'a'..='z' | 'A'..='Z' | '_' => true,
@@ -210,15 +243,13 @@ impl<'a> Lexer<'a> {
 
     fn directive(&mut self) {
         self.emit(Kind::Operator, self.at + 1);
-        let blanks =
-            |lexer: &Self| lexer.rest().len() - lexer.rest().trim_start_matches([' ', '\t']).len();
-        self.at += blanks(self);
+        self.at += self.blanks();
         let (start, end) = (self.at, self.identifier_end(self.at));
         if end == start {
             return;
         }
         self.emit(Kind::Keyword, end);
-        self.at += blanks(self);
+        self.at += self.blanks();
         let line = &self.text[self.at..self.line_end()];
         // What follows these is not code, and may have a stray quote or slash.
         let length = match &self.text[start..end] {
@@ -258,7 +289,7 @@ impl<'a> Lexer<'a> {
     }
 
     fn operator(&mut self) {
-        if self.depth == 0 && self.end_of_hole() {
+        if self.depth == 0 && !self.frames.is_empty() && self.end_of_hole() {
             return;
         }
         let (rest, first) = (self.rest(), self.rest().chars().next().expect("text is left"));

@@ -136,6 +136,7 @@ impl Quote {
         while let Some(&byte) = bytes.get(at) {
             let rest = &bytes[at..];
             at += match byte {
+                b' ' | b'*'..=b'[' | b'a'..=b'z' => 1,
                 b'"' if self.doubles && rest.starts_with(b"\"\"") => 2,
                 _ if byte == close[0] && rest.starts_with(close) => {
                     return (at + close.len(), Stop::Closed);

@@ -5,24 +5,36 @@ from __future__ import annotations
 import io
 import os
 import sys
+from importlib import import_module
 from typing import Any, NoReturn
 
 import click
 
-from plst._cli.clones import clones
-from plst._cli.draw import draw
-from plst._cli.find import find
-from plst._cli.grep import grep
-from plst._cli.indexes import index, stats, verify
 from plst._cli.terminal import ERROR, bar, complain
 from plst._files.inputs import reason
 
+_MODULES = {
+    "find": "find",
+    "index": "indexes",
+    "stats": "indexes",
+    "verify": "indexes",
+    "draw": "draw",
+    "grep": "grep",
+    "clones": "clones",
+}
 # What a shell reports for a program that these signals ended.
 _INTERRUPTED, _PIPE_CLOSED = 130, 141
 
 
 class _Commands(click.Group):
-    """Turns what can go wrong into one line and an exit code."""
+    """Imports only the command that runs. Turns what goes wrong into a line and an exit code."""
+
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return list(_MODULES)
+
+    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
+        module = _MODULES.get(cmd_name)
+        return getattr(import_module(f"plst._cli.{module}"), cmd_name) if module else None
 
     def invoke(self, ctx: click.Context) -> Any:  # noqa: ANN401
         try:
@@ -52,7 +64,6 @@ class _Commands(click.Group):
 
 @click.group(
     cls=_Commands,
-    commands=[find, index, stats, verify, draw, grep, clones],
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
 )
 @click.version_option(package_name="plst")

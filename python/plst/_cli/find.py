@@ -13,7 +13,6 @@ from typing import Any
 import click
 
 from plst._cli import options
-from plst._cli.grep import grep
 from plst._cli.terminal import Painter, Report, bar, say
 from plst._files import fasta, raw
 from plst._files.documents import Mode, Reader, mode_of
@@ -22,7 +21,7 @@ from plst._files.origin import Origin, index_files, origin_of
 from plst._files.places import Hit, Place, Placer, in_terms_of
 from plst._files.source_files import READ_ERRORS
 from plst._index import Index
-from plst._reports.data import place_json
+from plst._reports.places import place_json
 
 #: The most characters of a match that are shown.
 SHOWN = 200
@@ -63,6 +62,8 @@ def find(
     """
     declaration = options.Declaration(parameters, constants, matching)
     if mode == "code":
+        from plst._cli.grep import grep
+
         declaration.alphabet(mode)
         shared = {"file": file, "encoding": encoding, "language": language, "saved": saved}
         context = click.get_current_context()

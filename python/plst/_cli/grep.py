@@ -12,7 +12,7 @@ from plst._code.results import Occurrence
 from plst._code.search import Snippet, scan, search
 from plst._files.documents import Reader
 from plst._files.inputs import STDIN
-from plst._reports.data import place_json, source_lines
+from plst._reports.places import place_json, source_lines
 
 #: The most characters of a line that are shown before a match, and within or after it.
 BEFORE, SHOWN = 120, 300

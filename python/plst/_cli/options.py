@@ -19,7 +19,6 @@ from plst._files.documents import Mode
 from plst._files.inputs import STDIN, Input, find_inputs, located
 from plst._files.source_files import READ_ERRORS
 from plst._index import Index
-from plst._shards import Shards
 
 F = TypeVar("F", bound=Callable[..., Any])
 
@@ -89,7 +88,7 @@ def as_text(argument: str, what: str) -> str:
     return clean(argument)
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(eq=False, repr=False)
 class Declaration:
     """The three options that declare an alphabet."""
 
@@ -164,4 +163,8 @@ def split_arguments(
 
 def open_indexes(path: str) -> list[Index]:
     """An index file, or the shards in a folder."""
-    return Shards(path)._indexes if os.path.isdir(path) else [Index.load(path)]
+    if not os.path.isdir(path):
+        return [Index.load(path)]
+    from plst._shards import Shards
+
+    return Shards(path)._indexes

@@ -17,7 +17,7 @@ from plst._files.inputs import Input, ListLog, NotTextError, located, reason
 FOUND, NOT_FOUND, ERROR = 0, 1, 2
 
 # Controls but for the tab, marks that reorder a line, and bytes of a path that are not UTF-8.
-_UNSAFE = re.compile("[\0-\b\n-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff]")
+_UNSAFE = "[\0-\b\n-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff]"
 
 
 def safe(text: str) -> str:
@@ -27,7 +27,7 @@ def safe(text: str) -> str:
         is_byte = "\udc80" <= found[0] <= "\udcff"
         return f"\\x{ord(found[0]) - 0xDC00:02x}" if is_byte else ascii(found[0])[1:-1]
 
-    return _UNSAFE.sub(escape, text)
+    return text if text.isprintable() else re.sub(_UNSAFE, escape, text)
 
 
 def _is_terminal(stream: TextIO | None) -> bool:

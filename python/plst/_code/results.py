@@ -7,8 +7,10 @@ from typing import NamedTuple, Self
 
 from plst._files.source_files import SourceFile
 from plst._plst import Code
+from plst._public import public
 
 
+@public("plst.code")
 @dataclass(frozen=True, slots=True)
 class Token:
     """Lines and columns count from 1. Columns count characters, and the end is exclusive."""
@@ -33,6 +35,7 @@ class Site(NamedTuple):
         return self.code.pairs(self.start, self.length, other.code, other.start, differing)
 
 
+@public("plst.code")
 @dataclass(frozen=True, slots=True)
 class Occurrence:
     """A place in a file, with lines and columns as in `Token`."""
@@ -56,6 +59,7 @@ class Occurrence:
         return {theirs: ours for _, theirs, ours in self._model.pairs(self._site, False)}
 
 
+@public("plst.code")
 @dataclass(frozen=True, slots=True)
 class Clone:
     """A group of copies, no two of which overlap."""

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import groupby
 
@@ -11,10 +12,11 @@ from plst._files.decoding import clean
 from plst._files.documents import Reader, ReadFile
 from plst._files.inputs import Input, ListLog, Log, UnreadableError, find_inputs
 from plst._files.origin import CHANGED, Origin, origin_of
-from plst._files.raw import stamp_of
-from plst._files.source_files import READ_ERRORS, SourceFile, read_as
+from plst._files.source_files import SourceFile, batches
 from plst._index import Index
+from plst._plst import unchanged
 
+GONE = "it is gone since the index was built"
 NEW = "it is newer than the index, which lacks it"
 
 
@@ -48,8 +50,8 @@ class Snippet:
                 yield from (Occurrence._at(file, start, model) for start in starts)
 
 
-def scan(snippet: Snippet, batches: Iterable[list[SourceFile]]) -> Iterator[Occurrence]:
-    for batch in batches:
+def scan(snippet: Snippet, files: Iterable[list[SourceFile]]) -> Iterator[Occurrence]:
+    for batch in files:
         yield from snippet.find_in(batch)
     snippet.check_had_tokens()
 
@@ -63,23 +65,30 @@ def code_origin(index: Index) -> Origin:
 
 def search(snippet: Snippet, indexes: Sequence[Index], log: Log) -> Iterator[Occurrence]:
     """The index picks the files, and they are read and scanned, so no line shown is out of date."""
-    origins = [code_origin(index) for index in indexes]
+    origins, known = [code_origin(index) for index in indexes], set[str]()
     for index, origin in zip(indexes, origins, strict=True):
+        files = dict(zip(origin.paths([f.path for f in origin.files]), origin.files, strict=True))
+        known.update(files)
         picked = _pick(snippet, Index._of(index._saved, ["str", "bytes"]), origin.files)
-        for number, file in enumerate(origin.files):
-            current = origin.input(file.path)
-            try:
-                source = (
-                    read_as(current, origin.encoding, file.language) if number in picked else None
-                )
-                if (source.stamp if source else stamp_of(current)) != file.stamp:
-                    raise UnreadableError(CHANGED)
-            except READ_ERRORS as error:
-                log.skip(current, error)
-            else:
-                yield from snippet.find_in([source] if source else [])
-    snippet.check_had_tokens()
-    _report_new_files(origins, log)
+        same = unchanged([(path, file.stamp.size, file.stamp.crc) for path, file in files.items()])
+        # Reading a file that is not the same tells what has become of it.
+        wanted = [path for number, path in enumerate(files) if number in picked or not same[number]]
+        yield from scan(snippet, _read_again({path: files[path] for path in wanted}, origin, log))
+    _report_new_files(origins, known, log)
+
+
+def _read_again(files: dict[str, ReadFile], origin: Origin, log: Log) -> Iterator[list[SourceFile]]:
+    inputs, events = [Input(path, named=False) for path in files], ListLog()
+    regular = [file for file in inputs if os.path.isfile(file.path)]
+    for path in sorted(files.keys() - {file.path for file in regular}):
+        log.skip(Input(path, named=False), UnreadableError(GONE))
+    for batch in batches(regular, origin.encoding, lambda file: files[file.path].language, events):
+        for source in batch:
+            if source.stamp != files[source.path].stamp:
+                log.skip(Input(source.path, named=False), UnreadableError(CHANGED))
+        yield [source for source in batch if source.stamp == files[source.path].stamp]
+    for file, error in events.skipped:
+        log.skip(file, error if isinstance(error, OSError) else UnreadableError(CHANGED))
 
 
 def _pick(snippet: Snippet, index: Index, files: list[ReadFile]) -> set[int]:
@@ -92,13 +101,9 @@ def _pick(snippet: Snippet, index: Index, files: list[ReadFile]) -> set[int]:
     return picked
 
 
-def _report_new_files(origins: Sequence[Origin], log: Log) -> None:
-    known = {origin.input(file.path).path for origin in origins for file in origin.files}
-    roots = {origin.input(root).path: origin for origin in origins for root in origin.roots}
-    for root, origin in roots.items():
-        unknown = [file for file in find_inputs(root, ListLog()) if file.path not in known]
+def _report_new_files(origins: Sequence[Origin], known: set[str], log: Log) -> None:
+    for roots, origin in {tuple(origin.paths(origin.roots)): origin for origin in origins}.items():
         reader = Reader("code", origin.encoding, origin.language, ListLog())
-        for batch in reader.source_files(unknown):
+        for batch in reader.source_files(find_inputs(roots, reader.log, known=known)):
             for source in batch:
-                known.add(source.path)
                 log.skip(Input(source.path, named=False), UnreadableError(NEW))

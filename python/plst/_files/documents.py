@@ -14,6 +14,7 @@ from plst._files.decoding import check_encoding, text_chunks
 from plst._files.inputs import Input, Log, Paths, find_inputs, located
 from plst._files.raw import Stamp
 from plst._files.source_files import READ_ERRORS
+from plst._public import public
 from plst._texts import Kind, Source, Streamed
 
 Mode: TypeAlias = Literal["text", "words", "fasta", "code"]
@@ -24,6 +25,7 @@ READ_AHEAD = 16_000_000
 MAX_KEPT = 1_000_000
 
 
+@public()
 class Document(Streamed):
     """A file, or a record of one. Pass it wherever a text is taken, and it is read in chunks."""
 
@@ -66,7 +68,7 @@ class Document(Streamed):
             yield chunk
 
 
-@dataclass(slots=True)
+@dataclass(eq=False, repr=False)
 class ReadFile:
     path: str
     stamp: Stamp
@@ -80,7 +82,7 @@ def mode_of(file: Input, mode: Mode | None) -> Mode:
     return mode or ("fasta" if fasta.has_suffix(file.path) else "text")
 
 
-@dataclass(slots=True)
+@dataclass(eq=False, repr=False)
 class Reader:
     #: `None` is FASTA or text, by each file's suffix.
     mode: Mode | None = None
@@ -98,7 +100,10 @@ class Reader:
         self.language = self.language and languages.checked(self.language)
 
     def source_files(self, inputs: Iterable[Input]) -> Iterator[list[source_files.SourceFile]]:
-        return source_files.batches(inputs, self.encoding, self.language, self.log)
+        def language_of(file: Input) -> str | None:
+            return languages.by_name(file.path, file.named, self.language)
+
+        return source_files.batches(inputs, self.encoding, language_of, self.log)
 
     def documents(self, inputs: Iterable[Input]) -> Iterator[Document]:
         if self.mode == "code":

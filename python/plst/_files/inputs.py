@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
+import contextlib
 import os
 import stat
 import warnings
-from collections.abc import Iterable
+from collections.abc import Iterable, Set
 from dataclasses import dataclass
 from typing import TypeAlias
 
@@ -25,7 +26,7 @@ class NotTextError(UnreadableError):
     """A file of a kind that nobody expects to be read, such as a picture."""
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(eq=False, repr=False)
 class Input:
     #: As the user gave it, and as it is reported.
     path: str
@@ -88,14 +89,24 @@ def as_paths(paths: Paths) -> list[str]:
     return [os.fsdecode(path) for path in paths]
 
 
-def find_inputs(paths: Paths, log: Log, exclude: Iterable[str] = ()) -> list[Input]:
-    """The files at and below the paths, in order, each once however many ways lead to it."""
+def find_inputs(
+    paths: Paths, log: Log, exclude: Iterable[str] = (), known: Set[str] = frozenset()
+) -> list[Input]:
+    """The files at and below the paths, in order, each once however many ways lead to it.
+
+    Files at the paths in `known`, and links to them, are left out.
+    """
     roots, walker = as_paths(paths), Walker([exclude] if isinstance(exclude, str) else [*exclude])
     found: dict[object, Input] = {}
     linked: set[object] = set()
+    has_other_names = len(roots) > 1
 
     def add(file: Input, status: os.stat_result, is_link: bool = False) -> None:
-        identity = (status.st_dev, status.st_ino) if status.st_ino else file.path
+        nonlocal has_other_names
+        identity, has_other_names = (
+            _identity(file.path, status),
+            has_other_names or status.st_nlink > 1,
+        )
         # A file's own path is a better name than a link's.
         if identity not in found or (identity in linked and not is_link):
             size = status.st_size if stat.S_ISREG(status.st_mode) else None
@@ -123,19 +134,29 @@ def find_inputs(paths: Paths, log: Log, exclude: Iterable[str] = ()) -> list[Inp
             log.skip(Input(root), error)
             continue
         if not stat.S_ISDIR(status.st_mode):
-            if not walker.excludes(root):
+            if root not in known and not walker.excludes(root):
                 add(Input(root), status)
             continue
         for path, problem in walker.walk(root):
-            file = Input(path.removeprefix(f".{os.sep}") if root == "." else path, named=False)
-            file = Input(path, named=False) if file.path == STDIN else file
+            shown = path[2:] if root == "." and path[2:] not in ("", STDIN) else path
+            if shown in known:
+                continue
+            file = Input(shown, named=False)
             try:
                 if problem:
                     raise UnreadableError(problem)
                 add_entry(file)
             except (OSError, UnreadableError) as error:
                 log.skip(file, error)
+    if known and (linked or has_other_names):
+        for path in known:
+            with contextlib.suppress(OSError):
+                found.pop(_identity(path, os.stat(path)), None)
     return list(found.values())
+
+
+def _identity(path: str, status: os.stat_result) -> object:
+    return (status.st_dev, status.st_ino) if status.st_ino else path
 
 
 def _is_within(path: str, folder: str) -> bool:

@@ -23,7 +23,7 @@ READ_AGAIN = ("words", "code")
 CHANGED = "it has changed since the index was built"
 
 
-@dataclass(slots=True)
+@dataclass(eq=False, repr=False)
 class Origin:
     mode: Mode
     encoding: str | None = None
@@ -34,13 +34,13 @@ class Origin:
     roots: list[str] = field(default_factory=list)
     files: list[ReadFile] = field(default_factory=list)
 
-    def input(self, path: str) -> Input:
-        """A file of the index, as it is reached from here. A tree may have moved with its index."""
-        if self.base and self.base != os.getcwd():
-            there = os.path.join(self.base, path)
-            if os.path.exists(there) or not os.path.exists(path):
-                return Input(os.path.normpath(there), named=False)
-        return Input(path, named=False)
+    def paths(self, saved: list[str]) -> list[str]:
+        """Saved paths, as they are reached from here. A tree may have moved with its index."""
+        if not (base := self.base) or base == os.getcwd():
+            return saved
+        there = [os.path.normpath(os.path.join(base, path)) for path in saved]
+        here_count, there_count = (sum(map(os.path.exists, some[:100])) for some in (saved, there))
+        return saved if here_count > there_count else there
 
 
 def origin_of(index: Index) -> Origin | None:

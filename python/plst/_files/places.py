@@ -93,7 +93,7 @@ class Placer:
     def _in_words(self, origin: Origin, number: int, hits: list[Hit]) -> Iterator[Place]:
         read, stamp = origin.files[number], Stamp()
         # A log that has grown since is read as far as it went then.
-        file = self._spooled.get(read.path) or origin.input(read.path)
+        file = self._spooled.get(read.path) or Input(origin.paths([read.path])[0], named=False)
         file = replace(file, part=range(read.stamp.size))
         wanted = {at for hit in hits for at in range(hit.start, hit.start + hit.length)}
         try:

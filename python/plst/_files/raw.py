@@ -51,13 +51,6 @@ def packed(file: Input, stamp: Stamp, limit: int = MAX_BYTES) -> Iterator[bytes]
             yield block
 
 
-def stamp_of(file: Input) -> Stamp:
-    stamp = Stamp()
-    for _ in packed(file, stamp):
-        pass
-    return stamp
-
-
 def is_gzip(file: Input) -> bool:
     with _open(file) as stream:
         return stream.read(2) == _GZIP

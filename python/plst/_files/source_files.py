@@ -2,12 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 
 from plst._files import languages
 from plst._files.decoding import text_chunks
-from plst._files.inputs import Input, ListLog, Log, UnreadableError
+from plst._files.inputs import Input, Log, UnreadableError
 from plst._files.raw import Stamp
 from plst._plst import Code, LimitError
 
@@ -17,7 +17,7 @@ BATCH = 4_000_000
 READ_ERRORS = (OSError, UnreadableError, LimitError)
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(eq=False, repr=False)
 class SourceFile:
     path: str
     language: str
@@ -33,17 +33,13 @@ def _text(file: Input, encoding: str | None, log: Log) -> tuple[str, Stamp]:
     return text, stamp
 
 
-def read_as(file: Input, encoding: str | None, language: str | None) -> SourceFile:
-    """Read a file of an index again. Anything to note about it was noted the first time."""
-    text, stamp = _text(file, encoding, ListLog())
-    language = language or languages.by_first_line(text)
-    return SourceFile(file.path, language, stamp, languages.lex(text, language))
-
-
 def batches(
-    inputs: Iterable[Input], encoding: str | None, fallback: str | None, log: Log
+    inputs: Iterable[Input],
+    encoding: str | None,
+    language_of: Callable[[Input], str | None],
+    log: Log,
 ) -> Iterator[list[SourceFile]]:
-    """`fallback` is the language of the files whose names do not tell."""
+    """Where `language_of` does not know, the file's first line must tell."""
     waiting: list[tuple[str, str, Stamp, str | Code]] = []
     size = 0
 
@@ -57,7 +53,7 @@ def batches(
 
     for file in inputs:
         try:
-            language = languages.by_name(file.path, file.named, fallback)
+            language = language_of(file)
             text, stamp = _text(file, encoding, log)
             language = language or languages.by_first_line(text)
             ready = text if language in languages.NATIVE else languages.lex(text, language)

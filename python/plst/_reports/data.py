@@ -3,17 +3,12 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from functools import cached_property, lru_cache
-from typing import TYPE_CHECKING, Any
+from functools import cached_property
+from typing import Any
 
 from plst._code.clones import duplicated_tokens
-from plst._code.results import Clone, Occurrence
-from plst._plst import Code
-
-if TYPE_CHECKING:
-    from plst._files.places import Place
-
-_PLACE = ("path", "start_line", "start_column", "end_line", "end_column")
+from plst._code.results import Clone
+from plst._reports.places import place_json
 
 
 @dataclass
@@ -44,21 +39,12 @@ class Results:
         return None if self.new is None else id(clone) in self._new
 
 
-def place_json(place: Occurrence | Place) -> dict[str, Any]:
-    return {key: getattr(place, key) for key in _PLACE}
-
-
 def kind(clone: Clone) -> str:
     return "identical" if clone.identical else "renamed"
 
 
 def title(clone: Clone) -> str:
     return f"{len(clone.occurrences):,} {kind(clone)} copies of {clone.tokens:,} tokens"
-
-
-@lru_cache(maxsize=256)
-def source_lines(code: Code) -> list[str]:
-    return code.text().split("\n")
 
 
 def summary(results: Results) -> dict[str, Any]:

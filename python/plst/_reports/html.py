@@ -10,6 +10,7 @@ from typing import Any
 
 from plst._code.results import Clone, Occurrence
 from plst._reports import data
+from plst._reports.places import source_lines
 
 #: The code of this many copies of a group is shown. The rest are listed.
 SHOWN_COPIES = 12
@@ -19,7 +20,7 @@ SHOWN, LEAD = 20_000, 80
 
 def _parts(copy: Occurrence, marked: list[int]) -> list[str]:
     """What is before the copy on its line; then its text, plain and marked by turns."""
-    code, lines = copy._site.code, data.source_lines(copy._site.code)
+    code, lines = copy._site.code, source_lines(copy._site.code)
 
     def between(start: tuple[int, int], stop: tuple[int, int]) -> str:
         if start[0] == stop[0]:

@@ -14,6 +14,7 @@ from plst._files.documents import Mode, Reader
 from plst._files.inputs import Log, Paths
 from plst._index import Index, checked_limit
 from plst._plst import FormatError
+from plst._public import public
 from plst._results import Match
 from plst._shards import plan, workers
 from plst._shards.building import add_files, checked_size, extend
@@ -27,6 +28,7 @@ if TYPE_CHECKING:
 SHARD_SIZE = 100_000_000
 
 
+@public()
 class Shards:
     """Documents that are split, in order, over ordinary index files in one folder.
 
