@@ -1,6 +1,7 @@
 """How cost grows: on texts that are hard for the builder, with more copies, and at a gigabyte."""
 
 import pickle
+import tempfile
 from collections.abc import Callable
 from pathlib import Path
 from statistics import median
@@ -8,7 +9,7 @@ from typing import Any
 
 import corpora
 import numpy as np
-from measure import against, in_new_process, measured, table
+from measure import against, in_new_process, measured, run_command, table
 
 import plst
 
@@ -79,8 +80,28 @@ def measure_gigabyte(name: str) -> list[str]:
     return [name, f"{seconds:.1f}", against(peak / 1e9, 2.5), f"{index.stats().nbytes:,}"]
 
 
+def fasta_from_the_shell() -> list[str]:
+    """The mutants as 1,000 records. The peak is that of the whole process."""
+    with tempfile.TemporaryDirectory() as name:
+        in_new_process(write_fasta, folder := Path(name))
+        seconds, peak, _ = run_command(["plst", "index", "big.fa", "-o", "big.plst"], folder)
+        index = plst.Index.load(folder / "big.plst")
+        assert len(index) == 10**9 and index.matches(index.document(999))[-1].name == "r999"
+    what = "mutants as FASTA, `plst index`"
+    return [what, f"{seconds:.1f}", against(peak / 1e9, 3), f"{index.stats().nbytes:,}"]
+
+
+def write_fasta(folder: Path) -> None:
+    [text] = corpora.mutants(1000, 1_000_000, 100_000).documents
+    with open(folder / "big.fa", "wb") as file:
+        for number, record in enumerate(np.frombuffer(text, np.uint8).reshape(1000, -1, 80)):
+            lines = np.pad(record, ((0, 0), (0, 1)), constant_values=ord("\n"))
+            file.write(b">r%d\n%s" % (number, lines.tobytes()))
+
+
 def gigabyte() -> None:
-    rows = (in_new_process(measure_gigabyte, name) for name in ("fibonacci", "mutants", "source"))
+    rows = [in_new_process(measure_gigabyte, name) for name in ("fibonacci", "mutants", "source")]
+    rows.append(fasta_from_the_shell())
     table("1,000,000,000 bytes", ["Text", "Seconds", "Peak GB", "Index, bytes"], rows)
 
 
@@ -104,7 +125,7 @@ def copies(picture: Path) -> None:
             "fm-index": cost(lambda: FMIndex(string), lambda i: len(pickle.dumps(i))),
         }
 
-    counts = [1, 2, 5, 10, 20, 50, 100, 200]
+    counts = [1, 2, 5, 10, 20, 50, 100]
     results = list(map(costs, counts))
     figure, axes = plt.subplots(1, 2, figsize=(9, 3.6), layout="constrained")
     for number, (axis, label) in enumerate(zip(axes, ["Size, MB", "Build, seconds"], strict=True)):

@@ -3,7 +3,12 @@
 import ctypes
 import gc
 import multiprocessing
+import os
 import re
+import shutil
+import subprocess
+import sysconfig
+import tempfile
 import time
 from collections.abc import Callable, Iterable, Sequence
 from concurrent.futures import ProcessPoolExecutor
@@ -32,6 +37,24 @@ def in_new_process(work: Callable[..., T], *arguments: object) -> T:
     """Keep one measurement's leftovers out of the next."""
     with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
         return pool.submit(work, *arguments).result()
+
+
+def run_command(command: list[str], folder: Path) -> tuple[float, int, bytes]:
+    """The seconds, peak resident bytes and output of a whole process.
+
+    The peak is never less than this process's own, from which the other starts.
+    """
+    program = shutil.which(command[0], path=sysconfig.get_path("scripts")) or command[0]
+    with tempfile.TemporaryFile() as output:
+        start = time.perf_counter()
+        process = subprocess.Popen(
+            [program, *command[1:]], cwd=folder, stdout=output, stderr=subprocess.DEVNULL
+        )
+        _, status, usage = os.wait4(process.pid, 0)
+        seconds, process.returncode = time.perf_counter() - start, status
+        assert status == 0, command
+        output.seek(0)
+        return seconds, usage.ru_maxrss * 1024, output.read()
 
 
 def seconds_each(query: Callable[[T], object], patterns: Sequence[T]) -> float:

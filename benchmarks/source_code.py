@@ -12,26 +12,11 @@ from pathlib import Path
 from statistics import median
 
 import corpora
-from measure import against, table
+from measure import against, run_command, table
 from python_tokens import confirm_clones
 
 RUNS = 5
 SNIPPET, AST_GREP_PATTERN = "total = total + item", "$A = $A + $B"
-
-
-def run(command: list[str], folder: Path) -> tuple[float, int, bytes]:
-    """The seconds, peak resident bytes and output of a whole process."""
-    program = shutil.which(command[0], path=sysconfig.get_path("scripts")) or command[0]
-    with tempfile.TemporaryFile() as output:
-        start = time.perf_counter()
-        process = subprocess.Popen(
-            [program, *command[1:]], cwd=folder, stdout=output, stderr=subprocess.DEVNULL
-        )
-        _, status, usage = os.wait4(process.pid, 0)
-        seconds, process.returncode = time.perf_counter() - start, status
-        assert status == 0, command
-        output.seek(0)
-        return seconds, usage.ru_maxrss * 1024, output.read()
 
 
 def main() -> None:
@@ -49,11 +34,11 @@ def main() -> None:
             copy = folder / "lib" / path.relative_to(root)
             copy.parent.mkdir(parents=True, exist_ok=True)
             shutil.copyfile(path, copy)
-        indexing = run(["plst", "index", "lib", "--as", "code", "-o", "lib.plst"], folder)
+        indexing = run_command(["plst", "index", "lib", "--as", "code", "-o", "lib.plst"], folder)
         runs = defaultdict(list)
         for _ in range(RUNS):
             for who, command in commands.items():
-                runs[who].append(run(command, folder))
+                runs[who].append(run_command(command, folder))
         scanned, indexed, groups = (
             json.loads(runs[who][0][2]) for who in ("plst grep", "plst grep --index", "plst clones")
         )
@@ -78,7 +63,7 @@ def main() -> None:
             [
                 f"`{who}`",
                 f"{seconds[who]:.2f}",
-                f"{peak[who] / 1e6:,.0f}",
+                f"{peak[who] / 1e6:,.0f}" if "grep" not in who else "",
                 *ratios.get(who, ["", ""]),
             ]
             for who in runs

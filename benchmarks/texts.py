@@ -114,7 +114,7 @@ def measure_text(name: str, genomes: Path | None) -> tuple[int, dict[str, dict[s
             runs["NumPy scan"][f"count{length}"].append(seconds_each(scan.find, patterns[:1]))
             check(corpus, scan, field, built, patterns[:3])
     runs["plst"]["locate"] = [locate_seconds(corpus, built["plst"], run) for run in range(RUNS)]
-    runs["plst"]["convert"] = [convert_share(corpus, built["plst"], run) for run in range(RUNS)]
+    runs["plst"]["convert"] = [convert_ratio(corpus, built["plst"], run) for run in range(RUNS)]
     return len(corpus), {who: {k: median(v) for k, v in runs[who].items()} for who in runs}
 
 
@@ -142,15 +142,14 @@ def locate_seconds(corpus: Corpus, index: plst.Index, seed: int) -> float:
     return median(seconds_each(index.locate, [p]) / index.count(p) for p in many)
 
 
-def convert_share(corpus: Corpus, index: plst.Index, seed: int) -> float:
-    """The share of a 16-symbol count that goes to the call and the conversion.
-
-    A pattern that starts with an absent constant is converted in full, and then fails at once.
-    """
-    patterns, others = (corpora.sample(corpus, 16, 2000, 100 + 2 * seed + i) for i in (0, 1))
-    absent = b"\0" if isinstance(patterns[0], bytes) else ["\0"]
-    hopeless = [absent + pattern[1:] for pattern in others]
-    return seconds_each(index.count, hopeless) / seconds_each(index.count, patterns)
+def convert_ratio(corpus: Corpus, index: plst.Index, seed: int) -> float:
+    """The time to convert a 16-symbol pattern, over the time to search for it."""
+    first, second = (corpora.sample(corpus, 16, 5000, 100 + 2 * seed + i) for i in (0, 1))
+    # This private call converts its pattern, and does nothing more.
+    convert = index._core.is_parameter
+    call = seconds_each(convert, [first[0][:0]] * len(first))
+    converted, counted = seconds_each(convert, first), seconds_each(index._core.count, second)
+    return (converted - call) / (counted - converted)
 
 
 def main(genomes: Path | None) -> None:
@@ -177,13 +176,13 @@ def main(genomes: Path | None) -> None:
     )
     table(
         "Listing and converting",
-        ["Text", "Symbols", "`locate`, ns an occurrence", "Call and conversion, share of `count`"],
+        ["Text", "Symbols", "`locate`, ns an occurrence", "Converting 16 symbols, over searching"],
         (
             [
                 name,
                 f"{n:,}",
                 against(everyone["plst"]["locate"] * 1e9, 30, ".0f"),
-                against(everyone["plst"]["convert"], 0.5),
+                against(everyone["plst"]["convert"], 1),
             ]
             for name, (n, everyone) in results.items()
         ),

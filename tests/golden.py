@@ -56,3 +56,10 @@ def build(name):
 if __name__ == "__main__":
     for name in CASES:
         build(name).save(FOLDER / f"{name}.v{sys.argv[1]}.plst")
+    plst.Shards.from_documents(
+        FOLDER / f"shards.v{sys.argv[1]}",
+        [["a", "=", "a"], ["a", "=", b"b"], [7, "=", 7]],
+        parameters=["a", b"b", 7, "x"],
+        names=["one", "two", "three"],
+        shard_size=8,
+    )

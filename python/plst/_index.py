@@ -147,7 +147,7 @@ class Index:
 
         >>> stats = Index("xyabzwabzxbz", parameters="wxyz").stats()
         >>> stats.type1, stats.type2, stats.bad
-        (21, 5, 1)
+        (21, 7, 1)
         """
         return self._stats
 

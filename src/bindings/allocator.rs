@@ -2,7 +2,7 @@
 //!
 //! A mapping grows without being copied, goes back to the system the moment it is freed, and can
 //! use huge pages. The C library does the first two only past a threshold that rises to 32 MB as a
-//! program runs, and never the third. `docs/design.md` has the measured gain.
+//! program runs, and never the third. `docs/benchmarks.md` has the measured gain.
 
 #![allow(unsafe_code)]
 
@@ -71,6 +71,18 @@ unsafe impl GlobalAlloc for Allocator {
         }
         let size = mapped(layout.size());
         if has_room(size) { advised(map(size), size) } else { null_mut() }
+    }
+
+    #[inline]
+    unsafe fn alloc_zeroed(&self, layout: Layout) -> *mut u8 {
+        // SAFETY: the caller's promises are passed on.
+        unsafe {
+            if is_large(layout.size(), layout.align()) {
+                self.alloc(layout)
+            } else {
+                System.alloc_zeroed(layout)
+            }
+        }
     }
 
     #[inline]

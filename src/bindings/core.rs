@@ -15,19 +15,12 @@ use super::patterns::{Form, PatternReader};
 use super::saved::{Saved, new_bytes};
 use crate::plst::memory::{Grow, collected};
 use crate::plst::parallel::{default_threads, map_chunks};
-use crate::plst::{Found, Index, Result, Symbol, Token, prev_encode};
+use crate::plst::{Found, Index, Result, Start, Symbol, Token, prev_encode};
 
 #[pyclass(frozen, module = "plst._plst")]
 pub struct Core {
     pub(super) index: Arc<Index>,
     patterns: PatternReader,
-}
-
-pub(super) fn widened(starts: Vec<u32>) -> Result<Vec<i64>> {
-    let mut wide = Vec::new();
-    wide.try_reserve_exact(starts.len())?;
-    wide.extend(starts.into_iter().map(i64::from));
-    Ok(wide)
 }
 
 /// `PyList::new`, but a lack of memory is an exception.
@@ -67,7 +60,7 @@ impl Core {
         Ok(unless_brief(pattern.py(), count, || list(found, count))?)
     }
 
-    fn sorted(&self, found: Found, limit: usize) -> Result<Vec<u32>> {
+    fn sorted<S: Start + Ord>(&self, found: Found, limit: usize) -> Result<Vec<S>> {
         let mut starts = self.index.locate(found, limit)?;
         starts.sort_unstable();
         Ok(starts)
@@ -142,13 +135,12 @@ impl Core {
     ) -> PyResult<Bound<'py, PyList>> {
         new_list(
             pattern.py(),
-            self.listed(pattern, limit, |found, limit| self.sorted(found, limit))?,
+            self.listed(pattern, limit, |found, limit| self.sorted::<u32>(found, limit))?,
         )
     }
 
     fn locate<'py>(&self, pattern: &Bound<'py, PyAny>) -> PyResult<Bound<'py, PyArray1<i64>>> {
-        let starts =
-            self.listed(pattern, None, |found, all| widened(self.index.locate(found, all)?))?;
+        let starts = self.listed(pattern, None, |found, all| self.index.locate(found, all))?;
         Ok(starts.into_pyarray(pattern.py()))
     }
 
@@ -171,7 +163,7 @@ impl Core {
     }
 
     fn find_many<'py>(&self, patterns: &Bound<'py, PyAny>) -> PyResult<Bound<'py, PyList>> {
-        let all = self.batch(patterns, |found| widened(self.sorted(found, usize::MAX)?))?;
+        let all = self.batch(patterns, |found| self.sorted::<i64>(found, usize::MAX))?;
         new_list(patterns.py(), all.into_iter().map(|starts| starts.into_pyarray(patterns.py())))
     }
 

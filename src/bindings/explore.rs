@@ -6,7 +6,7 @@ use numpy::{IntoPyArray, PyArray1};
 use pyo3::prelude::*;
 use pyo3::types::PyList;
 
-use super::core::{Core, new_list, widened};
+use super::core::{Core, new_list};
 use super::detached::{unless_brief, watched};
 use crate::plst::{self, Index, Reached, Symbol, Token};
 
@@ -16,8 +16,7 @@ pub fn matching_statistics<'py>(
     query: &Bound<'py, PyAny>,
 ) -> PyResult<Bound<'py, PyArray1<i64>>> {
     let encoded = core.encode(query)?;
-    let lengths =
-        watched(query.py(), |watch| widened(core.index.matching_statistics(&encoded, watch)?))?;
+    let lengths = watched(query.py(), |watch| core.index.matching_statistics(&encoded, watch))?;
     Ok(lengths.into_pyarray(query.py()))
 }
 

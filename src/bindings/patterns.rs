@@ -82,8 +82,10 @@ impl PatternReader {
                     *slot = token(key)?;
                 }
             }
+        } else if length <= 32 {
+            read_list::<32>(index.vocabulary(), pattern.cast()?, &mut tokens, stranger)?;
         } else {
-            read_list(index.vocabulary(), pattern.cast()?, &mut tokens, stranger)?;
+            read_list::<256>(index.vocabulary(), pattern.cast()?, &mut tokens, stranger)?;
         }
         Ok(tokens)
     }
@@ -137,20 +139,20 @@ impl PatternReader {
     }
 }
 
-/// Looks each distinct object up once, a batch at a time.
-fn read_list(
+/// Looks each distinct object up once, a batch of at most 256 at a time.
+fn read_list<const BATCH: usize>(
     vocabulary: Vocabulary,
     list: &Bound<'_, PyList>,
     tokens: &mut [Token],
     mut stranger: impl FnMut(&[u8]) -> PyResult<Token>,
 ) -> PyResult<()> {
-    const BATCH: usize = 256;
     for (start, tokens) in (0..).step_by(BATCH).zip(tokens.chunks_mut(BATCH)) {
         let objects = keys::snapshot(list, start..start + tokens.len());
         // Whether an object is new cannot be predicted, so both cases make the same moves.
-        let (mut distinct, mut count, mut by_address) = ([None; BATCH], 0, [0u8; 512]);
+        let (mut distinct, mut count, mut by_address) = ([None; BATCH], 0, [[0u8; 2]; BATCH]);
         for (token, object) in tokens.iter_mut().zip(objects.iter_borrowed()) {
-            let place = &mut by_address[(object.as_ptr() as usize >> 4) % 509];
+            let place = &mut by_address.as_flattened_mut()
+                [(object.as_ptr() as usize >> 4) % (2 * BATCH - 3)];
             let known: Option<Borrowed<PyAny>> = distinct[usize::from(*place)];
             let is_new = known.map(|known| known.as_ptr()) != Some(object.as_ptr());
             *place = select_unpredictable(is_new, count as u8, *place);

@@ -108,7 +108,7 @@ impl Finder<'_> {
     }
 
     fn starts(&self, candidate: &Candidate) -> Result<Vec<u32>> {
-        let mut starts = self.index.locate(candidate.found, usize::MAX)?;
+        let mut starts: Vec<u32> = self.index.locate(candidate.found, usize::MAX)?;
         starts.iter_mut().for_each(|start| *start += candidate.shift);
         starts.sort_unstable();
         Ok(starts)
@@ -128,10 +128,11 @@ impl Finder<'_> {
         }
         let mut selection = Selection::new(self.options.min_tokens as u32 / 4);
         // A periodic stretch has a repeat for each number of periods, and listing them all would
-        // be quadratic. They start at one place, where the first of them leaves its unit's length.
+        // be quadratic. They start at one place, where the first of them leaves the length from
+        // which a repeat holds its unit, wherever in a period that starts.
         let mut units: HashMap<u32, u32> = HashMap::new();
         while let Some(((Reverse(length), _, first), candidate)) = queue.pop_first() {
-            if !candidate.is_unit && units.get(&first).is_some_and(|&unit| length >= 2 * unit) {
+            if !candidate.is_unit && units.get(&first).is_some_and(|&unit| length >= unit) {
                 continue;
             }
             watch.look(0)?;
@@ -141,7 +142,7 @@ impl Finder<'_> {
                 nearest.filter(|pair| !candidate.is_unit && pair[1] - pair[0] < length)
                 && let Some((rank, unit)) = self.unit(a..b + length, b - a)?
             {
-                units.insert(first, rank.0.0);
+                units.insert(first, rank.0.0 + (b - a));
                 queue.insert(rank, unit);
                 continue;
             }

@@ -10,7 +10,7 @@ use super::bits::{Packed, partition_point};
 use super::error::Result;
 use super::explore::Tables;
 use super::file::Header;
-use super::locate::locate;
+use super::locate::{Start, locate};
 use super::memory::collected;
 use super::pmatch::{Locus, pmatch};
 use super::ranks::Ranks;
@@ -160,10 +160,10 @@ impl Index {
     }
 
     /// The starts of all occurrences, or of any `limit` of them, in no order.
-    pub fn locate(&self, found: Found, limit: usize) -> Result<Vec<u32>> {
+    pub fn locate<S: Start>(&self, found: Found, limit: usize) -> Result<Vec<S>> {
         match found {
             Found::Nothing => Ok(Vec::new()),
-            Found::Everywhere => collected(self.gaps(limit).map(|(_, start)| start)),
+            Found::Everywhere => collected(self.gaps(limit).map(|(_, start)| start.into())),
             Found::At(locus) => locate(&self.arena(), locus, limit),
         }
     }
@@ -176,7 +176,7 @@ impl Index {
         if let Found::Everywhere = found {
             return collected(self.gaps(limit).map(within));
         }
-        let mut starts = self.locate(found, limit)?;
+        let mut starts: Vec<u32> = self.locate(found, limit)?;
         starts.sort_unstable();
         collected(starts.into_iter().map(|start| within((self.document_at(start as usize), start))))
     }

@@ -7,7 +7,7 @@
 use std::sync::Mutex;
 
 use super::arena::{Arena, BROKEN, Target};
-use super::error::Result;
+use super::error::{Error, Result};
 use super::memory::{Grow, filled};
 use super::parallel::{default_threads, map_chunks};
 use super::pmatch::Locus;
@@ -18,7 +18,7 @@ const IN_FLIGHT: usize = 32;
 /// Subtrees with fewer leaves than this are not worth remembering.
 const WORTH_COPYING: u32 = 4;
 /// A thread is worth starting for this many occurrences.
-const WORTH_A_THREAD: usize = 1 << 13;
+const WORTH_A_THREAD: usize = 1 << 12;
 
 /// A group that is still to be read.
 #[derive(Clone, Copy)]
@@ -55,20 +55,41 @@ struct Walk {
     left: Vec<Placed>,
 }
 
+/// A type in which starts are listed.
+pub trait Start: bytemuck::Pod + From<u32> + Send {
+    fn less(self, depth: u32) -> Self;
+}
+
+impl Start for u32 {
+    #[inline(always)]
+    fn less(self, depth: u32) -> u32 {
+        self.wrapping_sub(depth)
+    }
+}
+
+impl Start for i64 {
+    #[inline(always)]
+    fn less(self, depth: u32) -> i64 {
+        (self as u32).less(depth).into()
+    }
+}
+
 /// The starts of all occurrences, or of any `limit` of them, in no order.
-pub(crate) fn locate(arena: &Arena, locus: Locus, limit: usize) -> Result<Vec<u32>> {
+pub(crate) fn locate<S: Start>(arena: &Arena, locus: Locus, limit: usize) -> Result<Vec<S>> {
     let count = arena.count(locus.target).min(limit as u64) as usize;
-    let (mut starts, mut walk) = (Vec::new(), Walk::default());
-    starts.try_reserve_exact(count)?;
+    // Zeroed pages are not touched until they are written, which threads then do side by side.
+    let mut starts = bytemuck::try_zeroed_vec(count).map_err(|()| Error::OutOfMemory)?;
+    let (mut walk, mut slots) = (Walk::default(), starts.iter_mut());
     cover(arena, locus, count as u64, |Locus { target, depth }| match target {
         Target::Group(address) => walk.pending.try_push(Visit { address, depth, cursor: 0 }),
-        Target::Leaf(position) => starts.try_push(position.wrapping_sub(depth)),
+        Target::Leaf(position) => {
+            slots.next().map(|slot| *slot = S::from(position).less(depth)).ok_or(BROKEN)
+        }
     })?;
     if walk.pending.is_empty() {
         return Ok(starts);
     }
-    walk.cursors.push(starts.len() as u32);
-    starts.resize(count, 0);
+    walk.cursors.push((count - slots.len()) as u32);
     let threads = match count / WORTH_A_THREAD {
         ..=1 => 1,
         most => default_threads().min(most),
@@ -80,10 +101,10 @@ pub(crate) fn locate(arena: &Arena, locus: Locus, limit: usize) -> Result<Vec<u3
     Ok(starts)
 }
 
-fn read_on_threads(
+fn read_on_threads<S: Start>(
     arena: &Arena,
     groups: &mut [Placed],
-    starts: &mut [u32],
+    starts: &mut [S],
     threads: usize,
 ) -> Result<()> {
     groups.sort_unstable_by_key(|group| group.start);
@@ -106,20 +127,20 @@ fn read_on_threads(
     map_chunks(threads, parts.len(), 1, read_part, |_, ()| Ok(()))
 }
 
-fn copy_repeats(mut repeats: Vec<Repeat>, starts: &mut [u32]) -> Result<()> {
+fn copy_repeats<S: Start>(mut repeats: Vec<Repeat>, starts: &mut [S]) -> Result<()> {
     // The repeats within a stretch are smaller than it, so it is whole by the time it is copied.
     repeats.sort_unstable_by_key(|repeat| repeat.count);
     for Repeat { count, from, to, deeper } in repeats {
         let stretches = [from, to].map(|start| start as usize..start as usize + count as usize);
         let [from, to] = starts.get_disjoint_mut(stretches).map_err(|_| BROKEN)?;
-        to.iter_mut().zip(from).for_each(|(to, from)| *to = from.wrapping_sub(deeper));
+        to.iter_mut().zip(from).for_each(|(to, from)| *to = from.less(deeper));
     }
     Ok(())
 }
 
 /// Fills the stretches of the pending groups, but for those that it adds to `repeats` or `left`.
 #[multiversion::multiversion(targets("x86_64+bmi1+bmi2"))]
-fn read_groups(arena: &Arena, walk: &mut Walk, starts: &mut [u32]) -> Result<()> {
+fn read_groups<S: Start>(arena: &Arena, walk: &mut Walk, starts: &mut [S]) -> Result<()> {
     let (Walk { pending, cursors, repeats, leave, left }, arena) = (walk, *arena);
     // Only the root has address 0, and no edge leads to it.
     let mut done = filled(Placed::default(), (starts.len() / 16).clamp(1, 1 << 12))?;
@@ -157,7 +178,7 @@ fn read_groups(arena: &Arena, walk: &mut Walk, starts: &mut [u32]) -> Result<()>
                 }
                 spend(node.shape.degree())?;
                 for position in arena.leaves(&node) {
-                    *starts.get_mut(start as usize).ok_or(BROKEN)? = position.wrapping_sub(depth);
+                    *starts.get_mut(start as usize).ok_or(BROKEN)? = S::from(position).less(depth);
                     start += 1;
                 }
                 let mut children = arena.children(&node);

@@ -24,6 +24,7 @@ pub use error::{Error, Result};
 pub use explore::{Path, Reached, Repeat};
 pub use file::seal;
 pub use index::{Found, Index};
+pub use locate::Start;
 pub use strings::StringsBuilder;
 pub use symbol::{END, MAX_SYMBOLS, Symbol, Token, prev_encode, seen};
 pub use vocabulary::{Vocabulary, VocabularyBuilder};

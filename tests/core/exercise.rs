@@ -31,7 +31,7 @@ pub fn exercise(index: &Index) -> usize {
         results.push(index.following(pattern.clone()).map(drop));
         results.push(index.search(pattern.clone()).and_then(|found| {
             assert!(index.places(found, usize::MAX)?.len() <= index.len() + index.documents());
-            index.locate(found, 3).map(drop)
+            index.locate::<i64>(found, 3).map(drop)
         }));
     }
     let query =

@@ -28,7 +28,7 @@ def has_suffix(path: str) -> bool:
 
 
 def looks_like(text: str) -> bool:
-    return bool(re.match(r">\S.*\n[A-Za-z*-]{20,}\n", text[:2000]))
+    return bool(re.match(r">\S.*\n[A-Za-z*-]{20,}(\n|$)", text[:2000]))
 
 
 def as_sequence(text: str) -> str:

@@ -203,7 +203,7 @@ impl Arena<'_> {
     #[inline(always)]
     pub fn prefetch(&self, address: u64) {
         self.groups.prefetch(address * 8);
-        self.groups.prefetch(address * 8 + 8 * 24);
+        self.groups.prefetch(address * 8 + 8 * 56);
     }
 
     #[inline(always)]

@@ -14,7 +14,7 @@ use crate::plst::watch::Watch;
 
 impl Index {
     /// For each i, the length of the longest prefix of `query[i..]` that p-matches in the text.
-    pub fn matching_statistics(&self, query: &[Symbol], watch: &mut Watch) -> Result<Vec<u32>> {
+    pub fn matching_statistics(&self, query: &[Symbol], watch: &mut Watch) -> Result<Vec<i64>> {
         let (arena, atlas, links) = (self.arena(), self.atlas(watch)?, self.links(watch)?);
         let (mut lengths, mut window) = (Vec::new(), Window::new(&arena));
         lengths.try_reserve_exact(query.len())?;
@@ -60,7 +60,7 @@ impl Index {
             } else if end > branch {
                 return Err(BROKEN);
             }
-            lengths.push((end - start) as u32);
+            lengths.push((end - start) as i64);
             start += 1;
             if branch < start + here.shortest as usize {
                 group = links[group] as usize;
@@ -73,7 +73,7 @@ impl Index {
         }
         // What is left matches to the end of the query.
         (start..query.len())
-            .try_for_each(|start| lengths.try_push((query.len() - start) as u32))?;
+            .try_for_each(|start| lengths.try_push((query.len() - start) as i64))?;
         Ok(lengths)
     }
 }

@@ -1,0 +1,198 @@
+"""Shards answer as one index does, wherever they are built."""
+
+import json
+import os
+import random
+import signal
+import sys
+from concurrent.futures import Executor, Future, ProcessPoolExecutor, ThreadPoolExecutor
+from multiprocessing import get_context
+from pathlib import Path
+
+import numpy as np
+import pytest
+from oracle import PARAMETERS, edited_copies, pattern_from
+
+import plst
+from plst import Shards
+
+RNG = random.Random(0)
+DOCUMENTS = [document for _ in range(25) for document in edited_copies(RNG, 10, 30)]
+PATTERNS = ["", *(pattern_from(RNG, DOCUMENTS, 9) for _ in range(12))]
+NAMES = [f"name {number}" for number in range(len(DOCUMENTS))]
+
+
+@pytest.fixture(autouse=True)
+def in_a_folder_of_its_own(cli):
+    pass
+
+
+def assert_as_one(shards, index):
+    assert len(shards) == len(index)
+    for pattern in PATTERNS:
+        expected, found = index.matches(pattern), shards.matches(pattern)
+        assert found == expected and [m.renaming for m in found[-2:]] == [
+            m.renaming for m in expected[-2:]
+        ]
+        assert (shards.count(pattern), pattern in shards) == (len(expected), bool(expected))
+        some = shards.matches(pattern, limit=7)
+        assert len(set(some)) == min(7, len(expected)) and set(some) <= set(expected)
+
+
+def shard_files(folder="shards"):
+    return {path.name: path.stat().st_mtime_ns for path in Path(folder).glob("shard-*")}
+
+
+def write_documents():
+    os.mkdir("input")
+    for number, document in enumerate(DOCUMENTS):
+        Path(f"input/{number:03}.txt").write_text(document)
+    return plst.Index.from_documents(plst.read("input"), parameters=PARAMETERS)
+
+
+@pytest.mark.parametrize(
+    "pool", [lambda: ThreadPoolExecutor(2), lambda: ProcessPoolExecutor(2, get_context("spawn"))]
+)
+def test_shards_answer_as_one_index(pool):
+    with pool() as executor:
+        options = {"shard_size": 300, "executor": executor}
+        shards = Shards.from_documents(
+            "shards", iter(DOCUMENTS[:20]), parameters=PARAMETERS, names=NAMES[:20], **options
+        )
+        first = shard_files()
+        assert shards.count("") > 0
+        shards.add_documents(DOCUMENTS[20:], names=NAMES[20:], **options)
+        assert 1 < len(first) and first.items() < shard_files().items()
+        index = plst.Index.from_documents(DOCUMENTS, parameters=PARAMETERS, names=NAMES)
+        assert_as_one(Shards("shards", executor=executor), index)
+    assert_as_one(shards, index)
+    assert sum(len(plst.Index.load(f"shards/{name}")) for name in shard_files()) == len(index)
+
+
+class FailsAfter(Executor):
+    def __init__(self, jobs):
+        self.jobs = jobs
+
+    def submit(self, work, *arguments):
+        if self.jobs == 0:
+            raise KeyboardInterrupt
+        self.jobs, future = self.jobs - 1, Future()
+        future.set_result(work(*arguments))
+        return future
+
+
+def test_an_interrupted_build_resumes_and_loses_nothing():
+    index, options = write_documents(), {"parameters": PARAMETERS, "shard_size": 300}
+    with pytest.raises(KeyboardInterrupt):
+        Shards.from_files("shards", "input", executor=FailsAfter(4), **options)
+    with pytest.raises(plst.FormatError, match="interrupted"):
+        Shards("shards")
+    damaged, *done = sorted((before := shard_files()), key=before.get)
+    Path("shards", damaged).write_bytes(b"\x89PLST")
+    Path("shards/notes.txt").write_text("mine")
+    assert_as_one(Shards.from_files("shards", "input", **options), index)
+    assert len(done) == 3 and all(shard_files()[name] == before[name] for name in done)
+
+    Path("input/000.txt").write_text("cccccccc")
+    with pytest.raises(KeyboardInterrupt):
+        Shards.from_files("shards", "input", executor=FailsAfter(1), **options)
+    assert_as_one(Shards("shards"), index)
+    assert "cccccccc" in Shards.from_files("shards", "input", **options)
+    listed = json.loads(Path("shards/plst-shards.json").read_text())["shards"]
+    assert {shard["file"] for shard in listed} == set(shard_files())
+    assert Path("shards/notes.txt").exists()
+
+
+def test_kinds_and_faults():
+    mixed = Shards.from_documents(
+        "tokens", [[1, 2], ["a", b"b"]], parameters=[1, "a", b"z"], shard_size=1
+    )
+    assert [mixed.count(pattern) for pattern in (["a"], [b"z", 2], [b"b"])] == [2, 1, 1]
+    assert Shards.from_documents("arrays", np.eye(3, dtype=int), shard_size=4).count([0, 1]) == 2
+    assert Shards.from_documents("none", []).matches("a") == []
+    with pytest.raises(TypeError, match="one kind"):
+        Shards("arrays").add_documents(["text"])
+    with pytest.raises(TypeError, match="pass a list"):
+        mixed.count("a")
+    with pytest.raises(ValueError, match="add_documents"):
+        mixed.add_files(".")
+    with pytest.raises(FileNotFoundError):
+        Shards.from_files("missing", "nowhere")
+    manifest = json.loads((path := Path("tokens/plst-shards.json")).read_text())
+    outside = [manifest["shards"][0] | {"file": "../arrays"}]
+    for change, message in [
+        ({"version": 2}, "newer"),
+        ({"shards": outside}, "damaged"),
+        ({"alphabet": 1}, "damaged"),
+    ]:
+        path.write_text(json.dumps(manifest | change))
+        with pytest.raises(plst.FormatError, match=message):
+            Shards("tokens")
+
+
+def test_golden_shards():
+    for folder in (Path(__file__).parent / "data/golden").glob("shards.v*"):
+        matches = Shards(folder).matches(["x", "=", "x"])
+        assert [(m.document, m.name, m.renaming) for m in matches] == [
+            (0, "one", {"x": "a"}),
+            (2, "three", {"x": 7}),
+        ]
+    assert matches
+
+
+def test_from_the_shell(cli):
+    records = [f">r{n} x\n{''.join(RNG.choices('ACGT', k=200))}\nGATTACA\n" for n in range(12)]
+    Path("a.fa").write_text("title\n" + "".join(records))
+    Path("b.fa").write_text(records[0])
+    cli("index", "a.fa", "-o", "shards", "--shard-size", "0.6KB")
+    cli("index", "b.fa", "-o", "shards", "--add")
+    expected = cli.json("find", "gattaca", "a.fa", "b.fa")
+    assert (
+        cli.json("find", "gattaca", "--index", "shards") == expected
+        and len(expected["matches"]) >= 13
+    )
+    assert (
+        cli.json("stats", "shards")["shards"] == 5 and cli("verify", "shards").out == "shards: ok\n"
+    )
+    os.mkdir("src")
+    for name in "abc":
+        Path(f"src/{name}.py").write_text(f"{name} = {name} + 1\n" if name != "b" else "pass\n")
+    cli("index", "src", "--as", "code", "-o", "code", "--shard-size", "1")
+    assert cli.json("grep", "x = x + 1", "--index", "code") == cli.json("grep", "x = x + 1", "src")
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="needs SIGKILL")
+def test_a_dask_cluster_that_loses_a_worker():
+    from distributed import Client, LocalCluster, WorkerPlugin
+
+    index, marker = write_documents(), os.path.abspath("killed")
+
+    class KillsOnce(WorkerPlugin):
+        """Kills the first worker that starts a shard when two are already saved."""
+
+        def __init__(self, folder):
+            self.folder = folder
+
+        def transition(self, key, start, finish, **_):
+            if finish == "executing" and len(list(Path(self.folder).glob("shard-*"))) >= 2:
+                try:
+                    os.close(os.open(marker, os.O_CREAT | os.O_EXCL))
+                except FileExistsError:
+                    return
+                os.kill(os.getpid(), signal.SIGKILL)
+
+    on_loopback = {
+        "host": "127.0.0.1",
+        "dashboard_address": "127.0.0.1:0",
+        "worker_dashboard_address": "127.0.0.1:0",
+    }
+    with (
+        LocalCluster(
+            n_workers=2, threads_per_worker=1, local_directory="dask", **on_loopback
+        ) as cluster,
+        Client(cluster) as client,
+    ):
+        client.register_plugin(KillsOnce(os.path.abspath("shards")))
+        Shards.from_files("shards", "input", parameters=PARAMETERS, shard_size=200, executor=client)
+        assert os.path.exists(marker) and len(shard_files()) > 5
+        assert_as_one(Shards("shards", executor=client.get_executor()), index)
