@@ -1,5 +1,6 @@
 """The lexers: on hard cases, on broken code, and against independent ones on real code."""
 
+import ast
 import os
 import sys
 import tokenize as pytokenize
@@ -73,12 +74,15 @@ def test_lexing_takes_linear_time(piece):
     assert all(file.span(len(file) - 1, 1)[0] == 1 for file in files if len(file))
 
 
+@pytest.mark.filterwarnings("ignore::DeprecationWarning", "ignore::SyntaxWarning")
 def test_python_against_tokenize():
     """On the whole standard library, or in CI on every fifth file, as `tokenize` is slow."""
     step, checked, names_in_strings = 1 if os.environ.get("PLST_WHOLE_STDLIB") else 5, 0, 0
     for path in corpora.stdlib_files()[::step]:
         try:
             source = python_tokens.read(path)
+            # The library has samples of broken code, and of Python 2.
+            ast.parse(source)
             expected = list(python_tokens.tokens(source))
         except (SyntaxError, UnicodeError, pytokenize.TokenError):
             continue

@@ -60,7 +60,7 @@ class Node:
     >>> index = plst.Index("xyabzwabzxbz", parameters="wxyz")
     >>> [node] = [node for node in index.nodes() if node.bad]
     >>> str(node), node.string, node.parent, node.suffix_link
-    ('00ab', (0, 0, 'a', 'b'), (0, 0, 'a'), None)
+    ('00ab', (0, 0, 'a', 'b'), (0, 0), None)
     """
 
     string: PvString

@@ -81,9 +81,12 @@ impl<'a> Lexer<'a> {
             .count()
     }
 
-    pub fn line_end(&self) -> usize {
-        memchr::memchr2(b'\n', b'\r', self.rest().as_bytes())
-            .map_or(self.text.len(), |offset| self.at + offset)
+    /// In C a backslash joins the next line to this one, even in a comment.
+    fn line_end(&self) -> usize {
+        let bytes = self.text.as_bytes();
+        let mut breaks = memchr::memchr2_iter(b'\n', b'\r', &bytes[self.at..]).map(|offset| self.at + offset);
+        let is_joined = |&at: &usize| self.language.is_c() && matches!(bytes[..=at], [.., b'\\', _] | [.., b'\\', b'\r', b'\n']);
+        breaks.find(|at| !is_joined(at)).unwrap_or(bytes.len())
     }
 
     /// The kind and text of the token `back` before the newest.
@@ -158,17 +161,7 @@ impl<'a> Lexer<'a> {
     }
 
     fn line_comment(&mut self) {
-        let start = self.at;
-        self.at = self.line_end();
-        while self.language.is_c()
-            && self.text[..self.at].ends_with('\\')
-            && self.at < self.text.len()
-        {
-            self.at += if self.rest().starts_with("\r\n") { 2 } else { 1 };
-            self.at = self.line_end();
-        }
-        let end = std::mem::replace(&mut self.at, start);
-        self.comment(end);
+        self.comment(self.line_end());
     }
 
     fn block_comment(&mut self) {
