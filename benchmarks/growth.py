@@ -7,11 +7,11 @@ from pathlib import Path
 from statistics import median
 from typing import Any
 
-import corpora
 import numpy as np
-from measure import against, in_new_process, measured, run_command, table
 
+import corpora
 import plst
+from measure import against, in_new_process, measured, run_command, table
 
 SMALL = 300_000
 

@@ -6,9 +6,8 @@ from pathlib import Path
 from statistics import mean
 
 import corpora
-from measure import table
-
 import plst
+from measure import table
 
 #: Table 1, random strings: (length, Type 1 and Type 2 of constant strings, the same of p-strings).
 RANDOM = [

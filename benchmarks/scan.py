@@ -3,8 +3,9 @@
 from typing import Any
 
 import numpy as np
-from corpora import Corpus
 from numpy.typing import NDArray
+
+from corpora import Corpus
 
 BORDER = -1
 

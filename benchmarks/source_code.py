@@ -1,12 +1,9 @@
 """The commands for source code on Python's standard library, beside jscpd and ast-grep."""
 
 import json
-import os
 import shutil
-import subprocess
 import sysconfig
 import tempfile
-import time
 from collections import defaultdict
 from pathlib import Path
 from statistics import median

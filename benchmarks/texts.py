@@ -8,13 +8,13 @@ from pathlib import Path
 from statistics import median
 from typing import Any, NamedTuple
 
-import corpora
 import numpy as np
+
+import corpora
+import plst
 from corpora import Corpus
 from measure import against, in_new_process, measured, seconds_each, table
 from scan import Scan
-
-import plst
 
 RUNS = 5
 LENGTHS = (16, 256)

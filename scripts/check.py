@@ -14,6 +14,7 @@ import tempfile
 import time
 import tomllib
 import venv
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parent.parent
@@ -69,8 +70,11 @@ def check_all(python: Path) -> None:
     run(python, "-m", "ruff", "check")
     run(python, "-m", "ruff", "format", "--check")
     run(python, "scripts/notices.py", "--check")
-    check_rust()
-    _, wheel = build(python)
+    # Linking the wheel takes long, on one core.
+    with ThreadPoolExecutor() as pool:
+        building = pool.submit(build, python)
+        check_rust()
+        _, wheel = building.result()
     run(python, "-m", "pip", "uninstall", "--quiet", "--yes", "plst")
     run(python, "-m", "pip", "install", "--quiet", f"{wheel}[dask]")
     run(python, "-m", "mypy")

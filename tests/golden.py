@@ -3,15 +3,20 @@
 Files of a released version never change, and their cases stay here for good.
 """
 
+import contextlib
 import random
 import sys
+import tempfile
 from pathlib import Path
 
 import numpy as np
 
 import plst
+from plst._files.documents import Reader
+from plst._files.inputs import Log, find_inputs
+from plst._files.origin import Origin, index_files
 
-FOLDER = Path(__file__).parent / "data" / "golden"
+FOLDER = Path(__file__).resolve().parent / "data" / "golden"
 
 
 def renamed_copies():
@@ -48,6 +53,23 @@ CASES = {
 }
 
 
+#: mode: (file, its text, the command and pattern that find something at line 2, column 3)
+FILES = {
+    "text": ("a.txt", "a\n+ b=b\n", ["find", "a=a"]),
+    "words": ("a.log", "a\n+ b = b\n", ["find", "a = a"]),
+    "fasta": ("a.fa", ">x\nA\n>y\nCCGATTA\n", ["find", "gatta"]),
+    "code": ("a.go", "a\n+ b = b\n", ["grep", "x = x"]),
+}
+
+
+def index_file(mode):
+    """As `plst index` does in the working folder, but without that folder's path."""
+    name, text, _ = FILES[mode]
+    Path(name).write_bytes(text.encode())
+    inputs, origin = find_inputs(name, Log()), Origin(mode, roots=[name])
+    return index_files(inputs, Reader(mode), origin, plst.Alphabet(parameters="ab"))
+
+
 def build(name):
     documents, _, declaration, more = CASES[name]
     return plst.Index.from_documents(documents, alphabet=plst.Alphabet(**declaration), **more)
@@ -56,6 +78,9 @@ def build(name):
 if __name__ == "__main__":
     for name in CASES:
         build(name).save(FOLDER / f"{name}.v{sys.argv[1]}.plst")
+    with tempfile.TemporaryDirectory() as folder, contextlib.chdir(folder):
+        for mode in FILES:
+            index_file(mode).save(FOLDER / "files" / f"{mode}.v{sys.argv[1]}.plst")
     plst.Shards.from_documents(
         FOLDER / f"shards.v{sys.argv[1]}",
         [["a", "=", "a"], ["a", "=", b"b"], [7, "=", 7]],

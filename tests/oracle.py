@@ -4,9 +4,9 @@ import random
 from collections import Counter, defaultdict
 
 from hypothesis import strategies as st
-from plst._build import build, named
 
 import plst
+from plst._build import build, named
 
 PARAMETERS = "stuvwxyz"
 

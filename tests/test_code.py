@@ -8,12 +8,12 @@ import shutil
 from collections import Counter
 from pathlib import Path
 
-import corpora
 import pytest
-import python_tokens
 from hypothesis import given, settings
-from oracle import edited_copies, encode, pattern_from, places, rngs
 
+import corpora
+import python_tokens
+from oracle import edited_copies, encode, pattern_from, places, rngs
 from plst import code
 
 FUNCTION = """\
@@ -271,7 +271,7 @@ def test_thresholds_baselines_and_settings(cli):
 
 
 def test_real_code_with_planted_copies(cli):
-    """`tokenize` confirms each group. Renamed copies are found, and those with merged names are not."""
+    """`tokenize` confirms each group. Renamed copies are found, but not where two names merged."""
     rng, planted = random.Random(0), {}
     for number, path in enumerate(corpora.stdlib_files()[:250]):
         shutil.copy(path, f"{number}.py")
@@ -288,9 +288,8 @@ def test_real_code_with_planted_copies(cli):
             edited = list(lines)
             for token in reversed([token for token in piece if token.kind == "name"]):
                 line, (row, column) = edited[token.start[0] - 1], token.start
-                edited[row - 1] = (
-                    f"{line[: column - 1]}{merged.get(token.text, token.text)}_{kind}{line[token.end[1] - 1 :]}"
-                )
+                name = f"{merged.get(token.text, token.text)}_{kind}"
+                edited[row - 1] = line[: column - 1] + name + line[token.end[1] - 1 :]
             write({f"{number}_{kind}.py": "\n".join(edited[piece[0].start[0] - 1 :])})
         planted[number] = piece[40].start[0]
     found = cli.json("clones")["groups"]

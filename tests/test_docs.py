@@ -6,9 +6,9 @@ import sys
 from pathlib import Path
 
 import pytest
-from examples import ROOT, run_doctest, run_page
 
 import plst
+from examples import ROOT, run_doctest, run_page
 from plst._cli import commands
 
 PAGES = [*ROOT.glob("*.md"), *ROOT.glob("docs/*.md")]

@@ -3,15 +3,15 @@
 import random
 from collections import Counter
 
+import pytest
+from hypothesis import given
+
 import corpora
 import oracle
 import paper
-import pytest
-from hypothesis import given
+import plst
 from oracle import edited_copies, index_of, pattern_from, rngs, variants
 from scan import Scan
-
-import plst
 
 
 def test_the_papers_examples():

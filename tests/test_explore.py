@@ -7,14 +7,14 @@ import subprocess
 from collections import Counter
 from xml.etree import ElementTree
 
-import corpora
 import numpy as np
-import oracle
 import pytest
 from hypothesis import given
-from oracle import PARAMETERS, edited_copies, encode, index_of, pattern_from, rngs, shrink, variants
 
+import corpora
+import oracle
 import plst
+from oracle import PARAMETERS, edited_copies, encode, index_of, pattern_from, rngs, shrink, variants
 
 
 def on_hard_texts(check):

@@ -8,6 +8,7 @@ from pathlib import Path
 
 import pytest
 
+import golden
 import plst
 
 posix = pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX")
@@ -86,6 +87,16 @@ def test_an_index_that_was_saved_from_python(cli):
     assert cli("find", "7 7", "--index", "integers").out == "document 0:1:2: 7 7\n"
 
 
+@pytest.mark.parametrize("mode", golden.FILES)
+def test_golden_indexes_of_files(cli, mode):
+    name, text, command = golden.FILES[mode]
+    Path(name).write_bytes(text.encode())
+    paths = golden.FOLDER.glob(f"files/{mode}.v*")
+    assert {tuple(starts(cli.json(*command, "--index", path))) for path in paths} == {
+        ((name, 2, 3),)
+    }
+
+
 def test_words(cli):
     log = "user 17 paid 17\nuser 17 paid 18; user   9\n  paid 9."
     Path("log").write_text(log)
@@ -156,7 +167,9 @@ def test_a_mistake_is_named(cli, arguments, message):
     assert message in done.err and sorted(os.listdir()) == ["one.txt", "two.txt"]
 
 
-@pytest.mark.parametrize("command", ["", *"find index stats verify draw grep clones".split()])
+@pytest.mark.parametrize(
+    "command", ["", *["find", "index", "stats", "verify", "draw", "grep", "clones"]]
+)
 def test_each_help_has_an_example(cli, command):
     text = cli(*command.split(), "--help").out
     assert f"  plst {command}" in text[text.index("Example") :]

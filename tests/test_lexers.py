@@ -6,12 +6,12 @@ import sys
 import tokenize as pytokenize
 from collections import Counter
 
-import corpora
 import pytest
-import python_tokens
 from hypothesis import given
 from hypothesis import strategies as st
 
+import corpora
+import python_tokens
 from plst._files.languages import NATIVE
 from plst.code import tokenize
 

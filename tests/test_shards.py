@@ -11,9 +11,9 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from oracle import PARAMETERS, edited_copies, pattern_from
 
 import plst
+from oracle import PARAMETERS, edited_copies, pattern_from
 from plst import Shards
 
 RNG = random.Random(0)
@@ -62,7 +62,7 @@ def test_shards_answer_as_one_index(pool):
         first = shard_files()
         assert shards.count("") > 0
         shards.add_documents(DOCUMENTS[20:], names=NAMES[20:], **options)
-        assert 1 < len(first) and first.items() < shard_files().items()
+        assert len(first) > 1 and first.items() < shard_files().items()
         index = plst.Index.from_documents(DOCUMENTS, parameters=PARAMETERS, names=NAMES)
         assert_as_one(Shards("shards", executor=executor), index)
     assert_as_one(shards, index)

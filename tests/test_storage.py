@@ -7,10 +7,10 @@ import random
 import stat
 import sys
 
-import golden
-import oracle
 import pytest
 
+import golden
+import oracle
 import plst
 from plst import FormatError, Index
 

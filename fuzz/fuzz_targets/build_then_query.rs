@@ -9,7 +9,8 @@ use oracle::*;
 
 libfuzzer_sys::fuzz_target!(|data: &[u8]| {
     let Some((&[flags, split], text)) = data.split_first_chunk() else { return };
-    let text: Vec<u8> = text.iter().take(160).map(|byte| b"stuvwxyzxyxaabc|"[usize::from(byte % 16)]).collect();
+    let text: Vec<u8> =
+        text.iter().take(160).map(|byte| b"stuvwxyzxyxaabc|"[usize::from(byte % 16)]).collect();
     let (query, text) = text.split_at(usize::from(split % 32).min(text.len()));
     let documents: Vec<Vec<u8>> = text.split(|&c| c == b'|').map(<[u8]>::to_vec).collect();
     let (fold, all) = (flags & 3 != 0, documents.iter().map(|d| tokens(d)).collect::<Vec<_>>());

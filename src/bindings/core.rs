@@ -11,8 +11,9 @@ use pyo3::types::{PyDict, PyList};
 use super::classes::Classes;
 use super::detached::{unless_brief, watched};
 use super::keys::{self, Type};
+use super::objects::{new_bytes, new_list};
 use super::patterns::{Form, PatternReader};
-use super::saved::{Saved, new_bytes};
+use super::saved::Saved;
 use crate::plst::memory::{Grow, collected};
 use crate::plst::parallel::{default_threads, map_chunks};
 use crate::plst::{Found, Index, Result, Start, Symbol, Token, prev_encode};
@@ -21,16 +22,6 @@ use crate::plst::{Found, Index, Result, Start, Symbol, Token, prev_encode};
 pub struct Core {
     pub(super) index: Arc<Index>,
     patterns: PatternReader,
-}
-
-/// `PyList::new`, but a lack of memory is an exception.
-pub(super) fn new_list<'py, T: IntoPyObject<'py>>(
-    py: Python<'py>,
-    items: impl IntoIterator<Item = T>,
-) -> PyResult<Bound<'py, PyList>> {
-    let list = PyList::empty(py);
-    items.into_iter().try_for_each(|item| list.append(item))?;
-    Ok(list)
 }
 
 impl Core {

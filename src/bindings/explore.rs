@@ -6,8 +6,9 @@ use numpy::{IntoPyArray, PyArray1};
 use pyo3::prelude::*;
 use pyo3::types::PyList;
 
-use super::core::{Core, new_list};
+use super::core::Core;
 use super::detached::{unless_brief, watched};
+use super::objects::new_list;
 use crate::plst::{self, Index, Reached, Symbol, Token};
 
 #[pyfunction]

@@ -5,10 +5,11 @@
 use std::borrow::Cow;
 use std::ops::Range;
 
-use pyo3::exceptions::PyTypeError;
+use pyo3::exceptions::{PyTypeError, PyValueError};
 use pyo3::prelude::*;
 use pyo3::types::{PyBool, PyBytes, PyInt, PyList, PyString, PyTuple};
 
+use super::objects::new_bytes;
 use crate::plst::Error;
 
 const BYTES: u8 = 0xFF;
@@ -68,11 +69,13 @@ fn with_surrogates(string: &Bound<'_, PyString>) -> PyResult<Vec<u8>> {
 
 pub fn to_str<'py>(py: Python<'py>, key: &[u8]) -> PyResult<Bound<'py, PyAny>> {
     match std::str::from_utf8(key) {
-        Ok(text) => Ok(PyString::new(py, text).into_any()),
-        Err(_) => {
-            let decoded = PyBytes::new(py, key).call_method1("decode", ("utf-8", "surrogatepass"));
-            decoded.map_err(|_| UNREADABLE.into())
-        }
+        // This way panics if memory runs out, so it is for symbols and not for whole texts.
+        Ok(text) if text.len() < 4096 => Ok(PyString::new(py, text).into_any()),
+        _ => new_bytes(py, key)?.call_method1("decode", ("utf-8", "surrogatepass")).map_err(
+            |error| {
+                if error.is_instance_of::<PyValueError>(py) { UNREADABLE.into() } else { error }
+            },
+        ),
     }
 }
 

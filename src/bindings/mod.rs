@@ -9,6 +9,7 @@ mod core;
 mod detached;
 mod explore;
 mod keys;
+mod objects;
 mod patterns;
 mod saved;
 mod tokenizer;

@@ -7,6 +7,7 @@ use std::sync::Arc;
 use pyo3::prelude::*;
 use pyo3::types::PyBytes;
 
+use super::objects::new_bytes;
 use crate::plst::Index;
 use crate::plst::memory::Grow;
 
@@ -17,14 +18,6 @@ impl From<Index> for Saved {
     fn from(index: Index) -> Saved {
         Saved(Arc::new(index))
     }
-}
-
-/// `PyBytes::new`, but a lack of memory is an exception.
-pub fn new_bytes<'py>(py: Python<'py>, bytes: &[u8]) -> PyResult<Bound<'py, PyBytes>> {
-    PyBytes::new_with(py, bytes.len(), |new| {
-        new.copy_from_slice(bytes);
-        Ok(())
-    })
 }
 
 #[pymethods]

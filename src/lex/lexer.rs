@@ -84,8 +84,12 @@ impl<'a> Lexer<'a> {
     /// In C a backslash joins the next line to this one, even in a comment.
     fn line_end(&self) -> usize {
         let bytes = self.text.as_bytes();
-        let mut breaks = memchr::memchr2_iter(b'\n', b'\r', &bytes[self.at..]).map(|offset| self.at + offset);
-        let is_joined = |&at: &usize| self.language.is_c() && matches!(bytes[..=at], [.., b'\\', _] | [.., b'\\', b'\r', b'\n']);
+        let mut breaks =
+            memchr::memchr2_iter(b'\n', b'\r', &bytes[self.at..]).map(|offset| self.at + offset);
+        let is_joined = |&at: &usize| {
+            self.language.is_c()
+                && matches!(bytes[..=at], [.., b'\\', _] | [.., b'\\', b'\r', b'\n'])
+        };
         breaks.find(|at| !is_joined(at)).unwrap_or(bytes.len())
     }
 
