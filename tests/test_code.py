@@ -247,7 +247,7 @@ def test_thresholds_baselines_and_settings(cli):
     cli("clones", "--threshold", "50")
     assert "past the threshold of 40%" in cli("clones", "--threshold", "40", code=1).err
     write({"pyproject.toml": "[tool.plst]\nbaseline = 'known.json'\nexclude = ['c.py']\n"})
-    cli("clones", "-o", "known.json")
+    cli("clones", "-o", "known.json", "--threshold", "1", "--format", "html")
     os.remove("b.py")
     write(
         {

@@ -30,7 +30,7 @@ LANGUAGES = {
     "java": ("java", "exports module non open opens permits provides record requires sealed to transitive uses when with yield"),
     "c": ("c h", "defined noreturn offsetof"),
     "cpp": ("cc cpp hpp tcc", "defined final import module noreturn offsetof override"),
-    "csharp": ("cs", "add alias and assembly ascending by descending equals field file from get global group init into join let managed module not notnull on or orderby partial record remove required scoped select set type method param property event typevar unmanaged when where with yield disable enable restore warning _"),
+    "csharp": ("cs", "add alias and assembly ascending by descending equals field file from get global group init into join let managed module not notnull on or orderby partial record remove required scoped select set Cdecl Stdcall type method param property event typevar unmanaged when where with yield disable enable restore warning _"),
     "go": ("go", ""),
     "rust": ("rs", "default gen macro_rules raw union block expr ident item lifetime literal meta pat path stmt tt ty vis pat_param"),
 }  # fmt: skip

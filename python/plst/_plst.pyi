@@ -6,6 +6,25 @@ from numpy.typing import NDArray
 
 from plst._texts import Chunk, Symbol, Text
 
+__all__ = [
+    "Builder",
+    "Classes",
+    "Code",
+    "Core",
+    "FormatError",
+    "LimitError",
+    "Path",
+    "Repeats",
+    "Saved",
+    "Walker",
+    "clones",
+    "following",
+    "matching_statistics",
+    "prev_encode",
+    "renaming",
+    "unchanged",
+]
+
 class FormatError(ValueError): ...
 class LimitError(ValueError): ...
 

@@ -86,10 +86,10 @@ def clones(
     suffix = os.path.splitext(output or "")[1][1:].lower()
     form = form or (suffix if suffix in _FORMATS else "text")
     baseline = None
-    # Writing the report over the baseline renews it.
-    if baseline_path and not (
-        output and os.path.realpath(output) == os.path.realpath(baseline_path)
-    ):
+    if baseline_path and output and os.path.realpath(output) == os.path.realpath(baseline_path):
+        # This renews the baseline, so nothing is new.
+        form, threshold = "json", None
+    elif baseline_path:
         if not os.path.exists(baseline_path):
             raise ValueError(
                 f"there is no baseline yet; write it with --format json -o {baseline_path}"

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import os
 import re
+from collections import defaultdict
 from collections.abc import Iterator
 from functools import cache
 from typing import Any
@@ -29,7 +30,7 @@ MAX_PYGMENTS_CHARACTERS = 1_000_000
 
 _BY_NAME = {alias: name for name, others in NATIVE.items() for alias in (name, *others.split())}
 #: Common files that are not code. Listing them spares most runs the import of Pygments.
-_DATA = "cfg csv gif html ini jpg json lock md o pdf png pyc rst so svg toml txt xml yaml yml"
+_DATA = "cfg csv gif html ini jpg json lock md o pdf plst png pyc rst so svg toml txt xml yaml yml"
 #: The modules of Pygments whose languages are data or prose.
 _DATA_MODULES = ("configs", "data", "diff", "html", "markup", "special", "text", "textfmts")
 
@@ -56,7 +57,7 @@ def by_name(path: str, named: bool, fallback: str | None) -> str | None:
         return _BY_NAME[suffix.lower()]
     if suffix.lower() in _DATA.split() and not named:
         raise NotTextError("it is not source code")
-    language, is_data = _by_file_name(f"x.{suffix}" if suffix else name)
+    language, is_data = _by_glob(f"*.{suffix}" if suffix else name)
     if is_data and not named:
         raise NotTextError("it is not source code")
     if language is None or is_data:
@@ -80,14 +81,29 @@ def _unknown() -> NotTextError:
 
 
 @cache
-def _by_file_name(name: str) -> tuple[str | None, bool]:
-    from pygments.lexers import find_lexer_class_for_filename
+def _pygments_globs() -> dict[str, list[tuple[str, str]]]:
+    """The (language, module) of each lexer, by glob. Asking Pygments about each file is slow."""
+    from pygments.lexers._mapping import LEXERS
 
-    lexer: Any = find_lexer_class_for_filename(name)
-    if lexer is None or not lexer.aliases:
+    table = defaultdict(list)
+    for module, _, aliases, globs, _ in LEXERS.values():
+        for glob in globs if aliases else ():
+            table[glob].append((aliases[0], module))
+    return table
+
+
+@cache
+def _by_glob(glob: str) -> tuple[str | None, bool]:
+    """The language of files such as `*.rb` or `Makefile`, and whether it is data or prose."""
+    if not (lexers := _pygments_globs().get(glob)):
         return None, False
-    language = lexer.aliases[0]
-    return _BY_NAME.get(language, language), lexer.__module__.split(".")[-1] in _DATA_MODULES
+    language, module = lexers[0]
+    if lexers[1:]:
+        from pygments.lexers import find_lexer_class_for_filename
+
+        best: Any = find_lexer_class_for_filename(glob)
+        language, module = next(iter(best.aliases), language), best.__module__
+    return _BY_NAME.get(language, language), module.split(".")[-1] in _DATA_MODULES
 
 
 @cache
