@@ -2,7 +2,7 @@
 //!
 //! A mapping grows without being copied, goes back to the system the moment it is freed, and can
 //! use huge pages. The C library does the first two only past a threshold that rises to 32 MB as a
-//! program runs, and never the third. `docs/benchmarks.md` has the measured gain.
+//! program runs, and never the third.
 
 #![allow(unsafe_code)]
 
