@@ -38,6 +38,11 @@ def environment(folder: Path) -> Path:
     return python
 
 
+def forget_extension() -> None:
+    """An sdist's files have a fixed old date, so Cargo would take an earlier build for theirs."""
+    run("cargo", "clean", "--quiet", "--locked", "--release", "--package", "plst")
+
+
 def build(python: Path) -> tuple[Path, Path]:
     """The sdist, and the wheel that is built from it."""
     dist = WORK / "dist"
@@ -87,6 +92,7 @@ def check_installs(python: Path) -> None:
     for source in (*build(python), f"git+{ROOT.as_uri()}"):
         with tempfile.TemporaryDirectory() as folder:
             clean = environment(Path(folder))
+            forget_extension()
             run(clean, "-m", "pip", "install", "--quiet", source)
             run(clean, "tests/examples.py", "README.md")
 
@@ -99,6 +105,7 @@ def main() -> None:
     os.environ.setdefault("CARGO_TARGET_DIR", str(ROOT / "target"))
     os.environ["PATH"] = f"{python.parent}{os.pathsep}{os.environ['PATH']}"
     project = tomllib.loads((ROOT / "pyproject.toml").read_text("utf-8"))
+    forget_extension()
     run(python, "-m", "pip", "install", "--quiet", *project["dependency-groups"]["check"])
     check(python)
     print(f"\nAll passed, in {time.monotonic() - start:.0f} seconds.")
