@@ -14,6 +14,7 @@ import corpora
 import plst
 from corpora import Corpus
 from measure import against, in_new_process, measured, seconds_each, table
+from plst._index import as_opened
 from scan import Scan
 
 RUNS = 5
@@ -146,9 +147,10 @@ def convert_ratio(corpus: Corpus, index: plst.Index, seed: int) -> float:
     """The time to convert a 16-symbol pattern, over the time to search for it."""
     first, second = (corpora.sample(corpus, 16, 5000, 100 + 2 * seed + i) for i in (0, 1))
     # This private call converts its pattern, and does nothing more.
-    convert = index._core.is_parameter
+    core = as_opened(index).core
+    convert = core.is_parameter
     call = seconds_each(convert, [first[0][:0]] * len(first))
-    converted, counted = seconds_each(convert, first), seconds_each(index._core.count, second)
+    converted, counted = seconds_each(convert, first), seconds_each(core.count, second)
     return (converted - call) / (counted - converted)
 
 

@@ -4,16 +4,16 @@
 //! This crate is the core of the Python package `plst`. Its own interface makes no promises.
 //!
 //! ```
-//! use plst::{Encoder, Extras, Index, Options, Token, Watch, prev_encode};
+//! use plst::{Builder, Extras, Layout, Token, Watch, prev_encode};
 //!
 //! let tokens = |text: &str| -> Vec<Token> {
 //!     let token = |c| if c < b'u' { Token::constant } else { Token::parameter }(c as usize);
 //!     text.bytes().map(token).collect()
 //! };
-//! let mut encoder = Encoder::default();
-//! encoder.push(&tokens("auvaubuavbv"))?;
-//! encoder.end_document()?;
-//! let index = Index::build(encoder, Extras::default(), Options::default(), &mut Watch::silent())?;
+//! let mut builder = Builder::new(Layout::default());
+//! builder.push(&tokens("auvaubuavbv"))?;
+//! builder.end_document()?;
+//! let index = builder.finish(Extras::default(), &mut Watch::silent())?;
 //! let found = index.search(prev_encode(tokens("xayby")))?;
 //! assert_eq!(index.places(found, usize::MAX)?, [(0, 2), (0, 6)]);
 //! # Ok::<(), plst::Error>(())

@@ -7,6 +7,8 @@ from hypothesis import strategies as st
 
 import plst
 from plst._build import build, named
+from plst._index import as_index, as_opened
+from plst._opened import Opened
 
 PARAMETERS = "stuvwxyz"
 
@@ -14,7 +16,17 @@ PARAMETERS = "stuvwxyz"
 def index_of(documents, fold=True, short=None, parameters=PARAMETERS):
     """With a small `short`, even the labels of a small text go through fast links."""
     alphabet = plst.Alphabet(parameters=parameters)
-    return plst.Index._of(build(named(documents, None), alphabet, fold=fold, short=short))
+    return as_index(Opened(build(named(documents, None), alphabet, fold=fold, short=short)))
+
+
+def rare_cases(index):
+    """The names of those that its layout met."""
+    return [name for name, times in as_opened(index).saved.check() if times]
+
+
+def visits(index, pattern):
+    """How many records the search reads."""
+    return as_opened(index).core.visits(pattern)
 
 
 def encode(text, parameters=PARAMETERS):

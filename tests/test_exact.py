@@ -86,8 +86,7 @@ def test_queries_are_those_of_a_scan():
         assert index.count_many(patterns).tolist() == list(map(len, expected))
         assert [starts.tolist() for starts in index.find_many(patterns)] == expected
         assert [index.document(number) for number in range(len(documents))] == documents
-        cuts, several_signs = index._saved.rarities()
-        seen.update(bad=index.stats().bad > 0, cuts=cuts > 0, several_signs=several_signs > 0)
+        seen.update(oracle.rare_cases(index))
 
     check()
     assert all(seen[what] > 15 for what in ("bad", "cuts", "several_signs")), seen
@@ -105,7 +104,7 @@ def test_fast_links_keep_the_steps_linear(fold):
     index = index_of(runs, fold, short=1)
     assert sum(1 for _ in index.repeats(3)) == len(runs) - 1
     whole = "".join(units)
-    assert index.count(whole) == 1 and len(whole) < index._core.visits(whole) <= 2 * len(whole)
+    assert index.count(whole) == 1 and len(whole) < oracle.visits(index, whole) <= 2 * len(whole)
 
 
 def test_a_million_tokens_of_real_code():
@@ -127,7 +126,7 @@ def test_a_million_tokens_of_real_code():
             assert index.find(pattern) == scan.find(pattern) != []
             starts = scan.find(altered)
             assert index.find(altered) == starts
-            assert index._core.visits(pattern) <= 3 * length
+            assert oracle.visits(index, pattern) <= 3 * length
             found[bool(starts)] += 1
     assert found[True] > 20 and found[False] > 100
     assert [index.document(n) for n in range(len(corpus.documents))] == corpus.documents

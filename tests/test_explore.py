@@ -25,7 +25,7 @@ def on_hard_texts(check):
     def run(rng, variant):
         documents = edited_copies(rng, 7, 14)
         index = index_of(documents, *variant)
-        seen.update(bad=index.stats().bad > 0, cuts=index._saved.rarities()[0] > 0)
+        seen.update(oracle.rare_cases(index))
         seen.update(many=len(documents) > 1, unfolded=not variant[0])
         check(rng, documents, pickle.loads(pickle.dumps(index)) if rng.random() < 0.5 else index)
 

@@ -52,6 +52,18 @@ def test_todays_format_has_its_golden_files(name, tmp_path):
     assert_whole(pickle.loads(pickle.dumps(copy.deepcopy(index))), name)
 
 
+def test_released_pickles_load_whole(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    old = pickle.loads((golden.FOLDER / "objects.v1.pickle").read_bytes())
+    assert old["index"].find("x=x") == [0] and old["stats"] == old["index"].stats()
+    assert old["match"].renaming == {"x": "a"}
+    assert [m.renaming for m in old["shards"].matches(["x", "=", "x"])] == [{"x": "a"}, {"x": 7}]
+    assert not pickle.loads(pickle.dumps(old["shards"])).matches(["x", "x"])
+    name, text, _ = golden.FILES["code"]
+    (tmp_path / name).write_bytes(text.encode())
+    assert [found.start_line for found in old["code"].search("x = x")] == [2]
+
+
 def test_the_alphabet_is_in_the_file():
     for path in golden.FOLDER.glob("tokens.*"):
         index = Index.load(path)

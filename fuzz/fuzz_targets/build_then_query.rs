@@ -16,10 +16,10 @@ libfuzzer_sys::fuzz_target!(|data: &[u8]| {
     let (fold, all) = (flags & 3 != 0, documents.iter().map(|d| tokens(d)).collect::<Vec<_>>());
     let index = build(&documents, fold, 1 << (flags >> 2 & 3));
     if fold && text.len() < 40 {
-        let plst::Census { type1, type2, bad, groups, .. } = index.census();
+        let plst::Census { type1, type2, bad, groups, .. } = census(&index);
         assert_eq!(Definition { type1, type2, bad, groups }, definition(&documents));
     }
-    assert_eq!(extract(&index, 0..index.len()).unwrap(), all.concat());
+    assert_eq!(extract(&index, 0..index.symbols()).unwrap(), all.concat());
     assert_matching_statistics(&index, &all, &tokens(query));
     for source in [query, text] {
         for start in (0..source.len()).step_by(5) {

@@ -60,7 +60,7 @@ def build(
         if builder is None:
             has_names = name is not None
             metadata.kind, metadata.dtype = document.kind, document.dtype
-            builder = Builder(classes(alphabet, document.kind))
+            builder = Builder(classes(alphabet, document.kind), bool(fold), short)
         elif (document.kind, document.dtype) != (metadata.kind, metadata.dtype):
             _reconcile(metadata, document, number)
         if has_names != (name is not None):
@@ -69,11 +69,11 @@ def build(
         for chunk in document.chunks:
             builder.feed(chunk)
         builder.end_document(name)
-    builder = builder or Builder(classes(alphabet, None))
+    builder = builder or Builder(classes(alphabet, None), bool(fold), short)
     metadata.types = builder.types()
     if not partial:
         check_applies(alphabet, metadata.kind, metadata.types)
-    return builder.finish(metadata.to_bytes(), bool(fold), short, progress)
+    return builder.finish(metadata.to_bytes(), progress)
 
 
 def _reconcile(metadata: Metadata, document: Source, number: int) -> None:

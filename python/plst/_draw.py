@@ -6,13 +6,10 @@ import html
 import subprocess
 from collections.abc import Iterator
 from itertools import pairwise
-from typing import TYPE_CHECKING
 
+from plst._opened import Opened
 from plst._plst import LimitError
 from plst._trie import Group, PvString, Trie, spelled
-
-if TYPE_CHECKING:
-    from plst._index import Index
 
 MAX_NODES = 1000
 MAX_SYMBOLS = 100_000
@@ -32,9 +29,14 @@ LEGEND = (
 )
 
 
-def to_dot(trie: Trie, folded: bool) -> str:
-    stats = trie.stats
-    nodes = stats.steps + 1 if folded else stats.type1 + stats.type2
+def _nodes(trie: Trie, folded: bool) -> int:
+    figures = trie.figures
+    return figures["steps"] + 1 if folded else figures["type1"] + figures["type2"]
+
+
+def to_dot(index: Opened, folded: bool) -> str:
+    stats, trie = index.stats, Trie(index)
+    nodes = _nodes(trie, folded)
     if nodes > MAX_NODES or stats.symbols > MAX_SYMBOLS:
         raise LimitError(
             f"a drawing holds at most {MAX_NODES:,} nodes and {MAX_SYMBOLS:,} symbols, and this "
@@ -146,11 +148,11 @@ def to_svg(dot: str) -> str:
     return done.stdout
 
 
-def notebook_picture(index: Index) -> dict[str, str]:
-    stats = index.stats()
-    if stats.type1 + stats.type2 > MAX_NOTEBOOK_NODES:
+def notebook_picture(index: Opened, caption: str) -> dict[str, str]:
+    # Each symbol has a leaf, so a long text's trie need not be looked at.
+    if index.stats.symbols > MAX_NOTEBOOK_NODES or _nodes(Trie(index), False) > MAX_NOTEBOOK_NODES:
         return {}
     try:
-        return {"image/svg+xml": to_svg(index.to_dot())}
+        return {"image/svg+xml": to_svg(to_dot(index, False))}
     except OSError as error:
-        return {"text/plain": f"{index!r}\nNo picture: {error}"}
+        return {"text/plain": f"{caption}\nNo picture: {error}"}

@@ -3,17 +3,16 @@
 from __future__ import annotations
 
 import operator
-import os
 import sys
 from collections.abc import Callable, Iterable, Iterator
 from functools import cache, partial
 from typing import TYPE_CHECKING, Any, Self
 
 from plst import _plst, _storage
-from plst._alphabet import Alphabet, Symbols, classes, declared
+from plst._alphabet import Alphabet, Symbols, declared
 from plst._build import Name, Progress, build, named
-from plst._metadata import Metadata
-from plst._plst import Core, FormatError, Saved
+from plst._opened import Opened
+from plst._plst import Saved
 from plst._public import public
 from plst._results import Match, Repeat, Stats
 from plst._texts import Symbol, Text, as_pattern, each, source
@@ -22,7 +21,7 @@ if TYPE_CHECKING:
     import numpy as np
     from numpy.typing import NDArray
 
-    from plst._trie import Node, Trie
+    from plst._trie import Node
 
 
 def checked_limit(limit: int | None) -> int | None:
@@ -53,7 +52,7 @@ class Index:
     (2, False, 11)
     """
 
-    __slots__ = ("__weakref__", "_core", "_metadata", "_saved", "_stats")
+    __slots__ = ("__weakref__", "_core", "_opened")
 
     def __init__(
         self,
@@ -66,7 +65,7 @@ class Index:
         progress: Progress | None = None,
     ) -> None:
         alphabet = declared(parameters, constants, alphabet)
-        self._open(build([(source(text), None)], alphabet, fold=fold, progress=progress))
+        self._open(Opened(build([(source(text), None)], alphabet, fold=fold, progress=progress)))
 
     @classmethod
     def from_documents(
@@ -89,7 +88,9 @@ class Index:
         [('first', 1), ('second', 0)]
         """
         alphabet = declared(parameters, constants, alphabet)
-        return cls._of(build(named(documents, names), alphabet, fold=fold, progress=progress))
+        return cls._of(
+            Opened(build(named(documents, names), alphabet, fold=fold, progress=progress))
+        )
 
     @classmethod
     def load(cls, path: _storage.Path, verify: bool = True) -> Self:
@@ -98,46 +99,35 @@ class Index:
         `verify` reads the file once, to hold it against its checksum. Without it loading is
         instant, and a damaged file may answer wrongly or raise `FormatError` later.
         """
-        path = os.fsdecode(path)
-        try:
-            return cls._of(_storage.load(path, bool(verify)))
-        except FormatError as error:
-            raise FormatError(f"{path}: {error}") from None
+        return cls._of(Opened.load(path, bool(verify)))
 
     @classmethod
-    def _of(cls, saved: Saved, types: list[str] | None = None) -> Self:
+    def _of(cls, opened: Opened) -> Self:
         index = cls.__new__(cls)
-        index._open(saved, types)
+        index._open(opened)
         return index
 
-    def _open(self, saved: Saved, types: list[str] | None = None) -> None:
-        """`types` are those that patterns may have, where this index is a part of a larger text."""
-        metadata = Metadata.from_bytes(saved.metadata())
-        kind, rule = metadata.kind, classes(metadata.alphabet, metadata.kind)
-        self._saved, self._metadata = saved, metadata
-        self._stats = Stats(*[*saved.census(), len(saved)])
-        self._core = Core(
-            saved, kind or "", partial(as_pattern, kind), rule, types or metadata.types
-        )
+    def _open(self, opened: Opened) -> None:
+        self._opened, self._core = opened, opened.core
 
     def save(self, path: _storage.Path) -> None:
         """Write the index to one file. If that fails, a file that was there stays whole."""
-        _storage.save(self._saved, path)
+        self._opened.save(path)
 
     def __getstate__(self) -> bytes:
-        return self._saved.read(0, len(self._saved))
+        return self._opened.saved.read(0, len(self._opened.saved))
 
     def __setstate__(self, state: bytes) -> None:
-        self._open(Saved.from_bytes(state))
+        self._open(Opened(Saved.from_bytes(state)))
 
     def __len__(self) -> int:
-        return self._stats.symbols
+        return self._opened.stats.symbols
 
     def __contains__(self, pattern: Text) -> bool:
         return self._core.count(pattern) > 0
 
     def __repr__(self) -> str:
-        stats, kind = self._stats, self._metadata.kind
+        stats, kind = self._opened.stats, self._opened.metadata.kind
         documents = "" if stats.documents == 1 else f" in {stats.documents:,} documents"
         symbols = f"{stats.symbols:,} symbols{f' ({kind})' if kind else ''}{documents}"
         return f"<plst.Index of {symbols}, {stats.nbytes:,} bytes>"
@@ -149,7 +139,7 @@ class Index:
         >>> stats.type1, stats.type2, stats.bad
         (21, 7, 1)
         """
-        return self._stats
+        return self._opened.stats
 
     def count(self, pattern: Text) -> int:
         """Count the occurrences, overlapping ones too, in time linear in the pattern alone.
@@ -180,7 +170,7 @@ class Index:
 
     def matches(self, pattern: Text, limit: int | None = None) -> list[Match]:
         """Return a `Match` for every occurrence, or for any `limit` of them, in order of place."""
-        copy = as_pattern(self._metadata.kind, pattern)
+        copy = as_pattern(self._opened.metadata.kind, pattern)
         places = self._core.places(copy, checked_limit(limit))
         return self._matches(places, len(copy), partial(as_pattern, None, copy))
 
@@ -191,10 +181,7 @@ class Index:
         return [Match(d, name(d), start, start + length, rename) for d, start in places]
 
     def _renaming(self, pattern: Callable[[], Text], match: Match) -> dict[Symbol, Symbol]:
-        return self._core.renaming(pattern(), self._offset(match.document, match.start))
-
-    def _offset(self, document: int, start: int) -> int:
-        return self._core.document(document)[0] + start
+        return self._opened.renaming(pattern(), match.document, match.start)
 
     def count_many(self, patterns: Iterable[Text]) -> NDArray[np.int64]:
         """Count each pattern, on threads.
@@ -221,15 +208,7 @@ class Index:
         'x + y'
         """
         start, stop, _ = slice(start, stop).indices(len(self))
-        symbols = self._core.extract(start, stop)
-        if self._metadata.kind != "array":
-            return symbols
-        import numpy as np
-
-        try:
-            return np.array(symbols, self._metadata.dtype)
-        except (OverflowError, ValueError):
-            raise FormatError("the index is damaged: a symbol does not fit its array") from None
+        return self._opened.extract(start, stop)
 
     def document(self, i: int) -> Any:  # noqa: ANN401
         """Return document number `i`, in the text's kind. Negative numbers count from the end.
@@ -237,7 +216,7 @@ class Index:
         >>> Index.from_documents([b"one", b"two"]).document(1)
         b'two'
         """
-        documents = self._stats.documents
+        documents = self._opened.stats.documents
         if not -documents <= operator.index(i) < documents:
             raise IndexError(f"there is no document {i}: the index has {documents}")
         return self.extract(*self._core.document(operator.index(i) % documents))
@@ -262,7 +241,7 @@ class Index:
         length, count, first = found.figures(number)
 
         def starts() -> list[int]:
-            return [self._offset(*place) for place in found.places(number)]
+            return [self._opened.offset(*place) for place in found.places(number)]
 
         def matches() -> list[Match]:
             pattern = cache(partial(self._core.extract, first, first + length))
@@ -287,7 +266,7 @@ class Index:
         >>> Index("a=a; b=b; c=d; e=1", parameters="abcdex").following("x=")
         {'x': 2, '1': 1, None: 1}
         """
-        pairs = _plst.following(self._core, as_pattern(self._metadata.kind, pattern))
+        pairs = _plst.following(self._core, as_pattern(self._opened.metadata.kind, pattern))
         return dict(sorted(pairs, key=lambda pair: (-pair[1], pair[0] is None)))
 
     def nodes(self) -> Iterator[Node]:
@@ -296,12 +275,9 @@ class Index:
         >>> [str(node) for node in Index("xax", parameters="x").nodes() if node.type == 2]
         ['a', 'a0']
         """
-        return self._trie().nodes()
-
-    def _trie(self) -> Trie:
         from plst._trie import Trie
 
-        return Trie(self._core, self._metadata.kind, self._stats)
+        return Trie(self._opened).nodes()
 
     def to_dot(self, *, folded: bool = False) -> str:
         """Draw the paper's trie, or with `folded` the graph that is stored, in Graphviz's DOT.
@@ -310,10 +286,19 @@ class Index:
         """
         from plst._draw import to_dot
 
-        return to_dot(self._trie(), folded)
+        return to_dot(self._opened, folded)
 
     def _repr_mimebundle_(self, **_: object) -> dict[str, str]:
         """In a notebook a small index shows its trie."""
         from plst._draw import notebook_picture
 
-        return notebook_picture(self)
+        return notebook_picture(self._opened, repr(self))
+
+
+def as_index(opened: Opened) -> Index:
+    """What users may pickle holds an `Index`, as it does in the pickles that they already have."""
+    return Index._of(opened)
+
+
+def as_opened(index: Index) -> Opened:
+    return index._opened

@@ -12,10 +12,10 @@ from functools import cache
 from itertools import pairwise
 from typing import Literal, TypeAlias
 
-from plst._plst import Core, FormatError, Path
+from plst._opened import Opened
+from plst._plst import FormatError, Path
 from plst._public import public
-from plst._results import Stats
-from plst._texts import Kind, encoded_constant
+from plst._texts import encoded_constant
 
 _END = -1
 
@@ -102,9 +102,11 @@ class Edge:
 
 
 class Trie:
-    def __init__(self, core: Core, kind: Kind | None, stats: Stats) -> None:
-        self.stats = stats
-        self._path = Path(core)
+    def __init__(self, index: Opened) -> None:
+        self._path, kind = Path(index.core), index.metadata.kind
+        self._leaves = index.stats.symbols + index.stats.documents
+        #: Its counts, by their names in `Stats`.
+        self.figures = dict(self._path.figures())
         self._constant = cache(lambda code: encoded_constant(kind, self._path.constant(code)))
         self._symbols: list[int] = []
         self._sentinel = Sentinel(0)
@@ -113,7 +115,7 @@ class Trie:
     def edges(self, folded: bool = False) -> Iterator[Edge]:
         """Each edge, depth first. `folded` goes below a group at its longest member only."""
         stack = [(self.root, 0, number) for number in reversed(range(self.root.degree))]
-        for _ in range(2 * (self.stats.symbols + self.stats.documents) + 1):
+        for _ in range(2 * self._leaves + 1):
             if not stack:
                 return
             group, depth, number = stack.pop()

@@ -24,6 +24,8 @@ from plst._files.documents import Reader as _Reader
 from plst._files.inputs import Log as _Log
 from plst._files.inputs import Paths, as_paths, find_inputs
 from plst._index import Index
+from plst._index import as_index as _as_index
+from plst._index import as_opened as _as_opened
 from plst._storage import Path
 
 __all__ = ["Clone", "CodeIndex", "Occurrence", "Token", "clones", "grep", "tokenize"]
@@ -101,14 +103,14 @@ class CodeIndex:
         roots, reader = as_paths(paths), _Reader("code", encoding, language)
         inputs = find_inputs(roots, reader.log)
         origin = _origin.Origin(_origin.one_mode(inputs, "code"), base=os.getcwd(), roots=roots)
-        self._index = _origin.index_files(inputs, reader, origin, _origin.NAMES)
+        self._index = _as_index(_origin.index_files(inputs, reader, origin, _origin.NAMES))
 
     @classmethod
     def load(cls, path: Path) -> Self:
         """Open what `save` or `plst index --as code` wrote."""
         loaded = cls.__new__(cls)
         loaded._index = Index.load(path)
-        _search.code_origin(loaded._index)
+        _search.code_origin(_as_opened(loaded._index))
         return loaded
 
     def save(self, path: Path) -> None:
@@ -117,7 +119,9 @@ class CodeIndex:
 
     def search(self, snippet: str, *, keep: Iterable[str] = ()) -> list[Occurrence]:
         """As `grep`. A file that is new, changed or gone is skipped with a warning."""
-        return list(_search.search(_search.Snippet(snippet, keep), [self._index], _Log()))
+        return list(
+            _search.search(_search.Snippet(snippet, keep), [_as_opened(self._index)], _Log())
+        )
 
     def __repr__(self) -> str:
         stats = self._index.stats()

@@ -9,11 +9,11 @@ use super::detached::in_background;
 use super::keys;
 use super::saved::Saved;
 use super::tokenizer::Tokenizer;
-use crate::plst::{Encoder, Extras, Index, Options, StringsBuilder, Token};
+use crate::plst::{self, Extras, Layout, Options, StringsBuilder, Token};
 
 struct Input {
     tokenizer: Tokenizer,
-    encoder: Encoder,
+    builder: plst::Builder,
     names: StringsBuilder,
     tokens: Vec<Token>,
 }
@@ -34,21 +34,24 @@ impl Builder {
 #[pymethods]
 impl Builder {
     #[new]
-    fn new(classes: Py<Classes>) -> Builder {
-        let (encoder, names, tokens) = Default::default();
-        Builder(Some(Input { tokenizer: Tokenizer::new(classes), encoder, names, tokens }))
+    fn new(classes: Py<Classes>, fold: bool, short: Option<u32>) -> Builder {
+        let usual = Options::default();
+        let options = Options { fold, short: short.unwrap_or(usual.short), ..usual };
+        let (builder, (names, tokens)) =
+            (plst::Builder::new(Layout::Trie(options)), Default::default());
+        Builder(Some(Input { tokenizer: Tokenizer::new(classes), builder, names, tokens }))
     }
 
     /// Raises `LimitError` unless that many more symbols fit.
     fn check_room(&mut self, more: usize) -> PyResult<()> {
-        Ok(self.input()?.encoder.check_room(more)?)
+        Ok(self.input()?.builder.check_room(more)?)
     }
 
     fn feed(&mut self, chunk: &Bound<'_, PyAny>) -> PyResult<()> {
-        let Input { tokenizer, encoder, tokens, .. } = self.input()?;
+        let Input { tokenizer, builder, tokens, .. } = self.input()?;
         tokens.clear();
         tokenizer.read(chunk, tokens)?;
-        Ok(encoder.push(tokens)?)
+        Ok(builder.push(tokens)?)
     }
 
     fn end_document(&mut self, name: Option<&Bound<'_, PyString>>) -> PyResult<()> {
@@ -56,7 +59,7 @@ impl Builder {
         if let Some(name) = name {
             input.names.push(&keys::of_str(name)?)?;
         }
-        Ok(input.encoder.end_document()?)
+        Ok(input.builder.end_document()?)
     }
 
     /// The names of the types of the symbols so far.
@@ -68,17 +71,13 @@ impl Builder {
         &mut self,
         py: Python<'_>,
         metadata: Vec<u8>,
-        fold: bool,
-        short: Option<u32>,
         progress: Option<Py<PyAny>>,
     ) -> PyResult<Saved> {
-        let Input { tokenizer, encoder, names, .. } = self.0.take().ok_or_else(finished)?;
+        let Input { tokenizer, builder, names, .. } = self.0.take().ok_or_else(finished)?;
         let Tokenizer { classes, mut vocabulary, .. } = { tokenizer };
         classes.get().complete(&mut vocabulary)?;
         let extras = Extras { vocabulary, document_names: names, metadata };
-        let usual = Options::default();
-        let options = Options { fold, short: short.unwrap_or(usual.short), ..usual };
-        let total = encoder.symbols();
+        let total = builder.symbols();
         let report = |share: f64| match &progress {
             Some(progress) => {
                 progress.call1(py, ((share * total as f64) as usize, total)).map(drop)
@@ -86,9 +85,7 @@ impl Builder {
             None => Ok(()),
         };
         report(0.0)?;
-        let index = in_background(py, total, report, move |watch| {
-            Index::build(encoder, extras, options, watch)
-        })?;
+        let index = in_background(py, total, report, move |watch| builder.finish(extras, watch))?;
         report(1.0)?;
         Ok(index.into())
     }

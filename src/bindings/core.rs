@@ -16,7 +16,7 @@ use super::patterns::{Form, PatternReader};
 use super::saved::Saved;
 use crate::plst::memory::{Grow, collected};
 use crate::plst::parallel::{default_threads, map_chunks};
-use crate::plst::{Found, Index, Result, Start, Symbol, Token, prev_encode};
+use crate::plst::{Found, Index, Result, Symbol, Token, prev_encode};
 
 #[pyclass(frozen, module = "plst._plst")]
 pub struct Core {
@@ -49,12 +49,6 @@ impl Core {
         let found = self.search(pattern)?;
         let count = self.index.count(found).min(limit.unwrap_or(usize::MAX));
         Ok(unless_brief(pattern.py(), count, || list(found, count))?)
-    }
-
-    fn sorted<S: Start + Ord>(&self, found: Found, limit: usize) -> Result<Vec<S>> {
-        let mut starts = self.index.locate(found, limit)?;
-        starts.sort_unstable();
-        Ok(starts)
     }
 
     /// Answers each pattern, on threads.
@@ -114,7 +108,7 @@ impl Core {
         Ok(self.index.count(self.search(pattern)?))
     }
 
-    /// How many edges and pieces of labels the search reads.
+    /// How many records the search reads.
     fn visits(&self, pattern: &Bound<'_, PyAny>) -> PyResult<u64> {
         Ok(self.index.search_counting(self.encode(pattern)?)?.1)
     }
@@ -126,7 +120,7 @@ impl Core {
     ) -> PyResult<Bound<'py, PyList>> {
         new_list(
             pattern.py(),
-            self.listed(pattern, limit, |found, limit| self.sorted::<u32>(found, limit))?,
+            self.listed(pattern, limit, |found, limit| self.index.sorted(found, limit))?,
         )
     }
 
@@ -154,7 +148,7 @@ impl Core {
     }
 
     fn find_many<'py>(&self, patterns: &Bound<'py, PyAny>) -> PyResult<Bound<'py, PyList>> {
-        let all = self.batch(patterns, |found| self.sorted::<i64>(found, usize::MAX))?;
+        let all = self.batch(patterns, |found| self.index.sorted(found, usize::MAX))?;
         new_list(patterns.py(), all.into_iter().map(|starts| starts.into_pyarray(patterns.py())))
     }
 
@@ -165,7 +159,7 @@ impl Core {
 
     /// The start and end of a document.
     fn document(&self, number: usize) -> (usize, usize) {
-        let range = self.index.document(number);
+        let range = self.index.documents().range(number);
         (range.start, range.end)
     }
 

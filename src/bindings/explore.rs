@@ -9,7 +9,7 @@ use pyo3::types::PyList;
 use super::core::Core;
 use super::detached::{unless_brief, watched};
 use super::objects::new_list;
-use crate::plst::{self, Index, Reached, Symbol, Token};
+use crate::plst::{self, Figures, Index, Reached, Result, Symbol, Token, Trie, Watch};
 
 #[pyfunction]
 pub fn matching_statistics<'py>(
@@ -37,6 +37,11 @@ pub fn following<'py>(core: &Core, pattern: &Bound<'py, PyAny>) -> PyResult<Boun
     Ok(pairs)
 }
 
+/// The trie of an index that was asked for it before, under a watch.
+fn made(index: &Index) -> Result<&Trie> {
+    index.trie(&mut Watch::silent())
+}
+
 /// Maximal repeats, in order, by number.
 #[pyclass(frozen, module = "plst._plst")]
 pub struct Repeats {
@@ -48,7 +53,8 @@ pub struct Repeats {
 impl Repeats {
     #[new]
     fn new(py: Python<'_>, core: &Core, min_length: usize, min_count: usize) -> PyResult<Repeats> {
-        let repeats = watched(py, |watch| core.index.repeats(min_length, min_count, watch))?;
+        let repeats =
+            watched(py, |watch| core.index.trie(watch)?.repeats(min_length, min_count, watch))?;
         Ok(Repeats { index: core.index.clone(), repeats })
     }
 
@@ -65,7 +71,7 @@ impl Repeats {
     /// The (document, start within it) of each occurrence, in order.
     fn places<'py>(&self, py: Python<'py>, number: usize) -> PyResult<Bound<'py, PyList>> {
         let repeat = self.repeats[number];
-        let list = || self.index.places(repeat.found(), usize::MAX);
+        let list = || made(&self.index)?.places(&repeat);
         new_list(py, unless_brief(py, repeat.count as usize, list)?)
     }
 }
@@ -93,19 +99,31 @@ impl From<Reached> for End {
     }
 }
 
+impl Path {
+    fn trie(&self) -> Result<&Trie> {
+        made(&self.core.get().index)
+    }
+}
+
 #[pymethods]
 impl Path {
     #[new]
-    fn new(core: Py<Core>) -> Path {
-        Path { core, path: plst::Path::default() }
+    fn new(py: Python<'_>, core: Py<Core>) -> PyResult<Path> {
+        watched(py, |watch| core.get().index.trie(watch))?;
+        Ok(Path { core, path: plst::Path::default() })
+    }
+
+    /// The trie's counts, by their names in `Stats`.
+    fn figures(&self) -> PyResult<Figures> {
+        Ok(self.trie()?.census().figures())
     }
 
     fn root(&self) -> PyResult<End> {
-        Ok(plst::Path::root(&self.core.get().index)?.into())
+        Ok(plst::Path::root(self.trie()?)?.into())
     }
 
     fn descend(&mut self, address: u64, number: u64, depth: usize) -> PyResult<End> {
-        Ok(self.path.descend(&self.core.get().index, address, number, depth)?.into())
+        Ok(self.path.descend(made(&self.core.get().index)?, address, number, depth)?.into())
     }
 
     /// The string from `start` on.
@@ -114,11 +132,11 @@ impl Path {
     }
 
     fn branches(&self, start: usize, stop: usize) -> PyResult<Vec<(usize, u64)>> {
-        Ok(self.path.branches(&self.core.get().index, start, stop)?)
+        Ok(self.path.branches(self.trie()?, start, stop)?)
     }
 
     fn depths(&self, py: Python<'_>, address: u64) -> PyResult<(u32, u32)> {
-        watched(py, |watch| plst::Path::depths(&self.core.get().index, address, watch))
+        watched(py, |watch| plst::Path::depths(self.trie()?, address, watch))
     }
 
     fn constant<'py>(&self, py: Python<'py>, symbol: Symbol) -> PyResult<Bound<'py, PyAny>> {

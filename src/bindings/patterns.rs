@@ -10,7 +10,7 @@ use pyo3::types::{PyBytes, PyList, PyString};
 use super::classes::Classes;
 use super::keys::{self, Type};
 use crate::plst::memory::Grow;
-use crate::plst::{Encoder, Error, Index, MAX_SYMBOLS, Token, Vocabulary};
+use crate::plst::{Error, Index, MAX_SYMBOLS, Token, Vocabulary, check_length};
 
 /// The Python type in which an index takes its patterns and gives its text.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -62,9 +62,7 @@ impl PatternReader {
         let converted = converted.transpose()?;
         let pattern = converted.as_ref().unwrap_or(pattern);
         let (mut tokens, mut strangers, length) = (Vec::new(), None, pattern.len()?);
-        if length >= MAX_SYMBOLS {
-            Encoder::default().check_room(length)?;
-        }
+        check_length(length)?;
         tokens.try_resize(length, Token::constant(0))?;
         let mut stranger =
             |key: &[u8]| self.stranger(py, key, index.vocabulary().parameters(), &mut strangers);

@@ -7,9 +7,10 @@ use std::sync::Arc;
 use pyo3::prelude::*;
 use pyo3::types::PyBytes;
 
+use super::detached::watched;
 use super::objects::new_bytes;
-use crate::plst::Index;
 use crate::plst::memory::Grow;
+use crate::plst::{Figures, Index};
 
 #[pyclass(frozen, module = "plst._plst")]
 pub struct Saved(pub Arc<Index>);
@@ -53,13 +54,13 @@ impl Saved {
         self.0.metadata()
     }
 
-    /// For tests: how many cuts the build made, and how many links have several signs.
-    fn rarities(&self) -> (u64, u64) {
-        (self.0.census().cuts, self.0.census().several_signs)
+    /// Reads every record. For tests, it returns how often each rare case came up.
+    fn check(&self, py: Python<'_>) -> PyResult<Figures> {
+        watched(py, |watch| self.0.check(watch))
     }
 
-    /// The fields of `Stats`, in order, but for the last.
-    fn census(&self) -> [u64; 9] {
-        self.0.census().fields().map(|field| *field)
+    /// The fields of `Stats` that the index has.
+    fn figures(&self) -> Figures {
+        self.0.figures()
     }
 }

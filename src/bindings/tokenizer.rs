@@ -7,7 +7,7 @@ use pyo3::types::{PyBytes, PyDict, PyList, PyString};
 use super::classes::Classes;
 use super::keys::{self, Type};
 use crate::plst::memory::Grow;
-use crate::plst::{self, Encoder, Error, Token, VocabularyBuilder};
+use crate::plst::{self, Error, Token, VocabularyBuilder};
 
 /// Recent symbols. Each entry has a number that identifies a symbol, its token, and a `T`. Where the number is an
 /// address, `T` is the object: holding it keeps another from taking that address.
@@ -150,7 +150,7 @@ impl Tokenizer {
         let mut tokens = Vec::new();
         for chunk in chunks.try_iter()? {
             self.read(&chunk?, &mut tokens)?;
-            Encoder::default().check_room(tokens.len())?;
+            plst::check_length(tokens.len())?;
         }
         Ok(tokens)
     }

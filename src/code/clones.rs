@@ -10,7 +10,8 @@ use xxhash_rust::xxh3::Xxh3;
 use super::duplicated::{Stretch, stretches};
 use super::selection::{Copies, Selection};
 use super::source::{Rules, Source};
-use crate::plst::{Encoder, Extras, Found, Index, Options, Result, Token, Watch, prev_encode};
+use crate::plst::memory::collected;
+use crate::plst::{Builder, Extras, Found, Index, Layout, Result, Token, Watch, prev_encode};
 
 pub struct CloneOptions {
     pub rules: Rules,
@@ -54,13 +55,15 @@ pub fn find_clones(
     options: &CloneOptions,
     watch: &mut Watch,
 ) -> Result<Vec<Clone>> {
-    let (stretches, mut encoder) =
-        (stretches(sources, &options.rules, options.min_tokens, watch)?, Encoder::default());
+    let (stretches, mut builder) = (
+        stretches(sources, &options.rules, options.min_tokens, watch)?,
+        Builder::new(Layout::default()),
+    );
     for stretch in &stretches {
-        encoder.push(&stretch.tokens)?;
-        encoder.end_document()?;
+        builder.push(&stretch.tokens)?;
+        builder.end_document()?;
     }
-    let index = Index::build(encoder, Extras::default(), Options::default(), watch)?;
+    let index = builder.finish(Extras::default(), watch)?;
     let finder = Finder { sources, stretches, index, options };
     let mut clones: Vec<_> =
         finder.select(watch)?.finish().map(|copies| finder.describe(&copies)).collect();
@@ -76,8 +79,7 @@ fn disjoint(starts: &mut Vec<u32>, length: u32) {
 impl Finder<'_> {
     /// The stretch that holds some positions, and their place in it.
     fn stretch(&self, start: u32, length: u32) -> (&Stretch, Range<usize>) {
-        let number = self.index.document_at(start as usize);
-        let offset = start as usize - self.index.document(number).start;
+        let (number, offset) = self.index.documents().place(start as usize);
         (&self.stretches[number], offset..offset + length as usize)
     }
 
@@ -108,15 +110,13 @@ impl Finder<'_> {
     }
 
     fn starts(&self, candidate: &Candidate) -> Result<Vec<u32>> {
-        let mut starts: Vec<u32> = self.index.locate(candidate.found, usize::MAX)?;
-        starts.iter_mut().for_each(|start| *start += candidate.shift);
-        starts.sort_unstable();
-        Ok(starts)
+        let starts = self.index.sorted(candidate.found, usize::MAX)?;
+        collected(starts.into_iter().map(|start| start as u32 + candidate.shift))
     }
 
     fn select(&self, watch: &mut Watch) -> Result<Selection> {
         let mut queue: BTreeMap<Rank, Candidate> = BTreeMap::new();
-        for repeat in self.index.repeats(self.options.min_tokens, 2, watch)? {
+        for repeat in self.index.trie(watch)?.repeats(self.options.min_tokens, 2, watch)? {
             if let Some((first, length)) = self.trimmed(repeat.first, repeat.length) {
                 let candidate = Candidate {
                     found: repeat.found(),

@@ -2,21 +2,52 @@
 
 use xxhash_rust::xxh3::xxh3_64;
 
-use super::arena::{Arena, Census, Coding};
 use super::bits::{self, Bits, MAX_WIDTH, Packed, Sink, Writer, width};
 use super::error::{Error, Result};
 use super::memory::{Grow, filled};
-use super::symbol::{END, MAX_SYMBOLS, Symbol};
+use super::symbol::MAX_SYMBOLS;
 
 /// As in PNG: a high bit and both line ends, so a transfer that mangles text mangles this.
 const MAGIC: [u8; 8] = *b"\x89PLST\r\n\x1a";
-pub const VERSION: u64 = 1;
 
 /// The magic, the header's checksum, the version, and the lengths of the header and of the file.
 /// Every version starts with these five words.
 const PREAMBLE: usize = 5 * 8;
+
+pub(crate) const IMPOSSIBLE: Error = Error::Damaged("its header holds impossible values");
+
+/// One version of the file. Each holds one layout.
+pub(crate) struct Format {
+    pub version: u64,
+    /// How many words of the header are figures. The first two count symbols and documents.
+    figures: usize,
+    /// Their sum is at most this.
+    capacity: u64,
+    /// The layout's sections. Those that all layouts have come after them.
+    own: &'static [Section],
+}
+
+pub(crate) const TRIE: Format = {
+    use Section::*;
+    let own = &[Kept, Runs, Groups, BlockRanks, BlockNames, Names];
+    Format { version: 1, figures: 18, capacity: MAX_SYMBOLS as u64, own }
+};
+
+/// By version.
+const FORMATS: [&Format; 1] = [&TRIE];
+
+impl Format {
+    fn sections(&self) -> impl Iterator<Item = usize> {
+        let shared = Section::DocumentEnds as usize..SECTIONS;
+        self.own.iter().map(|&section| section as usize).chain(shared)
+    }
+
+    fn header_length(&self) -> usize {
+        PREAMBLE + 8 * (self.figures + 3 * self.sections().count())
+    }
+}
+
 const SECTIONS: usize = Section::Metadata as usize + 1;
-const HEADER: usize = PREAMBLE + 8 * (9 + 9 + 3 * SECTIONS);
 
 /// Every section is an array of integers of one width.
 #[derive(Clone, Copy)]
@@ -52,12 +83,10 @@ struct Extent {
     width: u32,
 }
 
-#[derive(Clone, Default)]
 pub(crate) struct Header {
-    pub census: Census,
-    pub coding: Coding,
-    /// The length of the blocks that are extracted.
-    pub block: usize,
+    pub format: &'static Format,
+    /// The layout's own words.
+    pub figures: Vec<u64>,
     extents: [Extent; SECTIONS],
 }
 
@@ -85,18 +114,18 @@ impl Header {
         if bytes.get(16..header_length as usize).map(xxh3_64) != Some(checksum) {
             return Err(Error::Damaged("its header does not match its checksum"));
         }
-        if version > VERSION {
-            return Err(Error::Newer { found: version, known: VERSION });
+        let known = FORMATS.len() as u64;
+        if version > known {
+            return Err(Error::Newer { found: version, known });
         }
         need(length)?;
         if found > length {
             return Err(Error::Damaged("it has bytes past its end"));
         }
-        let header =
-            (version == VERSION && header_length == HEADER as u64 && bytes.len() >= HEADER + 8)
-                .then(|| Header::parse(bytes))
-                .flatten()
-                .ok_or(Error::Damaged("its header holds impossible values"))?;
+        let format = FORMATS.into_iter().find(|format| {
+            (format.version, format.header_length() as u64) == (version, header_length)
+        });
+        let header = format.and_then(|format| Header::parse(bytes, format)).ok_or(IMPOSSIBLE)?;
         let (body, trailer) = bytes.split_at(bytes.len() - 8);
         if verify && xxh3_64(body) != word(trailer, 0) {
             return Err(Error::Damaged("its contents do not match their checksum"));
@@ -104,49 +133,29 @@ impl Header {
         Ok(header)
     }
 
-    fn parse(bytes: &[u8]) -> Option<Header> {
+    fn parse(bytes: &[u8], format: &'static Format) -> Option<Header> {
         let mut words = (PREAMBLE / 8..).map(|number| word(bytes, number));
-        let mut next =
-            |least: u64, most: u64| words.next().filter(|word| (least..=most).contains(word));
-        let (mut census, most) = (Census::default(), MAX_SYMBOLS as u64);
-        for field in census.fields() {
-            *field = next(0, u64::MAX)?;
-        }
-        let block = next(1, 1 << 24)? as usize;
-        let lowest = END - next(0, most)? as Symbol;
-        let (max_distance, parameters) = (next(0, most)? as Symbol, next(0, 1)? == 1);
-        let [symbol, position, kept, run, group] = [32, 32, 32, MAX_WIDTH - 1, MAX_WIDTH]
-            .map(|most| next(1, most.into()).map(|bits| bits as u32));
-        let (symbol, position, kept, run, group) = (symbol?, position?, kept?, run?, group?);
-        let coding =
-            Coding { lowest, max_distance, parameters, symbol, position, kept, run, group };
+        let figures: Vec<u64> = words.by_ref().take(format.figures).collect();
+        let mut next = |most: u64| words.next().filter(|&word| word <= most);
         let (mut extents, room) = ([Extent::default(); SECTIONS], bytes.len() as u64 - 8);
-        for extent in &mut extents {
-            let (offset, width) = (next(0, room)?, next(0, MAX_WIDTH.into())?);
-            let len = next(0, (8 * (room - offset)).checked_div(width).unwrap_or(0))?;
-            *extent = Extent { offset: offset as usize, len: len as usize, width: width as u32 };
+        for section in format.sections() {
+            let (offset, width) = (next(room)?, next(MAX_WIDTH.into())?);
+            let len = next((8 * (room - offset)).checked_div(width).unwrap_or(0))?;
+            extents[section] =
+                Extent { offset: offset as usize, len: len as usize, width: width as u32 };
         }
-        let len = |section: Section| extents[section as usize].len as u64;
-        let sound = census.symbols.checked_add(census.documents)? <= most
-            && census.documents == len(Section::DocumentEnds)
-            && len(Section::ParameterEnds) <= most;
-        sound.then_some(Header { census, coding, block, extents })
+        let len = |section: Section| extents[section as usize].len;
+        let sound = room >= format.header_length() as u64
+            && figures[0].checked_add(figures[1])? <= format.capacity
+            && figures[1] == len(Section::DocumentEnds) as u64
+            && len(Section::ParameterEnds) <= MAX_SYMBOLS;
+        sound.then_some(Header { format, figures, extents })
     }
 
     fn words(&self) -> impl Iterator<Item = u64> {
-        let Coding { lowest, max_distance, parameters, symbol, position, kept, run, group } =
-            self.coding;
-        let symbols = [
-            self.block as u64,
-            END.abs_diff(lowest).into(),
-            max_distance as u64,
-            parameters.into(),
-        ];
-        let extents =
-            self.extents.iter().flat_map(|e| [e.offset as u64, e.width.into(), e.len as u64]);
-        let census = { self.census }.fields().map(|field| *field);
-        let widths = [symbol, position, kept, run, group].map(u64::from);
-        census.into_iter().chain(symbols).chain(widths).chain(extents)
+        let extents = self.format.sections().map(|section| self.extents[section]);
+        let extents = extents.flat_map(|e| [e.offset as u64, e.width.into(), e.len as u64]);
+        self.figures.iter().copied().chain(extents)
     }
 
     /// A section's bits run on to the end of the file, whose trailer pads the last loads.
@@ -161,19 +170,6 @@ impl Header {
         let Extent { offset, len, width } = self.extents[section as usize];
         &bytes[offset..][..len * width as usize / 8]
     }
-
-    #[inline(always)]
-    pub fn arena<'a>(&self, bytes: &'a [u8]) -> Arena<'a> {
-        let bits = |section| self.integers(bytes, section).bits;
-        Arena {
-            groups: bits(Section::Groups),
-            runs: bits(Section::Runs),
-            kept: bits(Section::Kept),
-            groups_end: 8 * self.bytes(bytes, Section::Groups).len() as u64,
-            leaves: self.census.symbols + self.census.documents,
-            coding: self.coding,
-        }
-    }
 }
 
 /// An index that is being written. It always ends with 8 spare bytes, which become the trailer.
@@ -183,8 +179,9 @@ pub(crate) struct Image {
 }
 
 impl Image {
-    pub fn new() -> Result<Image> {
-        Ok(Image { header: Header::default(), bytes: filled(0, HEADER + 8)? })
+    pub fn new(format: &'static Format) -> Result<Image> {
+        let header = Header { format, figures: Vec::new(), extents: Default::default() };
+        Ok(Image { header, bytes: filled(0, format.header_length() + 8)? })
     }
 
     pub fn section(
@@ -222,13 +219,15 @@ impl Image {
         })
     }
 
-    pub fn arena(&self) -> Arena<'_> {
-        self.header.arena(&self.bytes)
+    /// The bytes so far.
+    pub fn written(&self) -> &[u8] {
+        &self.bytes
     }
 
-    pub fn finish(self) -> Result<Vec<u8>> {
+    pub fn finish(self) -> Vec<u8> {
         let Image { header, mut bytes } = self;
-        let preamble = [u64::from_le_bytes(MAGIC), 0, VERSION, HEADER as u64, bytes.len() as u64];
+        let (version, length) = (header.format.version, header.format.header_length() as u64);
+        let preamble = [u64::from_le_bytes(MAGIC), 0, version, length, bytes.len() as u64];
         for (slot, word) in
             bytes.as_chunks_mut().0.iter_mut().zip(preamble.into_iter().chain(header.words()))
         {
@@ -236,14 +235,14 @@ impl Image {
         }
         seal(&mut bytes);
         bytes.shrink_to_fit();
-        Ok(bytes)
+        bytes
     }
 }
 
 /// Sets both checksums to those of the bytes as they are. Tests and fuzzers use it to get past them.
 #[doc(hidden)]
 pub fn seal(bytes: &mut [u8]) {
-    if let Some(header) = bytes.get(16..HEADER) {
+    if let Some(header) = bytes.get(16..word(bytes, 3) as usize) {
         let checksum = xxh3_64(header);
         bytes[8..16].copy_from_slice(&checksum.to_le_bytes());
         let (body, trailer) = bytes.split_at_mut(bytes.len() - 8);

@@ -1,46 +1,23 @@
-//! A finished index: its bytes, and the queries on them.
+//! A finished index of any layout, and the queries on it.
 
 use std::fs::File;
-use std::ops::Range;
+use std::ops::{Deref, Range};
+use std::sync::Arc;
 
-use memmap2::Mmap;
-
-use super::arena::{Arena, Census, Section};
-use super::bits::{Packed, partition_point};
+use super::engine::{Engine, Figures, Subtree};
 use super::error::Result;
-use super::explore::Tables;
-use super::file::Header;
-use super::locate::{Start, locate};
 use super::memory::collected;
-use super::pmatch::{Locus, pmatch};
-use super::ranks::Ranks;
-use super::strings::Strings;
-use super::symbol::Symbol;
-use super::vocabulary::Vocabulary;
+use super::stored::Stored;
+use super::symbol::{Symbol, Token};
+use super::trie::Trie;
+use super::watch::Watch;
 
-enum Storage {
-    Owned(Vec<u8>),
-    Mapped(Mmap),
-}
-
-impl Storage {
-    #[inline(always)]
-    fn bytes(&self) -> &[u8] {
-        match self {
-            Storage::Owned(bytes) => bytes,
-            Storage::Mapped(map) => map,
-        }
-    }
-}
-
-/// A folded PLST. It never changes, so threads may share it.
+/// An index never changes, so threads may share it.
 ///
 /// Positions count through the documents laid end to end, without sentinels.
 pub struct Index {
-    storage: Storage,
-    pub(crate) header: Header,
-    pub(crate) ranks: Ranks,
-    pub(crate) tables: Tables,
+    stored: Arc<Stored>,
+    engine: Box<dyn Engine>,
 }
 
 /// The occurrences of a pattern, not yet listed.
@@ -49,144 +26,127 @@ pub enum Found {
     Nothing,
     /// The empty pattern: it occurs before each symbol, and at the end of each document.
     Everywhere,
-    At(Locus),
+    At(Subtree),
+}
+
+impl Deref for Index {
+    type Target = Stored;
+
+    #[inline(always)]
+    fn deref(&self) -> &Stored {
+        &self.stored
+    }
 }
 
 impl Index {
     /// Opens the bytes of an index. `verify` also holds all of them against their checksum.
     pub fn from_bytes(bytes: Vec<u8>, verify: bool) -> Result<Index> {
-        Index::open(Storage::Owned(bytes), verify)
+        Index::open(Stored::from_bytes(bytes, verify)?)
     }
 
     /// Maps a saved index into memory.
-    #[allow(unsafe_code)]
     pub fn map(file: &File, verify: bool) -> std::io::Result<Result<Index>> {
-        // SAFETY: the map is sound while nothing writes to the file in place. Saving never does: it
-        // renames a new file over the old. The docs ask the same of users.
-        let map = unsafe { Mmap::map(file)? };
-        Ok(Index::open(Storage::Mapped(map), verify))
+        Ok(Stored::map(file, verify)?.and_then(Index::open))
     }
 
-    fn open(storage: Storage, verify: bool) -> Result<Index> {
-        let header = Header::read(storage.bytes(), verify)?;
-        Ok(Index { storage, header, ranks: Ranks::default(), tables: Tables::default() })
+    fn open(stored: Stored) -> Result<Index> {
+        Ok(Index::of(Box::new(Trie::open(stored)?)))
     }
 
-    /// All of the index, as it is saved.
-    #[inline(always)]
-    pub fn bytes(&self) -> &[u8] {
-        self.storage.bytes()
+    pub(crate) fn of(engine: Box<dyn Engine>) -> Index {
+        Index { stored: engine.stored().clone(), engine }
     }
 
-    #[inline(always)]
-    pub(crate) fn arena(&self) -> Arena<'_> {
-        self.header.arena(self.bytes())
+    /// The fields of Python's `Stats` that this index has.
+    pub fn figures(&self) -> Figures {
+        let sizes = [self.symbols(), self.documents().count(), self.bytes().len()];
+        let shared = ["symbols", "documents", "nbytes"].into_iter().zip(sizes.map(|n| n as u64));
+        shared.chain(self.engine.figures()).collect()
     }
 
-    #[inline(always)]
-    pub(crate) fn integers(&self, section: Section) -> Packed<'_> {
-        self.header.integers(self.bytes(), section)
-    }
-
-    #[inline(always)]
-    fn strings(&self, [ends, bytes]: [Section; 2]) -> Strings<'_> {
-        Strings { ends: self.integers(ends), bytes: self.header.bytes(self.bytes(), bytes) }
-    }
-
-    pub fn census(&self) -> Census {
-        self.header.census
-    }
-
-    /// The number of symbols.
-    #[allow(clippy::len_without_is_empty)]
-    pub fn len(&self) -> usize {
-        self.header.census.symbols as usize
-    }
-
-    pub fn documents(&self) -> usize {
-        self.header.census.documents as usize
-    }
-
-    /// The positions of a document.
-    pub fn document(&self, number: usize) -> Range<usize> {
-        let end =
-            |number| (self.integers(Section::DocumentEnds).get(number) as usize).min(self.len());
-        number.checked_sub(1).map_or(0, end)..end(number)
-    }
-
-    /// The document that holds the symbol at `position`.
-    pub fn document_at(&self, position: usize) -> usize {
-        let ends = self.integers(Section::DocumentEnds);
-        partition_point(ends.len, |number| ends.get(number) <= position as u64)
-    }
-
-    pub fn document_name(&self, number: usize) -> Option<&[u8]> {
-        self.strings(Section::DOCUMENT_NAMES).get(number)
-    }
-
-    #[inline]
-    pub fn vocabulary(&self) -> Vocabulary<'_> {
-        let keys = [self.strings(Section::CONSTANTS), self.strings(Section::PARAMETERS)];
-        Vocabulary { slots: self.integers(Section::Slots), keys }
-    }
-
-    pub fn metadata(&self) -> &[u8] {
-        self.header.bytes(self.bytes(), Section::Metadata)
-    }
-
-    /// Runs P-Match on a prev-encoded pattern, in O(m) steps.
+    /// Finds a prev-encoded pattern.
     pub fn search(&self, pattern: Vec<Symbol>) -> Result<Found> {
         self.search_counting(pattern).map(|(found, _)| found)
     }
 
-    /// `search`, and how many edges and pieces of labels it read.
-    pub fn search_counting(&self, mut pattern: Vec<Symbol>) -> Result<(Found, u64)> {
+    /// `search`, and how many records it read.
+    pub fn search_counting(&self, pattern: Vec<Symbol>) -> Result<(Found, u64)> {
         if pattern.is_empty() {
             return Ok((Found::Everywhere, 0));
         }
-        let (end, visits) = pmatch(&self.arena(), &mut pattern)?;
-        Ok((
-            end.map_or(Found::Nothing, |(edge, depth)| Found::At(Locus::along(&edge, depth))),
-            visits,
-        ))
+        let (subtree, visits) = self.engine.search(pattern)?;
+        Ok((subtree.map_or(Found::Nothing, Found::At), visits))
     }
 
     pub fn count(&self, found: Found) -> usize {
         match found {
             Found::Nothing => 0,
-            Found::Everywhere => self.len() + self.documents(),
-            Found::At(locus) => self.arena().count(locus.target) as usize,
+            Found::Everywhere => self.symbols() + self.documents().count(),
+            Found::At(subtree) => subtree.count,
         }
     }
 
     /// The starts of all occurrences, or of any `limit` of them, in no order.
-    pub fn locate<S: Start>(&self, found: Found, limit: usize) -> Result<Vec<S>> {
+    pub fn locate(&self, found: Found, limit: usize) -> Result<Vec<i64>> {
+        match found {
+            Found::At(subtree) => self.engine.locate(subtree, limit),
+            _ => self.sorted(found, limit),
+        }
+    }
+
+    /// The same starts, ascending.
+    pub fn sorted(&self, found: Found, limit: usize) -> Result<Vec<i64>> {
         match found {
             Found::Nothing => Ok(Vec::new()),
-            Found::Everywhere => collected(self.gaps(limit).map(|(_, start)| start.into())),
-            Found::At(locus) => locate(&self.arena(), locus, limit),
+            Found::Everywhere => {
+                collected(self.documents().gaps().take(limit).map(|(_, start)| start as i64))
+            }
+            Found::At(subtree) => self.engine.sorted(subtree, limit),
         }
     }
 
     /// The (document, start within it) of the same occurrences, in order.
-    pub fn places(&self, found: Found, limit: usize) -> Result<Vec<(u32, u32)>> {
-        let within = |(number, start): (usize, u32)| {
-            (number as u32, start.saturating_sub(self.document(number).start as u32))
-        };
+    pub fn places(&self, found: Found, limit: usize) -> Result<Vec<(usize, usize)>> {
+        let documents = self.documents();
         if let Found::Everywhere = found {
-            return collected(self.gaps(limit).map(within));
+            let within = |(number, at): (_, usize)| (number, at - documents.range(number).start);
+            return collected(documents.gaps().take(limit).map(within));
         }
-        let mut starts: Vec<u32> = self.locate(found, limit)?;
-        starts.sort_unstable();
-        collected(starts.into_iter().map(|start| within((self.document_at(start as usize), start))))
+        collected(self.sorted(found, limit)?.into_iter().map(|at| documents.place(at as usize)))
     }
 
-    /// The (document, start) of the first `limit` occurrences of the empty pattern.
-    fn gaps(&self, limit: usize) -> impl Iterator<Item = (usize, u32)> {
-        let of = |number| {
-            let Range { start, end } = self.document(number);
-            (start as u32..=end as u32).map(move |start| (number, start))
-        };
-        (0..self.documents()).flat_map(of).take(limit.min(self.count(Found::Everywhere)))
+    /// Hands the tokens of `range` to `sink`, a piece at a time.
+    pub fn extract<E: From<super::Error>>(
+        &self,
+        range: Range<usize>,
+        mut sink: impl FnMut(&[Token]) -> std::result::Result<(), E>,
+    ) -> std::result::Result<(), E> {
+        let mut raised = None;
+        let result = self.engine.extract(range, &mut |tokens| {
+            raised = sink(tokens).err();
+            if raised.is_some() { Err(super::Error::Interrupted) } else { Ok(()) }
+        });
+        result.map_err(|error| raised.unwrap_or_else(|| error.into()))
+    }
+
+    /// Each symbol that follows the pattern, encoded as its next one, with its count.
+    pub fn following(&self, pattern: Vec<Symbol>) -> Result<Vec<(Symbol, u64)>> {
+        self.engine.following(pattern)
+    }
+
+    /// For each i, the length of the longest prefix of `query[i..]` that p-matches in the text.
+    pub fn matching_statistics(&self, query: &[Symbol], watch: &mut Watch) -> Result<Vec<i64>> {
+        self.engine.matching_statistics(query, watch)
+    }
+
+    /// The folded trie of the text, which has the repeats and the nodes.
+    pub fn trie(&self, watch: &mut Watch) -> Result<&Trie> {
+        self.engine.trie(watch)
+    }
+
+    /// Reads every record, and fails unless they hold together. For tests, it returns how often the
+    /// layout met each of its rare cases.
+    pub fn check(&self, watch: &mut Watch) -> Result<Figures> {
+        self.engine.check(watch)
     }
 }

@@ -1,5 +1,7 @@
 //! Vectors that report a lack of memory instead of aborting, and prefetching.
 
+use std::sync::OnceLock;
+
 use super::error::Result;
 
 /// The growing methods of `Vec`, for vectors whose size depends on the input.
@@ -56,6 +58,14 @@ pub(crate) fn collected<T: Clone>(items: impl IntoIterator<Item = T>) -> Result<
         vector.try_push(item)?;
     }
     Ok(vector)
+}
+
+/// Threads that come at once each make the value, so that none waits where it cannot be stopped.
+pub(crate) fn made_once<T>(cell: &OnceLock<T>, make: impl FnOnce() -> Result<T>) -> Result<&T> {
+    match cell.get() {
+        Some(value) => Ok(value),
+        None => make().map(|value| cell.get_or_init(|| value)),
+    }
 }
 
 /// Asks for `items[index]` to be brought into the cache. Any index is allowed.

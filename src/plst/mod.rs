@@ -1,31 +1,32 @@
-//! The data structure, free of Python. `docs/design.md` explains it.
+//! The data structures, free of Python. `docs/design.md` explains them.
+//!
+//! Each layout has a folder. What the layouts share is here, with `Builder` and `Index` over them.
 
-mod arena;
 mod bits;
-mod build;
+mod builder;
+mod documents;
+mod encoder;
+mod engine;
 mod error;
-mod explore;
-mod extract;
 mod file;
 mod index;
-mod locate;
 pub(crate) mod memory;
 pub(crate) mod parallel;
-mod pmatch;
-mod ranks;
+mod stored;
 mod strings;
 mod symbol;
+mod trie;
 mod vocabulary;
 mod watch;
 
-pub use arena::Census;
-pub use build::{Encoder, Extras, Options};
+pub use builder::{Builder, Layout};
+pub use engine::Figures;
 pub use error::{Error, Result};
-pub use explore::{Path, Reached, Repeat};
 pub use file::seal;
 pub use index::{Found, Index};
-pub use locate::Start;
+pub use stored::Extras;
 pub use strings::StringsBuilder;
-pub use symbol::{END, MAX_SYMBOLS, Symbol, Token, prev_encode, seen};
+pub use symbol::{END, MAX_SYMBOLS, Symbol, Token, check_length, prev_encode, seen};
+pub use trie::{Census, Options, Path, Reached, Repeat, Trie};
 pub use vocabulary::{Vocabulary, VocabularyBuilder};
 pub use watch::Watch;

@@ -1,9 +1,9 @@
 //! Lists of byte strings: one array of bytes, and where each string ends in it.
 
-use super::arena::Section;
 use super::bits::Packed;
 use super::error::Result;
 use super::file::Image;
+use super::file::Section;
 use super::memory::{Grow, prefetch};
 
 #[derive(Default)]

@@ -2,6 +2,8 @@
 
 use std::mem::replace;
 
+use super::error::{Error, Result};
+
 /// A symbol of a prev-encoded string. A parameter is the distance back to its last occurrence, or
 /// 0 where there is none. Constants and the sentinel are negative.
 pub type Symbol = i32;
@@ -9,9 +11,18 @@ pub type Symbol = i32;
 /// The sentinel that ends each document. It equals nothing, not even another sentinel.
 pub const END: Symbol = -1;
 
-/// The most symbols in one index, counting a sentinel for each document. It lets every position,
+/// The most symbols in a pattern or a trie, counting a sentinel for each document. It lets every position,
 /// depth and distance fit both `u32` and `Symbol`, which is why casts between them are exact.
 pub const MAX_SYMBOLS: usize = 2_147_000_000;
+
+/// Fails unless this many symbols and a sentinel are within `MAX_SYMBOLS`.
+pub fn check_length(symbols: usize) -> Result<()> {
+    if symbols >= MAX_SYMBOLS {
+        let what = "symbols, counting one for the end of each document";
+        return Err(Error::Limit { what, limit: MAX_SYMBOLS as u64 });
+    }
+    Ok(())
+}
 
 /// The paper's re-encoding: a distance that reaches past the `context` symbols in view reads as 0.
 #[inline(always)]

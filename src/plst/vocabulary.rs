@@ -3,10 +3,10 @@
 use hashbrown::HashTable;
 use xxhash_rust::xxh3::xxh3_64;
 
-use super::arena::Section;
 use super::bits::Packed;
 use super::error::{Error, Result};
 use super::file::Image;
+use super::file::Section;
 use super::memory::filled;
 use super::strings::{Strings, StringsBuilder};
 use super::symbol::{MAX_SYMBOLS, Token};

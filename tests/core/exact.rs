@@ -20,7 +20,7 @@ fn node_counts_are_those_of_the_definition() {
     let check = |documents: Vec<Vec<u8>>| {
         let expected = definition(&documents);
         for fold in [true, false] {
-            let census = build(&documents, fold, 1).census();
+            let census = census(&build(&documents, fold, 1));
             let branching = expected.type1 - census.symbols - census.documents;
             let groups = if fold { expected.groups } else { branching };
             let found = Definition {
@@ -54,7 +54,7 @@ fn answers_are_those_of_a_scan() {
             (documents.concat(), documents.iter().map(|d| tokens(d)).collect::<Vec<_>>());
         for (fold, short) in VARIANTS {
             let index = build(&documents, fold, short);
-            let (census, mut query) = (index.census(), Vec::new());
+            let (census, mut query) = (census(&index), Vec::new());
             for (seen, count) in hard.iter().zip([census.bad, census.cuts, census.several_signs]) {
                 seen.set(seen.get() + u32::from(count > 0));
             }

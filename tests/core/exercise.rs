@@ -1,11 +1,11 @@
 //! Every query, on an index that may be damaged. Any answer will do, if it comes and is bounded.
 
-use plst::{END, Index, Path, Reached, Result, Symbol, Token, Watch};
+use plst::{END, Index, Path, Reached, Result, Symbol, Token, Trie, Watch};
 
 /// Returns how many queries found the damage.
 pub fn exercise(index: &Index) -> usize {
     // A header can claim any size, and queries may take time and memory in proportion to it.
-    if index.len() + index.documents() > 100_000 {
+    if index.symbols() + index.documents().count() > 100_000 {
         return 0;
     }
     let watch = &mut Watch::silent();
@@ -18,8 +18,8 @@ pub fn exercise(index: &Index) -> usize {
         index.vocabulary().key(token).map(|key| index.vocabulary().get(key)).ok();
     }
     index.vocabulary().get(b"absent");
-    for number in 0..index.documents().min(5) {
-        std::hint::black_box((index.document(number), index.document_name(number)));
+    for number in 0..index.documents().count().min(5) {
+        std::hint::black_box((index.documents().range(number), index.document_name(number)));
     }
 
     let own =
@@ -30,33 +30,35 @@ pub fn exercise(index: &Index) -> usize {
     for pattern in &patterns {
         results.push(index.following(pattern.clone()).map(drop));
         results.push(index.search(pattern.clone()).and_then(|found| {
-            assert!(index.places(found, usize::MAX)?.len() <= index.len() + index.documents());
-            index.locate::<i64>(found, 3).map(drop)
+            assert!(
+                index.places(found, usize::MAX)?.len()
+                    <= index.symbols() + index.documents().count()
+            );
+            index.locate(found, 3).map(drop)
         }));
     }
     let query =
         plst::prev_encode(tokens.iter().chain(tokens.iter().rev()).take(400).copied().collect());
     results.push(index.matching_statistics(&query, watch).map(drop));
-    results.push(index.repeats(1, 2, watch).and_then(|repeats| {
-        repeats
-            .iter()
-            .take(20)
-            .try_for_each(|repeat| index.places(repeat.found(), usize::MAX).map(drop))
+    results.push(index.check(watch).map(drop));
+    results.push(index.trie(watch).and_then(|trie| {
+        let repeats = trie.repeats(1, 2, watch)?;
+        repeats.iter().take(20).try_for_each(|repeat| trie.places(repeat).map(drop))
     }));
-    results.push(walk(index));
+    results.push(index.trie(watch).and_then(walk));
     results.iter().filter(|result| result.is_err()).count()
 }
 
-fn walk(index: &Index) -> Result<()> {
+fn walk(trie: &Trie) -> Result<()> {
     let (mut path, mut stack) = (Path::default(), Vec::new());
-    let mut reached = Path::root(index)?;
+    let mut reached = Path::root(trie)?;
     for _ in 0..100 {
         if let Reached::Group { address, degree, .. } = reached {
             stack.extend((0..degree.min(10)).map(|number| (address, number, path.symbols.len())));
         }
         let Some((address, number, depth)) = stack.pop() else { break };
-        reached = path.descend(index, address, number, depth)?;
-        path.branches(index, 1, path.symbols.iter().take_while(|&&symbol| symbol != END).count())?;
+        reached = path.descend(trie, address, number, depth)?;
+        path.branches(trie, 1, path.symbols.iter().take_while(|&&symbol| symbol != END).count())?;
     }
     Ok(())
 }

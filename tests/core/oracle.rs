@@ -2,7 +2,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use plst::{Encoder, Extras, Index, Options, Symbol, Token, Watch, prev_encode};
+use plst::{Builder, Census, Extras, Index, Layout, Options, Symbol, Token, Watch, prev_encode};
 
 pub const PARAMETERS: &[u8] = b"stuvwxyz";
 
@@ -15,17 +15,21 @@ pub fn tokens(text: &[u8]) -> Vec<Token> {
 }
 
 pub fn build_tokens(documents: &[Vec<Token>], options: Options) -> Index {
-    let mut encoder = Encoder::default();
+    let mut builder = Builder::new(Layout::Trie(options));
     for document in documents {
-        encoder.push(document).unwrap();
-        encoder.end_document().unwrap();
+        builder.push(document).unwrap();
+        builder.end_document().unwrap();
     }
-    Index::build(encoder, Extras::default(), options, &mut Watch::silent()).unwrap()
+    builder.finish(Extras::default(), &mut Watch::silent()).unwrap()
 }
 
 pub fn build(documents: &[Vec<u8>], fold: bool, short: u32) -> Index {
     let documents: Vec<_> = documents.iter().map(|document| tokens(document)).collect();
     build_tokens(&documents, Options { fold, short, threads: 1 })
+}
+
+pub fn census(index: &Index) -> Census {
+    index.trie(&mut Watch::silent()).unwrap().census()
 }
 
 /// Prev-encoding, by looking back.
@@ -49,7 +53,7 @@ pub fn pmatch(a: &[Token], b: &[Token]) -> bool {
 }
 
 /// The (document, start) of every occurrence of a pattern that is not empty.
-pub fn scan(documents: &[Vec<Token>], pattern: &[Token]) -> Vec<(u32, u32)> {
+pub fn scan(documents: &[Vec<Token>], pattern: &[Token]) -> Vec<(usize, usize)> {
     let mut places = Vec::new();
     for (number, document) in (0..).zip(documents) {
         let windows = (0..).zip(document.windows(pattern.len()));

@@ -20,7 +20,7 @@ from plst._files.inputs import STDIN, Input, UnreadableError, located
 from plst._files.origin import Origin, index_files, origin_of
 from plst._files.places import Hit, Place, Placer, in_terms_of
 from plst._files.source_files import READ_ERRORS
-from plst._index import Index
+from plst._opened import Opened
 from plst._reports.places import place_json
 
 #: The most characters of a match that are shown.
@@ -88,7 +88,9 @@ def find(
             for ix, origin in indexes
         )
         if count:
-            total = sum(ix.count(p) for ix, o, given in searches for p in _converted(ix, o, given))
+            total = sum(
+                ix.core.count(p) for ix, o, given in searches for p in _converted(ix, o, given)
+            )
             return report.exit_code(report.print_count(total, form == "json"))
         found = _places(searches, Placer(report, spooled))
         if form == "json":
@@ -112,14 +114,14 @@ def _patterns(text: str, file: str | None, mode: Mode | None) -> list[str]:
     return list(dict.fromkeys(patterns))
 
 
-def _converted(index: Index, origin: Origin | None, patterns: list[str]) -> list[Any]:
+def _converted(index: Opened, origin: Origin | None, patterns: list[str]) -> list[Any]:
     converted = [in_terms_of(index, origin, pattern) for pattern in patterns]
     if not all(converted):
         raise ValueError("the pattern is nothing but space, which this way of reading leaves out")
     return converted
 
 
-def _saved(path: str, mode: Mode | None) -> Iterator[tuple[Index, Origin | None]]:
+def _saved(path: str, mode: Mode | None) -> Iterator[tuple[Opened, Origin | None]]:
     for index in options.open_indexes(path):
         origin = origin_of(index)
         if origin and origin.mode == "code":
@@ -131,7 +133,7 @@ def _saved(path: str, mode: Mode | None) -> Iterator[tuple[Index, Origin | None]
 
 def _built(
     inputs: list[Input], reader: Reader, declaration: options.Declaration
-) -> Iterator[tuple[Index, Origin | None]]:
+) -> Iterator[tuple[Opened, Origin | None]]:
     """One index of the FASTA files, and one of the others."""
     of = partial(mode_of, mode=reader.mode)
     declaration.alphabet(reader.mode or "text")
@@ -160,14 +162,14 @@ Found = tuple[Place, str, bool]
 
 
 def _places(
-    searches: Iterable[tuple[Index, Origin | None, list[str]]], placer: Placer
+    searches: Iterable[tuple[Opened, Origin | None, list[str]]], placer: Placer
 ) -> Iterator[Found]:
     """Each place, its pattern, and whether it is in FASTA."""
     for index, origin, patterns in searches:
         hits = [
             Hit(document, start, len(pattern), number)
             for number, pattern in enumerate(_converted(index, origin, patterns))
-            for document, start in index._core.places(pattern, None)
+            for document, start in index.core.places(pattern, None)
         ]
         for place in placer.places(index, origin, sorted(hits)):
             yield place, patterns[place.pattern], bool(origin and origin.mode == "fasta")

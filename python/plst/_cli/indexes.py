@@ -6,10 +6,8 @@ import errno
 import json
 import os
 import re
-import sys
 from collections.abc import Sequence
 from dataclasses import fields
-from typing import TYPE_CHECKING
 
 import click
 
@@ -17,13 +15,10 @@ from plst._cli import options
 from plst._cli.terminal import Report, bar, counted, safe, say
 from plst._files.documents import Mode, Reader
 from plst._files.origin import Origin, index_files, one_mode, origin_of
-from plst._index import Index
+from plst._opened import Opened
 from plst._results import Stats
 from plst._shards import SHARD_SIZE, building
 from plst._shards.manifest import Manifest
-
-if TYPE_CHECKING:
-    pass
 
 
 def _size(_: click.Context, __: click.Parameter, text: str | None) -> int | None:
@@ -128,7 +123,7 @@ def _total(path: str, verify: bool = True) -> dict[str, int]:
         paths = [os.path.join(path, shard.file) for shard in Manifest.read(path).shards]
     else:
         paths = [path]
-    every = [Index.load(file, verify).stats() for file in paths]
+    every = [Opened.load(file, verify).stats for file in paths]
     total = {field.name: sum(getattr(one, field.name) for one in every) for field in fields(Stats)}
     return total | ({"shards": len(every)} if os.path.isdir(path) else {})
 
@@ -160,9 +155,8 @@ def verify(file: str) -> None:
     step = 1 << 20
     for one in options.open_indexes(file):
         origin_of(one)
-        # This reads every group.
-        one.repeats(sys.maxsize)
-        for start in range(0, len(one), step):
-            bar.show("Verifying", start, len(one))
-            one._core.extract(start, start + step)
+        one.saved.check()
+        for start in range(0, one.stats.symbols, step):
+            bar.show("Verifying", start, one.stats.symbols)
+            one.core.extract(start, start + step)
     say(f"{safe(file)}: ok")

@@ -18,7 +18,7 @@ from plst._files.decoding import clean, text_chunks
 from plst._files.documents import Mode
 from plst._files.inputs import STDIN, Input, find_inputs, located
 from plst._files.source_files import READ_ERRORS
-from plst._index import Index
+from plst._opened import Opened
 
 F = TypeVar("F", bound=Callable[..., Any])
 
@@ -161,10 +161,11 @@ def split_arguments(
     return first and as_text(first, f"the {name.lower()}"), paths
 
 
-def open_indexes(path: str) -> list[Index]:
+def open_indexes(path: str) -> list[Opened]:
     """An index file, or the shards in a folder."""
     if not os.path.isdir(path):
-        return [Index.load(path)]
-    from plst._shards import Shards
+        return [Opened.load(path)]
+    from plst._shards import manifest, workers
 
-    return Shards(path)._indexes
+    folder = os.path.abspath(path)
+    return workers.open_all(folder, manifest.Manifest.read(folder))

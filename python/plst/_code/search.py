@@ -13,7 +13,7 @@ from plst._files.documents import Reader, ReadFile
 from plst._files.inputs import Input, ListLog, Log, UnreadableError, find_inputs
 from plst._files.origin import CHANGED, Origin, origin_of
 from plst._files.source_files import SourceFile, batches
-from plst._index import Index
+from plst._opened import Opened
 from plst._plst import unchanged
 
 GONE = "it is gone since the index was built"
@@ -56,20 +56,20 @@ def scan(snippet: Snippet, files: Iterable[list[SourceFile]]) -> Iterator[Occurr
     snippet.check_had_tokens()
 
 
-def code_origin(index: Index) -> Origin:
+def code_origin(index: Opened) -> Origin:
     origin = origin_of(index)
     if origin is None or origin.mode != "code":
         raise ValueError("this is not an index of code; build one with plst index --as code")
     return origin
 
 
-def search(snippet: Snippet, indexes: Sequence[Index], log: Log) -> Iterator[Occurrence]:
+def search(snippet: Snippet, indexes: Sequence[Opened], log: Log) -> Iterator[Occurrence]:
     """The index picks the files, and they are read and scanned, so no line shown is out of date."""
     origins, known = [code_origin(index) for index in indexes], set[str]()
     for index, origin in zip(indexes, origins, strict=True):
         files = dict(zip(origin.paths([f.path for f in origin.files]), origin.files, strict=True))
         known.update(files)
-        picked = _pick(snippet, Index._of(index._saved, ["str", "bytes"]), origin.files)
+        picked = _pick(snippet, Opened(index.saved, ["str", "bytes"]), origin.files)
         same = unchanged([(path, file.stamp.size, file.stamp.crc) for path, file in files.items()])
         # Reading a file that is not the same tells what has become of it.
         wanted = [path for number, path in enumerate(files) if number in picked or not same[number]]
@@ -91,12 +91,12 @@ def _read_again(files: dict[str, ReadFile], origin: Origin, log: Log) -> Iterato
         log.skip(file, error if isinstance(error, OSError) else UnreadableError(CHANGED))
 
 
-def _pick(snippet: Snippet, index: Index, files: list[ReadFile]) -> set[int]:
+def _pick(snippet: Snippet, index: Opened, files: list[ReadFile]) -> set[int]:
     picked: set[int] = set()
     for language in {file.language for file in files if file.language}:
         code, start, length = snippet.lexed(language)
         if length:
-            places = index._core.places(code.symbols()[start : start + length], None)
+            places = index.core.places(code.symbols()[start : start + length], None)
             picked.update(number for number, _ in places if files[number].language == language)
     return picked
 

@@ -12,7 +12,7 @@ from plst._build import Progress, build
 from plst._files.documents import Mode, Reader, ReadFile, mode_of
 from plst._files.inputs import Input
 from plst._files.raw import Stamp
-from plst._index import Index
+from plst._opened import Opened
 from plst._plst import FormatError
 from plst._texts import Source, source
 
@@ -43,9 +43,9 @@ class Origin:
         return saved if here_count > there_count else there
 
 
-def origin_of(index: Index) -> Origin | None:
+def origin_of(index: Opened) -> Origin | None:
     """`None` for an index that was not made from files."""
-    if (saved := index._metadata.origin) is None:
+    if (saved := index.metadata.origin) is None:
         return None
     try:
         files = [
@@ -80,7 +80,7 @@ def index_files(
     origin: Origin,
     alphabet: Alphabet,
     progress: Progress | None = None,
-) -> Index:
+) -> Opened:
     """`origin` has all but the files, which are those that `reader` gets to read."""
     saved: dict[str, Any] = {"mode": origin.mode}
     if origin.mode in READ_AGAIN:
@@ -103,4 +103,4 @@ def index_files(
         ]
 
     alphabet = NAMES if origin.mode == "code" else alphabet
-    return Index._of(build(documents(), alphabet, progress=progress, origin=saved, partial=True))
+    return Opened(build(documents(), alphabet, progress=progress, origin=saved, partial=True))

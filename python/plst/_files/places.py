@@ -16,7 +16,7 @@ from plst._files.inputs import Input, ListLog, Log, UnreadableError
 from plst._files.origin import CHANGED, Origin
 from plst._files.raw import Stamp
 from plst._files.source_files import READ_ERRORS
-from plst._index import Index
+from plst._opened import Opened
 
 #: Matches within this many symbols of one another are extracted together.
 NEAR = 1 << 16
@@ -41,13 +41,13 @@ class Place(NamedTuple):
     text: str
 
 
-def in_terms_of(index: Index, origin: Origin | None, pattern: str) -> Any:  # noqa: ANN401
+def in_terms_of(index: Opened, origin: Origin | None, pattern: str) -> Any:  # noqa: ANN401
     """A pattern from the command line, as this index takes it."""
     if origin is not None:
         if origin.mode == "fasta":
             return fasta.as_sequence(pattern)
         return words.WORD.findall(clean(pattern)) if origin.mode == "words" else clean(pattern)
-    kind, types = index._metadata.kind, index._metadata.types
+    kind, types = index.metadata.kind, index.metadata.types
     if kind in ("str", "bytes", None):
         return os.fsencode(pattern) if kind == "bytes" else pattern
     if types == ["int"]:
@@ -66,7 +66,7 @@ class Placer:
         self._records: Counter[str] = Counter()
         self._documents = 0
 
-    def places(self, index: Index, origin: Origin | None, hits: Sequence[Hit]) -> Iterator[Place]:
+    def places(self, index: Opened, origin: Origin | None, hits: Sequence[Hit]) -> Iterator[Place]:
         """`hits` are in order."""
         if origin and origin.mode == "fasta":
             yield from self._in_records(index, origin, hits)
@@ -75,9 +75,9 @@ class Placer:
                 yield from self._in_words(origin, number, list(some))
         else:
             yield from self._in_text(index, hits)
-        self._documents += index.stats().documents
+        self._documents += index.stats.documents
 
-    def _in_records(self, index: Index, origin: Origin, hits: Sequence[Hit]) -> Iterator[Place]:
+    def _in_records(self, index: Opened, origin: Origin, hits: Sequence[Hit]) -> Iterator[Place]:
         """A record counts as one line, so that wrapping changes nothing."""
         ends, files, end = [], [], 0
         for file in origin.files:
@@ -87,7 +87,7 @@ class Placer:
             ends.append(end := end + file.documents)
         for document, start, length, pattern in hits:
             path, shift = files[bisect_left(ends, document + 1)]
-            line, name = document + shift + 1, index._core.name(document) or ""
+            line, name = document + shift + 1, index.core.name(document) or ""
             yield Place(path, line, start + 1, line, start + length + 1, pattern, name)
 
     def _in_words(self, origin: Origin, number: int, hits: list[Hit]) -> Iterator[Place]:
@@ -109,11 +109,11 @@ class Placer:
             end = (last.line, last.column + len(last.text))
             yield Place(file.path, first.line, first.column, *end, hit.pattern, text)
 
-    def _in_text(self, index: Index, hits: Sequence[Hit]) -> Iterator[Place]:
+    def _in_text(self, index: Opened, hits: Sequence[Hit]) -> Iterator[Place]:
         """The index itself has the line ends and the text, so the files need not exist."""
         if not hits:
             return
-        offsets = [index._offset(hit.document, hit.start) for hit in hits]
+        offsets = [index.offset(hit.document, hit.start) for hit in hits]
         newlines = _newlines(index, max(offsets) + max(hit.length for hit in hits))
         window, window_start = index.extract(0, 0), 0
         for hit, at in zip(hits, offsets, strict=True):
@@ -125,7 +125,7 @@ class Placer:
                 _position(newlines, first, at - hit.start, offset)
                 for offset in (at, at + hit.length - 1)
             )
-            path = index._core.name(hit.document) or f"document {self._documents + hit.document}"
+            path = index.core.name(hit.document) or f"document {self._documents + hit.document}"
             text = _shown(window[at - window_start : at - window_start + hit.length])
             yield Place(path, line, column, end_line, last + 1, hit.pattern, text)
 
@@ -142,15 +142,15 @@ def _shown(symbols: Any) -> str:  # noqa: ANN401
     return " ".join(os.fsdecode(s) if isinstance(s, bytes) else str(s) for s in symbols)
 
 
-def _newlines(index: Index, stop: int) -> Any:  # noqa: ANN401
+def _newlines(index: Opened, stop: int) -> Any:  # noqa: ANN401
     """The offsets of the line ends, those before `stop` at least."""
-    if index._metadata.kind not in ("str", "bytes"):
+    if index.metadata.kind not in ("str", "bytes"):
         return []
-    newline = "\n" if index._metadata.kind == "str" else b"\n"
-    if not index._core.is_parameter(newline):
-        if index.count(newline) < 500_000:
-            return index.find(newline)
-        (many := index.locate(newline)).sort()
+    newline = "\n" if index.metadata.kind == "str" else b"\n"
+    if not index.core.is_parameter(newline):
+        if index.core.count(newline) < 500_000:
+            return index.core.find(newline, None)
+        (many := index.core.locate(newline)).sort()
         return many
     offsets = []
     for start in range(0, stop, 1 << 20):

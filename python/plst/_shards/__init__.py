@@ -12,8 +12,7 @@ from plst._alphabet import Alphabet, Symbols, declared
 from plst._build import Name, named
 from plst._files.documents import Mode, Reader
 from plst._files.inputs import Log, Paths
-from plst._index import Index, checked_limit
-from plst._plst import FormatError
+from plst._index import Index, as_index, checked_limit
 from plst._public import public
 from plst._results import Match
 from plst._shards import plan, workers
@@ -126,13 +125,7 @@ class Shards:
 
     @cached_property
     def _indexes(self) -> list[Index]:
-        indexes, types = [], self._manifest.types
-        for shard in self._manifest.shards:
-            path = os.path.join(self._folder, shard.file)
-            indexes.append(index := workers.verified(path, types))
-            if (index.stats().documents, len(index)) != (shard.documents, shard.symbols):
-                raise FormatError(f"{path}: the shard is not the one that the manifest lists")
-        return indexes
+        return list(map(as_index, workers.open_all(self._folder, self._manifest)))
 
     def _handles(self) -> list[Index] | list[tuple[str, list[str]]]:
         """Each shard, or for a worker what it needs to open it."""

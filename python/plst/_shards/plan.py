@@ -15,7 +15,7 @@ from plst._files.documents import Reader
 from plst._files.inputs import Input, ListLog
 from plst._files.origin import Origin, index_files, origin_of
 from plst._files.raw import BLOCK, is_gzip
-from plst._index import Index
+from plst._opened import Opened
 from plst._texts import Source
 
 T = TypeVar("T")
@@ -53,10 +53,10 @@ class FileJob:
     def _reader(self, log: ListLog) -> Reader:
         return Reader(self.origin.mode, self.origin.encoding, self.origin.language, log)
 
-    def build(self, alphabet: Alphabet, log: ListLog) -> Index:
+    def build(self, alphabet: Alphabet, log: ListLog) -> Opened:
         return index_files(self.inputs, self._reader(log), self.origin, alphabet)
 
-    def is_done(self, index: Index, log: ListLog) -> bool:
+    def is_done(self, index: Opened, log: ListLog) -> bool:
         """Whether the files that an earlier run skipped must still be skipped. They are logged."""
         origin = origin_of(index)
         held = {file.path for file in origin.files} if origin else set()
@@ -71,11 +71,11 @@ class TextJob:
     name: str
     documents: list[tuple[Source, str | None]]
 
-    def build(self, alphabet: Alphabet, log: ListLog) -> Index:
-        return Index._of(build(self.documents, alphabet, partial=True))
+    def build(self, alphabet: Alphabet, log: ListLog) -> Opened:
+        return Opened(build(self.documents, alphabet, partial=True))
 
-    def is_done(self, index: Index, log: ListLog) -> bool:
-        return index.stats().documents == len(self.documents)
+    def is_done(self, index: Opened, log: ListLog) -> bool:
+        return index.stats.documents == len(self.documents)
 
 
 def _grouped(sized: Iterable[tuple[T, int]], most: int) -> Iterator[list[T]]:

@@ -6,15 +6,16 @@ import contextlib
 import os
 from collections import deque
 from collections.abc import Callable, Generator, Iterable, Iterator
-from functools import lru_cache
+from functools import cache, lru_cache
 from itertools import chain, islice
 from typing import TYPE_CHECKING, Any, TypeVar
 
 from plst._alphabet import Alphabet
 from plst._files.inputs import ListLog
-from plst._index import Index
+from plst._index import Index, as_opened
+from plst._opened import Opened
 from plst._plst import FormatError
-from plst._shards.manifest import Shard
+from plst._shards.manifest import Manifest, Shard
 from plst._shards.plan import FileJob, TextJob
 from plst._texts import Symbol, Text
 
@@ -85,47 +86,55 @@ def build_all(
 def build_shard(folder: str, job: FileJob | TextJob, alphabet: Alphabet) -> tuple[Shard, ListLog]:
     path, log = os.path.join(folder, job.name), ListLog()
     try:
-        index = Index.load(path)
+        index = Opened.load(path)
     except (FileNotFoundError, FormatError):
         index = None
     if index is None or not job.is_done(index, log):
         log = ListLog()
         index = job.build(alphabet, log)
         index.save(path)
-    stats, metadata = index.stats(), index._metadata
+    stats, metadata = index.stats, index.metadata
     return Shard(job.name, stats.documents, stats.symbols, metadata.kind, metadata.types), log
 
 
-def verified(path: str, types: list[str]) -> Index:
-    return Index._of(Index.load(path)._saved, types)
+def open_all(folder: str, manifest: Manifest) -> list[Opened]:
+    """Verify and map each shard."""
+    indexes, types = [], manifest.types
+    for shard in manifest.shards:
+        path = os.path.join(folder, shard.file)
+        indexes.append(index := Opened.load(path, types=types))
+        if (index.stats.documents, index.stats.symbols) != (shard.documents, shard.symbols):
+            raise FormatError(f"{path}: the shard is not the one that the manifest lists")
+    return indexes
 
 
 @lru_cache(maxsize=4096)
-def _mapped(path: str, types: tuple[str, ...], identity: tuple[int, int]) -> Index:
-    return verified(path, list(types))
+def _mapped(path: str, types: tuple[str, ...], identity: tuple[int, int]) -> Opened:
+    return Opened.load(path, types=list(types))
 
 
 def count(shard: Index | tuple[str, list[str]], pattern: Text) -> int:
-    return _index(shard).count(pattern)
+    return _index(shard).core.count(pattern)
 
 
 def places(
     shard: Index | tuple[str, list[str]], pattern: Text, limit: int | None
 ) -> list[tuple[int, str | None, int]]:
-    return [(m.document, m.name, m.start) for m in _index(shard).matches(pattern, limit)]
+    core = _index(shard).core
+    name = cache(core.name)
+    return [(document, name(document), start) for document, start in core.places(pattern, limit)]
 
 
 def renaming(
     shard: Index | tuple[str, list[str]], pattern: Text, document: int, start: int
 ) -> dict[Symbol, Symbol]:
-    index = _index(shard)
-    return index._core.renaming(pattern, index._offset(document, start))
+    return _index(shard).renaming(pattern, document, start)
 
 
-def _index(shard: Index | tuple[str, list[str]]) -> Index:
+def _index(shard: Index | tuple[str, list[str]]) -> Opened:
     """A worker verifies and maps each shard once."""
     if isinstance(shard, Index):
-        return shard
+        return as_opened(shard)
     path, types = shard
     status = os.stat(path)
     return _mapped(path, tuple(types), (status.st_ino, status.st_ctime_ns))

@@ -5,15 +5,16 @@ use std::ops::Range;
 use hashbrown::HashTable;
 use xxhash_rust::xxh3::xxh3_64;
 
-use super::encoder::{Encoder, STRETCH};
+use super::input::{Input, STRETCH};
 use super::text::{Cell, Text};
-use crate::plst::arena::{Arena, Section};
+use crate::plst::engine::Growing;
 use crate::plst::error::Result;
-use crate::plst::extract::block_number;
 use crate::plst::file::Image;
 use crate::plst::memory::{Grow, collected, filled};
 use crate::plst::parallel::map_chunks;
-use crate::plst::ranks::Ranks;
+use crate::plst::trie::arena::{Arena, Section};
+use crate::plst::trie::extract::block_number;
+use crate::plst::trie::ranks::Ranks;
 use crate::plst::watch::Watch;
 
 /// Blocks are as short as can be while there are far fewer of them than steps.
@@ -22,8 +23,8 @@ pub fn block_length(symbols: usize, steps: u64) -> usize {
 }
 
 /// Each block's number and place in the encoded text.
-fn blocks(encoder: &Encoder, length: usize) -> impl Iterator<Item = (usize, Range<usize>)> {
-    encoder.documents().enumerate().flat_map(move |(document, range)| {
+fn blocks(input: &Input, length: usize) -> impl Iterator<Item = (usize, Range<usize>)> {
+    input.documents().enumerate().flat_map(move |(document, range)| {
         range.clone().step_by(length).map(move |start| {
             let number =
                 block_number(document, range.start - document, start - range.start, length);
@@ -32,24 +33,24 @@ fn blocks(encoder: &Encoder, length: usize) -> impl Iterator<Item = (usize, Rang
     })
 }
 
-fn slots(encoder: &Encoder, length: usize) -> usize {
-    encoder.symbols() / length + encoder.ends.len()
+fn slots(input: &Input, length: usize) -> usize {
+    input.symbols() / length + input.ends.len()
 }
 
 /// For each block, the rank of a leaf whose path starts with it.
 pub fn ranks<C: Cell>(
-    encoder: &Encoder,
+    input: &Input,
     text: Text<C>,
     length: usize,
     arena: &Arena,
     threads: usize,
     watch: &mut Watch,
 ) -> Result<Vec<u32>> {
-    let (mut found, ranks) = (filled(0, slots(encoder, length))?, Ranks::default());
+    let (mut found, ranks) = (filled(0, slots(input, length))?, Ranks::default());
     let narrow = |(number, block): (usize, Range<usize>)| {
         [number, block.start, block.len()].map(|n| n as u32)
     };
-    let blocks = collected(blocks(encoder, length).map(narrow))?;
+    let blocks = collected(blocks(input, length).map(narrow))?;
     let rank = |&[_, start, len]: &[u32; 3]| {
         ranks.of(arena, len as usize, |at| text.get(start as usize + at))
     };
@@ -68,22 +69,22 @@ pub fn ranks<C: Cell>(
 
 /// Writes each block's parameters in order of first occurrence. Equal lists are stored once.
 pub fn write_names(
-    encoder: &Encoder,
+    input: &Input,
     length: usize,
     image: &mut Image,
     watch: &mut Watch,
 ) -> Result<()> {
-    let Some(&highest) = encoder.names.iter().max() else { return Ok(()) };
-    let (mut names, mut starts) = (Vec::new(), filled(0, slots(encoder, length))?);
+    let Some(&highest) = input.names.iter().max() else { return Ok(()) };
+    let (mut names, mut starts) = (Vec::new(), filled(0, slots(input, length))?);
     let mut last_block = filled(usize::MAX, highest as usize + 1)?;
     let mut known: HashTable<(u64, u32)> = HashTable::new();
     let mut stretch = 0;
-    for (number, block) in blocks(encoder, length) {
+    for (number, block) in blocks(input, length) {
         watch.tick(block.start)?;
-        let (from, start) = (encoder.stretches[stretch] as usize, names.len());
+        let (from, start) = (input.stretches[stretch] as usize, names.len());
         stretch += block.len().div_ceil(STRETCH);
-        let to = encoder.stretches.get(stretch).map_or(encoder.names.len(), |&to| to as usize);
-        for &name in &encoder.names[from..to] {
+        let to = input.stretches.get(stretch).map_or(input.names.len(), |&to| to as usize);
+        for &name in &input.names[from..to] {
             if std::mem::replace(&mut last_block[name as usize], number) != number {
                 names.try_push(name)?;
             }

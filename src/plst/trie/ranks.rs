@@ -5,10 +5,10 @@ use std::collections::HashMap;
 use std::sync::{Arc, Mutex, PoisonError};
 
 use super::arena::{Arena, BROKEN, Node, ROOT, Target};
-use super::error::Result;
-use super::memory::{collected, filled};
 use super::pmatch::Speller;
-use super::symbol::{Symbol, seen};
+use crate::plst::error::Result;
+use crate::plst::memory::{collected, filled};
+use crate::plst::symbol::{Symbol, seen};
 
 /// Groups of up to this many edges are summed anew each time.
 const NARROW: u64 = 16;

@@ -1,10 +1,10 @@
 //! Reads a label from left to right, without knowing beforehand how much of it is wanted.
 
-use crate::plst::arena::{Arena, Edge};
 use crate::plst::error::Result;
 use crate::plst::memory::Grow;
-use crate::plst::pmatch::Speller;
 use crate::plst::symbol::Symbol;
+use crate::plst::trie::arena::{Arena, Edge};
+use crate::plst::trie::pmatch::Speller;
 
 /// Decodes twice as much each time, so it seeks within one label only a logarithmic number of times.
 pub struct Window<'a> {

@@ -1,13 +1,13 @@
 //! From tokens to a packed index.
 //!
-//! `encoder` makes the encoded `text`. Phase 1, `online`, builds the `graph` from it. Phase 2 is
+//! `input` makes the encoded `text`. Phase 1, `online`, builds the `graph` from it. Phase 2 is
 //! `survey`, `steps`, `fast_links`, `pack_runs` and `pack_groups`, in that order. Then `blocks`
 //! samples the result.
 
 mod blocks;
-mod encoder;
 mod fast_links;
 mod graph;
+mod input;
 mod kept;
 mod labels;
 mod online;
@@ -18,16 +18,16 @@ mod steps;
 mod survey;
 mod text;
 
-pub use encoder::Encoder;
+pub(crate) use input::Input;
 
 use super::arena::{Census, Coding, Section};
-use super::error::Result;
-use super::file::Image;
-use super::index::Index;
-use super::parallel::{default_threads, map_chunks};
-use super::strings::StringsBuilder;
-use super::vocabulary::VocabularyBuilder;
-use super::watch::Watch;
+use super::{Header, Trie};
+use crate::plst::engine::Growing;
+use crate::plst::error::Result;
+use crate::plst::file::{Image, TRIE};
+use crate::plst::parallel::{default_threads, map_chunks};
+use crate::plst::stored::{Extras, Stored};
+use crate::plst::watch::Watch;
 use graph::Graph;
 use kept::Marks;
 use labels::{EdgeNumbers, Labels};
@@ -54,80 +54,62 @@ impl Default for Options {
     }
 }
 
-/// What an index stores beside the trie.
-#[derive(Default)]
-pub struct Extras {
-    pub vocabulary: VocabularyBuilder,
-    pub document_names: StringsBuilder,
-    /// Bytes that belong to the caller.
-    pub metadata: Vec<u8>,
-}
-
-impl Index {
-    /// Indexes the documents that `encoder` has ended.
-    pub fn build(
-        encoder: Encoder,
-        extras: Extras,
-        options: Options,
-        watch: &mut Watch,
-    ) -> Result<Index> {
-        let mut image = Image::new()?;
-        match encoder.text.cell_size() {
-            1 => write_trie::<i8>(&encoder, options, &mut image, watch)?,
-            2 => write_trie::<i16>(&encoder, options, &mut image, watch)?,
-            _ => write_trie::<i32>(&encoder, options, &mut image, watch)?,
-        }
-        drop(encoder);
-        extras.vocabulary.write(&mut image, watch)?;
-        extras.document_names.write(&mut image, Section::DOCUMENT_NAMES)?;
-        image.bytes(Section::Metadata, &extras.metadata)?;
-        let census = image.header.census;
-        let mut index = Index::from_bytes(image.finish()?, false)?;
-        index.header.census = census;
-        Ok(index)
+impl Input {
+    /// Indexes the documents that were ended.
+    pub fn build(self, extras: Extras, watch: &mut Watch) -> Result<Trie> {
+        let mut image = Image::new(&TRIE)?;
+        let header = match self.text.cell_size() {
+            1 => write_trie::<i8>(&self, &mut image, watch)?,
+            2 => write_trie::<i16>(&self, &mut image, watch)?,
+            _ => write_trie::<i32>(&self, &mut image, watch)?,
+        };
+        drop(self);
+        image.header.figures = header.figures();
+        Ok(Trie { header, ..Trie::open(Stored::finish(image, extras, watch)?)? })
     }
 }
 
-fn write_trie<C: Cell>(
-    encoder: &Encoder,
-    options: Options,
-    image: &mut Image,
-    watch: &mut Watch,
-) -> Result<()> {
-    let text = encoder.text.view::<C>();
+fn write_trie<C: Cell>(input: &Input, image: &mut Image, watch: &mut Watch) -> Result<Header> {
+    let (text, options, mut header) = (input.text.view::<C>(), input.options, Header::default());
     watch.stage(0.55, text.len());
     let mut online = Online::new(text, options.fold)?;
-    for document in encoder.documents() {
+    for document in input.documents() {
         online.add_document(document, watch)?;
     }
-    image.header.census.cuts = online.cuts;
-    write_arena(encoder, text, online.graph, options, image, watch)?;
+    header.census.cuts = online.cuts;
+    write_arena(input, text, online.graph, &mut header, image, watch)?;
 
     watch.stage(1.0, text.len());
-    let length = blocks::block_length(encoder.symbols(), image.header.census.steps);
-    let ranks = blocks::ranks(encoder, text, length, &image.arena(), options.threads, watch)?;
-    image.header.block = length;
+    let length = blocks::block_length(input.symbols(), header.census.steps);
+    let arena = header.arena(&image.header, image.written());
+    let ranks = blocks::ranks(input, text, length, &arena, options.threads, watch)?;
+    header.block = length;
     image.integers(Section::BlockRanks, ranks.iter().map(|&rank| rank.into()))?;
-    blocks::write_names(encoder, length, image, watch)?;
-    let ends = encoder.ends.iter().enumerate();
-    image.integers(Section::DocumentEnds, ends.map(|(number, &end)| u64::from(end) - number as u64))
+    blocks::write_names(input, length, image, watch)?;
+    let ends = input.ends.iter().enumerate();
+    image.integers(
+        Section::DocumentEnds,
+        ends.map(|(number, &end)| u64::from(end) - number as u64),
+    )?;
+    Ok(header)
 }
 
 /// Phase 2.
 fn write_arena<C: Cell>(
-    encoder: &Encoder,
+    input: &Input,
     text: Text<C>,
     mut graph: Graph,
-    Options { short, threads, .. }: Options,
+    header: &mut Header,
     image: &mut Image,
     watch: &mut Watch,
 ) -> Result<()> {
+    let Options { short, threads, .. } = input.options;
     watch.stage(0.62, 1);
     let order = DepthOrder::new(&graph, watch)?;
     let mut signs = None;
-    if encoder.has_parameters() {
+    if input.has_parameters() {
         order.settle_links(&mut graph, text, watch)?;
-        signs = Some(SignFinder::new(text, encoder.max_distance, short, graph.len(), watch)?);
+        signs = Some(SignFinder::new(text, input.max_distance, short, graph.len(), watch)?);
     }
     let (layout, anchors) = (order.layout(&graph, watch)?, order.anchors(&graph, short, watch)?);
     drop(order);
@@ -137,7 +119,7 @@ fn write_arena<C: Cell>(
     let splitter =
         Splitter { graph, text, numbers, anchors: &anchors, signs, marks: &marks, short };
     let mut labels = Labels::default();
-    let census: &mut Census = &mut image.header.census;
+    let census: &mut Census = &mut header.census;
     let split = |groups| splitter.split(groups);
     map_chunks(threads, graph.len(), 2048, split, |groups, (more, counted)| {
         census.add(&counted);
@@ -150,20 +132,20 @@ fn write_arena<C: Cell>(
     watch.stage(0.84, labels.pieces.len());
     fast_links::resolve(&mut labels, &marks, watch)?;
     let kept = marks.finish()?;
-    census.symbols = encoder.symbols() as u64;
-    census.documents = encoder.ends.len() as u64;
+    census.symbols = input.symbols() as u64;
+    census.documents = input.ends.len() as u64;
     census.type1 += text.len() as u64;
     census.several_signs = labels.notes.iter().filter(|note| note.signs.len() > 1).count() as u64;
     census.kept_symbols = kept.len() as u64;
 
-    let highest = encoder.has_parameters().then_some(encoder.max_distance);
-    let mut coding = Coding::new(encoder.lowest, highest, encoder.symbols());
+    let highest = input.has_parameters().then_some(input.max_distance);
+    let mut coding = Coding::new(input.lowest, highest, input.symbols());
     kept.write(text, &mut coding, image, watch)?;
     let runs = &pack_runs::pack(&labels, &kept, &mut coding, image, watch)?;
     let labels = &labels.into_edges();
-    let (layout, kept, sentinels) = (&layout, &kept, Sentinels::new(&encoder.ends)?);
+    let (layout, kept, sentinels) = (&layout, &kept, Sentinels::new(&input.ends)?);
     let packer = GroupPacker { graph, numbers, layout, labels, runs, kept, sentinels, short };
     packer.pack(&mut coding, threads, image, watch)?;
-    image.header.coding = coding;
+    header.coding = coding;
     Ok(())
 }

@@ -10,12 +10,15 @@ mod window;
 
 use std::sync::OnceLock;
 
+pub(super) use following::following;
+pub(super) use matching::matching_statistics;
 pub use path::{Path, Reached};
 pub use repeats::Repeat;
 
-use super::error::Result;
-use super::index::Index;
-use super::watch::Watch;
+use super::Trie;
+use crate::plst::error::Result;
+use crate::plst::memory::made_once;
+use crate::plst::watch::Watch;
 use atlas::Atlas;
 
 #[derive(Default)]
@@ -24,15 +27,7 @@ pub(crate) struct Tables {
     links: OnceLock<Vec<u32>>,
 }
 
-/// Threads that come at once each make the table, so that none waits where it cannot be stopped.
-fn made_once<T>(cell: &OnceLock<T>, make: impl FnOnce() -> Result<T>) -> Result<&T> {
-    match cell.get() {
-        Some(table) => Ok(table),
-        None => make().map(|table| cell.get_or_init(|| table)),
-    }
-}
-
-impl Index {
+impl Trie {
     fn atlas(&self, watch: &mut Watch) -> Result<&Atlas> {
         made_once(&self.tables.atlas, || Atlas::new(&self.arena(), watch))
     }

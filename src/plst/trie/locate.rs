@@ -7,11 +7,11 @@
 use std::sync::Mutex;
 
 use super::arena::{Arena, BROKEN, Target};
-use super::error::{Error, Result};
-use super::memory::{Grow, filled};
-use super::parallel::{default_threads, map_chunks};
 use super::pmatch::Locus;
-use super::symbol::spread;
+use crate::plst::error::{Error, Result};
+use crate::plst::memory::{Grow, filled};
+use crate::plst::parallel::{default_threads, map_chunks};
+use crate::plst::symbol::spread;
 
 /// Groups are fetched, and then read, this many at a time.
 const IN_FLIGHT: usize = 32;
@@ -56,7 +56,7 @@ struct Walk {
 }
 
 /// A type in which starts are listed.
-pub trait Start: bytemuck::Pod + From<u32> + Send {
+pub(crate) trait Start: bytemuck::Pod + From<u32> + Send {
     fn less(self, depth: u32) -> Self;
 }
 

@@ -1,8 +1,8 @@
 //! Numbers the groups, and works out their depths, which the arena does not store.
 
-use crate::plst::arena::{Arena, BROKEN, Node};
 use crate::plst::error::Result;
 use crate::plst::memory::{Grow, filled, prefetch};
+use crate::plst::trie::arena::{Arena, BROKEN, Node};
 use crate::plst::watch::Watch;
 
 /// The directory has an entry for each stretch of this many bytes of records.

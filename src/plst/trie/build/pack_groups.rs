@@ -6,12 +6,12 @@ use super::graph::{self, Graph, GroupId, LEAF};
 use super::kept::Kept;
 use super::labels::EdgeNumbers;
 use super::survey::Layout;
-use crate::plst::arena::{self, Coding, Label, Section, Shape, Target};
 use crate::plst::bits::{self, address_width};
 use crate::plst::error::Result;
 use crate::plst::file::Image;
 use crate::plst::memory::{Grow, collected, prefetch};
 use crate::plst::parallel::map_chunks;
+use crate::plst::trie::arena::{self, Coding, Label, Section, Shape, Target};
 use crate::plst::watch::Watch;
 
 const CHUNK: usize = 4096;

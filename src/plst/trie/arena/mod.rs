@@ -9,10 +9,11 @@ mod run;
 pub(crate) use group::{Edge, Label, Node, Shape, Target, write_group};
 pub(crate) use run::{Piece, Sign, write_kept, write_link};
 
-use super::bits::{Bits, width};
-use super::error::Error;
-pub(crate) use super::file::Section;
-use super::symbol::{END, Symbol};
+use crate::plst::bits::{Bits, width};
+use crate::plst::engine::Figures;
+use crate::plst::error::Error;
+pub(crate) use crate::plst::file::Section;
+use crate::plst::symbol::{END, Symbol};
 
 /// What a query returns when the arena cannot be a trie.
 pub(crate) const BROKEN: Error = Error::Damaged("its trie does not hold together");
@@ -111,6 +112,12 @@ impl Census {
             ..
         } = self;
         [symbols, documents, type1, type2, bad, groups, steps, signs, kept_symbols]
+    }
+
+    /// The counts of nodes and of what is stored, by name.
+    pub fn figures(mut self) -> Figures {
+        let names = ["type1", "type2", "bad", "groups", "steps", "signs", "kept_symbols"];
+        names.into_iter().zip(self.fields().into_iter().skip(2).map(|field| *field)).collect()
     }
 
     pub(crate) fn add(&mut self, other: &Census) {

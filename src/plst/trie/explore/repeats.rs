@@ -2,11 +2,13 @@
 
 use std::cmp::Reverse;
 
-use crate::plst::arena::Target;
+use crate::plst::engine::{Engine, Subtree};
 use crate::plst::error::Result;
-use crate::plst::index::{Found, Index};
-use crate::plst::memory::{Grow, filled};
-use crate::plst::pmatch::Locus;
+use crate::plst::index::Found;
+use crate::plst::memory::{Grow, collected, filled};
+use crate::plst::trie::Trie;
+use crate::plst::trie::arena::Target;
+use crate::plst::trie::pmatch::Locus;
 use crate::plst::watch::Watch;
 
 #[derive(Clone, Copy, Debug)]
@@ -19,12 +21,25 @@ pub struct Repeat {
 }
 
 impl Repeat {
-    pub fn found(&self) -> Found {
-        Found::At(Locus { target: Target::Group(self.address), depth: self.length })
+    /// Its occurrences, for an index whose layout is the trie.
+    pub(crate) fn found(&self) -> Found {
+        Found::At(self.subtree())
+    }
+
+    fn subtree(&self) -> Subtree {
+        Locus { target: Target::Group(self.address), depth: self.length }
+            .subtree(self.count as usize)
     }
 }
 
-impl Index {
+impl Trie {
+    /// The (document, start within it) of each occurrence, in order.
+    pub fn places(&self, repeat: &Repeat) -> Result<Vec<(usize, usize)>> {
+        let (starts, documents) =
+            (self.sorted(repeat.subtree(), usize::MAX)?, self.stored.documents());
+        collected(starts.into_iter().map(|start| documents.place(start as usize)))
+    }
+
     /// Longest first, and then by first occurrence. Linear in the folded size, but for sorting.
     pub fn repeats(
         &self,

@@ -1,10 +1,11 @@
 //! P-Match: goes down from the root, and spells long labels by following fast links.
 
 use super::arena::{Arena, BROKEN, Edge, Label, Piece, ROOT, Target};
-use super::bits::{MAX_WIDTH, low_bits, partition_point};
-use super::error::Result;
-use super::memory::Grow;
-use super::symbol::{Symbol, seen};
+use crate::plst::bits::{MAX_WIDTH, low_bits, partition_point};
+use crate::plst::engine::Subtree;
+use crate::plst::error::Result;
+use crate::plst::memory::Grow;
+use crate::plst::symbol::{Symbol, seen};
 
 /// What to do with each symbol of a label, given the slot of a buffer that it lines up with.
 /// A position's signs come before its symbol, which then is 0. `false` stops the spelling.
@@ -47,7 +48,7 @@ impl Reader for Decode {
 /// Where a pattern ends: on the edge to `target`, whose far end is at `depth` for a group and whose
 /// near end is at `depth` for a leaf.
 #[derive(Clone, Copy, Debug)]
-pub struct Locus {
+pub(crate) struct Locus {
     pub(crate) target: Target,
     pub(crate) depth: u32,
 }
@@ -58,6 +59,22 @@ impl Locus {
     pub(crate) fn along(edge: &Edge, depth: u32) -> Locus {
         let more = if let Target::Group(_) = edge.target { edge.length } else { 0 };
         Locus { target: edge.target, depth: depth.wrapping_add(more) }
+    }
+
+    pub(crate) fn subtree(self, count: usize) -> Subtree {
+        let node = match self.target {
+            Target::Group(address) => 2 * address,
+            Target::Leaf(position) => 2 * u64::from(position) + 1,
+        };
+        Subtree { node, depth: self.depth, count }
+    }
+}
+
+impl From<Subtree> for Locus {
+    fn from(Subtree { node, depth, .. }: Subtree) -> Locus {
+        let target =
+            if node % 2 == 0 { Target::Group(node / 2) } else { Target::Leaf((node / 2) as u32) };
+        Locus { target, depth }
     }
 }
 

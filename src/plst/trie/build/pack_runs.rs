@@ -5,11 +5,11 @@
 
 use super::kept::Kept;
 use super::labels::{Ends, Kind, Labels, NEIGHBOURHOODS, Piece};
-use crate::plst::arena::{self, Coding, Section};
 use crate::plst::bits::{Measure, Sink, address_width};
 use crate::plst::error::Result;
 use crate::plst::file::Image;
 use crate::plst::memory::{Grow, filled, prefetch};
+use crate::plst::trie::arena::{self, Coding, Section};
 use crate::plst::watch::Watch;
 
 #[inline(always)]

@@ -3,9 +3,9 @@
 use std::ops::Range;
 
 use super::graph::{Graph, GroupId};
-use crate::plst::arena::Sign;
 use crate::plst::error::{Result, id};
 use crate::plst::memory::{Grow, prefetch};
+use crate::plst::trie::arena::Sign;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Kind {

@@ -2,10 +2,10 @@
 
 use super::atlas::Atlas;
 use super::window::Window;
-use crate::plst::arena::{Arena, BROKEN, Target};
 use crate::plst::error::Result;
 use crate::plst::memory::filled;
 use crate::plst::symbol::seen;
+use crate::plst::trie::arena::{Arena, BROKEN, Target};
 use crate::plst::watch::Watch;
 
 /// For each group, the deepest group at or above sl(shortest member).

@@ -6,10 +6,10 @@
 
 use super::graph::{Edge, Group};
 use super::text::{Cell, Text};
-use crate::plst::arena::Sign;
 use crate::plst::error::Result;
 use crate::plst::memory::{Grow, filled, prefetch};
 use crate::plst::symbol::Symbol;
+use crate::plst::trie::arena::Sign;
 use crate::plst::watch::Watch;
 
 /// Long distances are filed under this many positions at a time.

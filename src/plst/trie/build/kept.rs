@@ -4,11 +4,11 @@ use std::ops::Range;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
 use super::text::{Cell, Text};
-use crate::plst::arena::{Coding, Section};
 use crate::plst::bits::{Sink, width};
 use crate::plst::error::Result;
 use crate::plst::file::Image;
 use crate::plst::memory::{Grow, collected, prefetch};
+use crate::plst::trie::arena::{Coding, Section};
 use crate::plst::watch::Watch;
 
 /// One bit for each position of the text. Threads set bits in any order, to the same result.

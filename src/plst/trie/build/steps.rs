@@ -7,10 +7,10 @@ use super::kept::Marks;
 use super::labels::{EdgeNumbers, Ends, Kind, Labels, NEIGHBOURHOODS, Note, Partial, Piece};
 use super::signs::SignFinder;
 use super::text::{Cell, Text};
-use crate::plst::arena::{Census, Sign};
 use crate::plst::error::Result;
 use crate::plst::memory::{Grow, prefetch};
 use crate::plst::symbol::{END, seen};
+use crate::plst::trie::arena::{Census, Sign};
 
 /// One edge of the PLST.
 #[derive(Clone, Copy)]

@@ -1,0 +1,62 @@
+"""An index as the package itself uses it. `Index` is the public face of one."""
+
+from __future__ import annotations
+
+import os
+from functools import partial
+from typing import Any
+
+from plst import _storage
+from plst._alphabet import classes
+from plst._metadata import Metadata
+from plst._plst import Core, FormatError, Saved
+from plst._results import Stats
+from plst._texts import Symbol, Text, as_pattern
+
+
+class Opened:
+    """`types` are those that patterns may have, where the index is a part of a larger text."""
+
+    __slots__ = ("core", "metadata", "saved", "stats")
+
+    def __init__(self, saved: Saved, types: list[str] | None = None) -> None:
+        metadata = Metadata.from_bytes(saved.metadata())
+        kind, rule = metadata.kind, classes(metadata.alphabet, metadata.kind)
+        self.saved, self.metadata = saved, metadata
+        self.stats = Stats(**dict(saved.figures()))
+        #: The queries.
+        self.core = Core(
+            saved, kind or "", partial(as_pattern, kind), rule, types or metadata.types
+        )
+
+    @classmethod
+    def load(
+        cls, path: _storage.Path, verify: bool = True, types: list[str] | None = None
+    ) -> Opened:
+        path = os.fsdecode(path)
+        try:
+            return cls(_storage.load(path, verify), types)
+        except FormatError as error:
+            raise FormatError(f"{path}: {error}") from None
+
+    def save(self, path: _storage.Path) -> None:
+        _storage.save(self.saved, path)
+
+    def offset(self, document: int, start: int) -> int:
+        """A place in a document, counted through the documents laid end to end."""
+        return self.core.document(document)[0] + start
+
+    def renaming(self, pattern: Text, document: int, start: int) -> dict[Symbol, Symbol]:
+        return self.core.renaming(pattern, self.offset(document, start))
+
+    def extract(self, start: int, stop: int) -> Any:  # noqa: ANN401
+        """The symbols in the text's kind. Neither bound is negative."""
+        symbols = self.core.extract(start, stop)
+        if self.metadata.kind != "array":
+            return symbols
+        import numpy as np
+
+        try:
+            return np.array(symbols, self.metadata.dtype)
+        except (OverflowError, ValueError):
+            raise FormatError("the index is damaged: a symbol does not fit its array") from None

@@ -1,0 +1,43 @@
+//! Where each document lies. Positions count through the documents laid end to end.
+
+use std::ops::Range;
+
+use super::bits::{Packed, partition_point};
+
+#[derive(Clone, Copy)]
+pub struct Documents<'a> {
+    pub(crate) ends: Packed<'a>,
+    pub(crate) symbols: usize,
+}
+
+impl Documents<'_> {
+    pub fn count(self) -> usize {
+        self.ends.len
+    }
+
+    /// The positions of a document.
+    pub fn range(self, number: usize) -> Range<usize> {
+        let end = |number| (self.ends.get(number) as usize).min(self.symbols);
+        number.checked_sub(1).map_or(0, end)..end(number)
+    }
+
+    /// The document that holds the symbol at `position`.
+    pub fn at(self, position: usize) -> usize {
+        partition_point(self.ends.len, |number| self.ends.get(number) <= position as u64)
+    }
+
+    /// That document, and the position within it.
+    pub fn place(self, position: usize) -> (usize, usize) {
+        let number = self.at(position);
+        (number, position.saturating_sub(self.range(number).start))
+    }
+
+    /// The (document, position) of each occurrence of the empty pattern.
+    pub(crate) fn gaps(self) -> impl Iterator<Item = (usize, usize)> {
+        let of = move |number| {
+            let Range { start, end } = self.range(number);
+            (start..=end).map(move |start| (number, start))
+        };
+        (0..self.count()).flat_map(of).take(self.symbols + self.count())
+    }
+}

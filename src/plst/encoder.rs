@@ -1,0 +1,62 @@
+//! Prev-encodes documents as they arrive, a piece at a time.
+
+use std::hint::select_unpredictable;
+
+use super::error::Result;
+use super::memory::Grow;
+use super::symbol::{END, MAX_SYMBOLS, Symbol, Token};
+
+#[derive(Default)]
+pub(crate) struct Encoder {
+    /// How many symbols it has read, and how many of them came before this document.
+    read: u64,
+    document: u64,
+    /// One past the last position of any constant, and then of each parameter.
+    last: Vec<u64>,
+}
+
+impl Encoder {
+    /// Replaces the contents of `symbols` by the encoding of the document's next tokens.
+    ///
+    /// If there is a parameter among them, `each` gets every token with its symbol. A distance that
+    /// no pattern is long enough to see is written as 0, so that it fits a `Symbol`.
+    #[inline(always)]
+    pub fn encode(
+        &mut self,
+        tokens: &[Token],
+        symbols: &mut Vec<Symbol>,
+        mut each: impl FnMut(Token, Symbol),
+    ) -> Result<()> {
+        symbols.clear();
+        symbols.try_reserve(tokens.len())?;
+        symbols.extend(tokens.iter().map(|token| token.0));
+        let first = self.read + 1;
+        self.read += tokens.len() as u64;
+        let highest = symbols.iter().copied().max().unwrap_or(END);
+        if highest < 0 {
+            return Ok(());
+        }
+        if self.last.len() < highest as usize + 2 {
+            self.last.try_resize(highest as usize + 2, 0)?;
+        }
+        let (last, document) = (&mut self.last[..], self.document);
+        // Which symbols are parameters cannot be predicted, so constants go through the same moves.
+        for (after, symbol) in (first..).zip(symbols) {
+            let token = Token(*symbol);
+            let before = std::mem::replace(&mut last[(token.0.max(END) + 1) as usize], after);
+            let is_new = (before <= document) | (after - before > MAX_SYMBOLS as u64);
+            let distance = select_unpredictable(is_new, 0, (after - before) as Symbol);
+            *symbol = select_unpredictable(token.is_parameter(), distance, token.0);
+            each(token, *symbol);
+        }
+        Ok(())
+    }
+
+    pub fn end_document(&mut self) {
+        self.document = self.read;
+    }
+
+    pub fn has_parameters(&self) -> bool {
+        !self.last.is_empty()
+    }
+}

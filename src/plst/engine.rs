@@ -1,0 +1,92 @@
+//! What a layout must do. Nothing above `Index` and `Builder` knows which one it has.
+
+use std::ops::Range;
+use std::sync::Arc;
+
+use super::error::Result;
+use super::stored::{Extras, Stored};
+use super::symbol::{Symbol, Token};
+use super::trie::Trie;
+use super::watch::Watch;
+
+/// The leaves below the place where a pattern ends. Only its layout can read `node` and `depth`.
+#[derive(Clone, Copy, Debug)]
+pub struct Subtree {
+    pub(crate) node: u64,
+    pub(crate) depth: u32,
+    pub(crate) count: usize,
+}
+
+/// Numbers by name.
+pub type Figures = Vec<(&'static str, u64)>;
+
+/// A finished layout. Its bytes may be damaged: no method may panic, loop for ever, or take more
+/// memory than the header's figures account for.
+pub(crate) trait Engine: Send + Sync {
+    fn stored(&self) -> &Arc<Stored>;
+
+    /// The fields of Python's `Stats` that this layout has, but for those that all have.
+    fn figures(&self) -> Figures;
+
+    /// Finds a prev-encoded pattern that is not empty. It also returns how many records it read.
+    fn search(&self, pattern: Vec<Symbol>) -> Result<(Option<Subtree>, u64)>;
+
+    /// The starts of all occurrences, or of any `limit` of them, in no order.
+    fn locate(&self, subtree: Subtree, limit: usize) -> Result<Vec<i64>>;
+
+    /// The same starts, ascending.
+    fn sorted(&self, subtree: Subtree, limit: usize) -> Result<Vec<i64>>;
+
+    /// The first tokens of `range`, one at least. It lies in the document of this number.
+    fn piece(&self, document: usize, range: Range<usize>) -> Result<Vec<Token>>;
+
+    /// Each symbol that follows the pattern, encoded as its next one, with its count.
+    fn following(&self, pattern: Vec<Symbol>) -> Result<Vec<(Symbol, u64)>>;
+
+    /// For each i, the length of the longest prefix of `query[i..]` that p-matches in the text.
+    fn matching_statistics(&self, query: &[Symbol], watch: &mut Watch) -> Result<Vec<i64>>;
+
+    /// The folded trie of the same text.
+    fn trie(&self, watch: &mut Watch) -> Result<&Trie>;
+
+    /// Reads every record, and fails unless they hold together. For tests, it returns how often the
+    /// layout met each of its rare cases.
+    fn check(&self, watch: &mut Watch) -> Result<Figures>;
+
+    /// Hands the tokens of `range` to `sink`, a piece at a time.
+    fn extract(
+        &self,
+        range: Range<usize>,
+        sink: &mut dyn FnMut(&[Token]) -> Result<()>,
+    ) -> Result<()> {
+        let documents = self.stored().documents();
+        let (mut at, stop) = (range.start, range.end.min(documents.symbols));
+        while at < stop {
+            let number = documents.at(at);
+            let document = documents.range(number);
+            if !document.contains(&at) {
+                return Err(super::Error::Damaged("its documents are out of order"));
+            }
+            let tokens = self.piece(number, at..stop.min(document.end))?;
+            sink(&tokens)?;
+            at += tokens.len();
+        }
+        Ok(())
+    }
+}
+
+/// A layout that is being built.
+pub(crate) trait Growing: Send + Sync {
+    /// The number of symbols so far, sentinels aside.
+    fn symbols(&self) -> usize;
+
+    /// Fails unless `more` symbols and a sentinel still fit.
+    fn check_room(&self, more: usize) -> Result<()>;
+
+    /// Adds to the current document.
+    fn push(&mut self, tokens: &[Token]) -> Result<()>;
+
+    fn end_document(&mut self) -> Result<()>;
+
+    fn finish(self: Box<Self>, extras: Extras, watch: &mut Watch) -> Result<Box<dyn Engine>>;
+}
