@@ -10,10 +10,10 @@
 //!     let token = |c| if c < b'u' { Token::constant } else { Token::parameter }(c as usize);
 //!     text.bytes().map(token).collect()
 //! };
-//! let mut builder = Builder::new(Layout::default());
-//! builder.push(&tokens("auvaubuavbv"))?;
+//! let (mut builder, watch) = (Builder::new(Layout::default()), &mut Watch::silent());
+//! builder.push(&tokens("auvaubuavbv"), watch)?;
 //! builder.end_document()?;
-//! let index = builder.finish(Extras::default(), &mut Watch::silent())?;
+//! let index = builder.finish(Extras::default(), watch)?;
 //! let found = index.search(prev_encode(tokens("xayby")))?;
 //! assert_eq!(index.places(found, usize::MAX)?, [(0, 2), (0, 6)]);
 //! # Ok::<(), plst::Error>(())

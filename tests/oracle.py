@@ -8,15 +8,16 @@ from hypothesis import strategies as st
 import plst
 from plst._build import build, named
 from plst._index import as_index, as_opened
-from plst._opened import Opened
 
 PARAMETERS = "stuvwxyz"
 
 
-def index_of(documents, fold=True, short=None, parameters=PARAMETERS):
-    """With a small `short`, even the labels of a small text go through fast links."""
+def index_of(documents, fold=True, short=None, compact=False, parameters=PARAMETERS):
+    """With a small `short`, even a small text has fast links, or long jumps and wide sources."""
     alphabet = plst.Alphabet(parameters=parameters)
-    return as_index(Opened(build(named(documents, None), alphabet, fold=fold, short=short)))
+    return as_index(
+        build(named(documents, None), alphabet, compact=compact, fold=fold, short=short)
+    )
 
 
 def rare_cases(index):

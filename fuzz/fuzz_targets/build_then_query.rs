@@ -13,9 +13,12 @@ libfuzzer_sys::fuzz_target!(|data: &[u8]| {
         text.iter().take(160).map(|byte| b"stuvwxyzxyxaabc|"[usize::from(byte % 16)]).collect();
     let (query, text) = text.split_at(usize::from(split % 32).min(text.len()));
     let documents: Vec<Vec<u8>> = text.split(|&c| c == b'|').map(<[u8]>::to_vec).collect();
-    let (fold, all) = (flags & 3 != 0, documents.iter().map(|d| tokens(d)).collect::<Vec<_>>());
-    let index = build(&documents, fold, 1 << (flags >> 2 & 3));
-    if fold && text.len() < 40 {
+    // Half of the texts get a compact layout, and most of those the tiny one.
+    let layout = LAYOUTS[[0, 1, 2, 3, 4, 5, 6, 6, 6, 6, 6, 7][usize::from(flags) % 12]];
+    let all: Vec<_> = documents.iter().map(|document| tokens(document)).collect();
+    let index = build(&documents, layout);
+    index.check(&mut plst::Watch::silent()).unwrap();
+    if !matches!(layout, plst::Layout::Trie(options) if !options.fold) && text.len() < 40 {
         let plst::Census { type1, type2, bad, groups, .. } = census(&index);
         assert_eq!(Definition { type1, type2, bad, groups }, definition(&documents));
     }

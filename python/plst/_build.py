@@ -8,8 +8,21 @@ from typing import Any, TypeAlias
 
 from plst._alphabet import Alphabet, check_applies, classes
 from plst._metadata import Metadata
-from plst._plst import Builder, Saved
-from plst._texts import DESCRIPTIONS, Source, Streamed, Text, each, source
+from plst._opened import Opened
+from plst._plst import Builder
+from plst._texts import (
+    COMPACT_ADVICE,
+    COMPACT_ROOM,
+    DESCRIPTIONS,
+    ROOM,
+    TRIE_ROOM,
+    Kind,
+    Source,
+    Streamed,
+    Text,
+    each,
+    source,
+)
 
 Progress: TypeAlias = Callable[[int, int], object]
 Name: TypeAlias = str | os.PathLike[str]
@@ -42,38 +55,67 @@ def build(
     documents: Iterable[tuple[Source, str | None]],
     alphabet: Alphabet,
     *,
+    compact: bool = False,
     fold: bool = True,
     progress: Progress | None = None,
     origin: dict[str, Any] | None = None,
     partial: bool = False,
     short: int | None = None,
-) -> Saved:
+) -> Opened:
     """Build an index. `origin` is read after the last document, so reading may fill it in.
 
     A `partial` text need not have the types of symbol that the alphabet speaks of.
-    `short` is for tests: labels longer than it go through fast links.
+    `short` is for tests: a trie's labels that are longer go through fast links, and with any value
+    a compact index has long jumps, wide sources and deep copies even in a small text.
     """
     if progress is not None and not callable(progress):
         raise TypeError("progress must be a function that takes (done, total)")
-    metadata, builder, has_names = Metadata(alphabet, origin=origin), None, False
+    if compact and not fold:
+        raise ValueError("fold=False is a form of the trie, so it cannot go with compact=True")
+
+    def start(kind: Kind | None) -> Builder:
+        return Builder(classes(alphabet, kind), bool(compact), bool(fold), short, progress)
+
+    metadata = Metadata(alphabet, origin=origin)
+    before = ROOM.set(COMPACT_ROOM if compact else TRIE_ROOM)
+    try:
+        builder = _feed(documents, start, metadata)
+        if not partial:
+            check_applies(alphabet, metadata.kind, metadata.types)
+        return Opened(builder.finish(metadata.to_bytes()))
+    except MemoryError:
+        if compact:
+            raise
+        raise MemoryError(
+            f"out of memory; the compact layout needs less ({COMPACT_ADVICE})"
+        ) from None
+    finally:
+        ROOM.reset(before)
+
+
+def _feed(
+    documents: Iterable[tuple[Source, str | None]],
+    start: Callable[[Kind | None], Builder],
+    metadata: Metadata,
+) -> Builder:
+    """Start a builder for the documents' kind, give it all of them, and describe them."""
+    builder, has_names = None, False
     for number, (document, name) in enumerate(documents):
         if builder is None:
             has_names = name is not None
             metadata.kind, metadata.dtype = document.kind, document.dtype
-            builder = Builder(classes(alphabet, document.kind), bool(fold), short)
+            builder = start(document.kind)
         elif (document.kind, document.dtype) != (metadata.kind, metadata.dtype):
             _reconcile(metadata, document, number)
         if has_names != (name is not None):
             raise ValueError("some documents have names and others none; pass names for all")
-        builder.check_room(document.length)
+        builder.expect(document.length)
         for chunk in document.chunks:
             builder.feed(chunk)
         builder.end_document(name)
-    builder = builder or Builder(classes(alphabet, None), bool(fold), short)
+    builder = builder or start(None)
     metadata.types = builder.types()
-    if not partial:
-        check_applies(alphabet, metadata.kind, metadata.types)
-    return builder.finish(metadata.to_bytes(), progress)
+    return builder
 
 
 def _reconcile(metadata: Metadata, document: Source, number: int) -> None:

@@ -35,12 +35,13 @@ def _nodes(trie: Trie, folded: bool) -> int:
 
 
 def to_dot(index: Opened, folded: bool) -> str:
-    stats, trie = index.stats, Trie(index)
-    nodes = _nodes(trie, folded)
-    if nodes > MAX_NODES or stats.symbols > MAX_SYMBOLS:
+    most = f"a drawing holds at most {MAX_NODES:,} nodes and {MAX_SYMBOLS:,} symbols"
+    if (symbols := index.stats.symbols) > MAX_SYMBOLS:
+        raise LimitError(f"{most}, and this text has {symbols:,} symbols; draw a shorter one")
+    trie = Trie(index)
+    if (nodes := _nodes(trie, folded)) > MAX_NODES:
         raise LimitError(
-            f"a drawing holds at most {MAX_NODES:,} nodes and {MAX_SYMBOLS:,} symbols, and this "
-            f"one has {nodes:,} and {stats.symbols:,}; draw a shorter text"
+            f"{most}, and this one has {nodes:,} nodes; draw a shorter text"
             f"{'' if folded else ', or the folded graph'}"
         )
     legend = LEGEND if folded else f"{LEGEND} · <font color='#2f855a'>dashed: fast link</font>"

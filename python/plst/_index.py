@@ -40,7 +40,10 @@ class Index:
     or `int` tokens. Patterns are of the same kind. Declare the parameters with `parameters`,
     `constants` or `alphabet` (see `Alphabet`); with none of them, search is exact.
 
-    `fold=False` builds the trie of the paper node for node: the same answers, from a larger index.
+    Every layout gives the same answers. The default is the folded trie. `compact=True` is much
+    smaller, is built from a stream, and holds more than two billion symbols, but lists occurrences
+    more slowly. `fold=False` builds the trie of the paper node for node.
+
     `progress(done, total)` is called now and then while the index is built.
 
     An index never changes, and threads may share it.
@@ -61,11 +64,14 @@ class Index:
         parameters: Symbols | None = None,
         constants: Symbols | None = None,
         alphabet: Alphabet | None = None,
+        compact: bool = False,
         fold: bool = True,
         progress: Progress | None = None,
     ) -> None:
         alphabet = declared(parameters, constants, alphabet)
-        self._open(Opened(build([(source(text), None)], alphabet, fold=fold, progress=progress)))
+        self._open(
+            build([(source(text), None)], alphabet, compact=compact, fold=fold, progress=progress)
+        )
 
     @classmethod
     def from_documents(
@@ -75,6 +81,7 @@ class Index:
         parameters: Symbols | None = None,
         constants: Symbols | None = None,
         alphabet: Alphabet | None = None,
+        compact: bool = False,
         fold: bool = True,
         progress: Progress | None = None,
         names: Iterable[Name] | None = None,
@@ -89,7 +96,7 @@ class Index:
         """
         alphabet = declared(parameters, constants, alphabet)
         return cls._of(
-            Opened(build(named(documents, names), alphabet, fold=fold, progress=progress))
+            build(named(documents, names), alphabet, compact=compact, fold=fold, progress=progress)
         )
 
     @classmethod
@@ -130,10 +137,19 @@ class Index:
         stats, kind = self._opened.stats, self._opened.metadata.kind
         documents = "" if stats.documents == 1 else f" in {stats.documents:,} documents"
         symbols = f"{stats.symbols:,} symbols{f' ({kind})' if kind else ''}{documents}"
-        return f"<plst.Index of {symbols}, {stats.nbytes:,} bytes>"
+        return f"<plst.Index of {symbols}, {'compact, ' * self.compact}{stats.nbytes:,} bytes>"
+
+    @property
+    def compact(self) -> bool:
+        """Whether it has the compact layout, rather than the trie.
+
+        >>> Index("abab", compact=True).compact, Index("abab").compact
+        (True, False)
+        """
+        return self._opened.saved.is_compact()
 
     def stats(self) -> Stats:
-        """Return the index's node counts and size.
+        """Return the index's size, and the counts that its layout has.
 
         >>> stats = Index("xyabzwabzxbz", parameters="wxyz").stats()
         >>> stats.type1, stats.type2, stats.bad
@@ -142,7 +158,7 @@ class Index:
         return self._opened.stats
 
     def count(self, pattern: Text) -> int:
-        """Count the occurrences, overlapping ones too, in time linear in the pattern alone.
+        """Count the occurrences, overlapping ones too, without listing them.
 
         >>> Index("aaaa").count("aa")
         3
@@ -202,7 +218,7 @@ class Index:
     def extract(self, start: int, stop: int) -> Any:  # noqa: ANN401
         """Return `text[start:stop]`, in the text's kind, with the documents laid end to end.
 
-        It decodes at most one block, of 1,024 to 65,536 symbols, beyond what it returns.
+        The trie decodes at most one block, of 1,024 to 65,536 symbols, beyond what it returns.
 
         >>> Index("x = x + y", parameters="xy").extract(4, 9)
         'x + y'
@@ -226,6 +242,8 @@ class Index:
 
         A maximal repeat is a class of p-matching substrings that occurs less often when it is
         extended by any one symbol, left or right. Its occurrences may overlap.
+
+        A compact index builds the trie for this on first use, as for `nodes` and `to_dot`.
 
         >>> [(repeat.length, repeat.starts) for repeat in Index("abcxabcyab").repeats(2)]
         [(3, [0, 4]), (2, [0, 4, 8])]

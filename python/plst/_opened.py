@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+from dataclasses import fields
 from functools import partial
 from typing import Any
 
@@ -12,6 +13,8 @@ from plst._metadata import Metadata
 from plst._plst import Core, FormatError, Saved
 from plst._results import Stats
 from plst._texts import Symbol, Text, as_pattern
+
+_NO_FIGURES: dict[str, Any] = dict.fromkeys(field.name for field in fields(Stats))
 
 
 class Opened:
@@ -23,7 +26,7 @@ class Opened:
         metadata = Metadata.from_bytes(saved.metadata())
         kind, rule = metadata.kind, classes(metadata.alphabet, metadata.kind)
         self.saved, self.metadata = saved, metadata
-        self.stats = Stats(**dict(saved.figures()))
+        self.stats = Stats(**_NO_FIGURES | dict(saved.figures()))
         #: The queries.
         self.core = Core(
             saved, kind or "", partial(as_pattern, kind), rule, types or metadata.types

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
+from typing import TYPE_CHECKING
 
 from plst._public import public
 from plst._texts import Symbol
@@ -70,24 +71,36 @@ class Repeat:
 @public()
 @dataclass(frozen=True, slots=True)
 class Stats:
-    """The figures of an index. The node counts are those of the paper's trie, folded or not."""
+    """The figures of an index. The node counts are those of the paper's trie, folded or not.
+
+    A count that the index's layout lacks is `None`: `jumps` in the trie, and all from `type1` to
+    `kept_symbols` in the compact layout.
+    """
 
     #: The length of the text.
     symbols: int
     documents: int
     #: Leaves and branching nodes, the root among them.
-    type1: int
+    type1: int | None
     #: Nodes that do not branch, but whose suffix link is Type 1.
-    type2: int
+    type2: int | None
     #: Nodes whose suffix link is no node, the root aside.
-    bad: int
+    bad: int | None
     #: Branching nodes that are stored. Folded, there is one for each distinct subtree.
-    groups: int
+    groups: int | None
     #: Edges of the trie below the stored nodes, each ending at a Type 1 or Type 2 node.
-    steps: int
+    steps: int | None
     #: Re-encoding signs on the stored edges of two symbols or more.
-    signs: int
+    signs: int | None
     #: The length of T', the part of the text that labels read directly.
-    kept_symbols: int
+    kept_symbols: int | None
     #: The size of the index in bytes, in memory and on disk alike.
     nbytes: int
+    #: Ways to go on from a string, other than as the text does where that string first occurs.
+    jumps: int | None = None
+
+    if not TYPE_CHECKING:
+
+        def __getattr__(self, name: str) -> None:
+            """A pickle from before the compact layout leaves `jumps` unset."""
+            return None if name == "jumps" else object.__getattribute__(self, name)

@@ -7,6 +7,7 @@ import sys
 from abc import ABC, abstractmethod
 from array import array
 from collections.abc import Iterable, Iterator, Mapping, Set
+from contextvars import ContextVar
 from dataclasses import dataclass
 from itertools import islice
 from typing import TYPE_CHECKING, Any, Literal, TypeAlias
@@ -23,6 +24,13 @@ Kind: TypeAlias = Literal["str", "bytes", "array", "tokens"]
 
 # Chunks bound the copies that conversion makes, and let Ctrl-C and other threads in between them.
 CHUNK = 1 << 16
+
+#: The most symbols in a trie, and in a compact index.
+TRIE_ROOM, COMPACT_ROOM = 2_147_000_000, 140_000_000_000_000
+#: That of the index that is taking documents now, or else the trie's. A file that is read as it is
+#: indexed is refused past this many bytes, and its reader cannot know who will take it.
+ROOM = ContextVar("ROOM", default=TRIE_ROOM)
+COMPACT_ADVICE = "compact=True, or plst index --compact"
 
 DESCRIPTIONS: dict[Kind, str] = {
     "str": "a str",

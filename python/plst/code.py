@@ -92,18 +92,26 @@ def clones(
 class CodeIndex:
     """An index of a tree of source code, for many searches. `plst grep --index` takes its file.
 
+    `compact` chooses the layout, as for `plst.Index`.
+
     >>> _ = Path("swap.go").write_text("a, b = b, a\\n")
     >>> CodeIndex("swap.go").search("x, y = y, x")
     [Occurrence(path='swap.go', start_line=1, start_column=1, end_line=1, end_column=12)]
     """
 
     def __init__(
-        self, paths: Paths, *, language: str | None = None, encoding: str | None = None
+        self,
+        paths: Paths,
+        *,
+        language: str | None = None,
+        encoding: str | None = None,
+        compact: bool = False,
     ) -> None:
         roots, reader = as_paths(paths), _Reader("code", encoding, language)
         inputs = find_inputs(roots, reader.log)
         origin = _origin.Origin(_origin.one_mode(inputs, "code"), base=os.getcwd(), roots=roots)
-        self._index = _as_index(_origin.index_files(inputs, reader, origin, _origin.NAMES))
+        built = _origin.index_files(inputs, reader, origin, _origin.NAMES, compact=compact)
+        self._index = _as_index(built)
 
     @classmethod
     def load(cls, path: Path) -> Self:

@@ -1,21 +1,39 @@
 //! Takes documents a chunk at a time, then builds.
 
+use std::time::Instant;
+
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 use pyo3::types::PyString;
 
 use super::classes::Classes;
-use super::detached::in_background;
+use super::detached::{in_background, watched};
 use super::keys;
 use super::saved::Saved;
 use super::tokenizer::Tokenizer;
-use crate::plst::{self, Extras, Layout, Options, StringsBuilder, Token};
+use crate::plst::{self, Extras, Layout, Options, StringsBuilder, Token, Tuning, Watch};
 
 struct Input {
     tokenizer: Tokenizer,
     builder: plst::Builder,
     names: StringsBuilder,
     tokens: Vec<Token>,
+    progress: Progress,
+}
+
+/// Tells the caller how much of the work is done, in symbols.
+struct Progress {
+    function: Option<Py<PyAny>>,
+    /// The symbols that have come, or are known to be coming.
+    total: usize,
+    reported: Instant,
+}
+
+impl Progress {
+    fn report(&self, py: Python<'_>, done: f64) -> PyResult<()> {
+        let call = |function: &Py<PyAny>| function.call1(py, (done as usize, self.total)).map(drop);
+        self.function.as_ref().map_or(Ok(()), call)
+    }
 }
 
 #[pyclass(module = "plst._plst")]
@@ -34,24 +52,49 @@ impl Builder {
 #[pymethods]
 impl Builder {
     #[new]
-    fn new(classes: Py<Classes>, fold: bool, short: Option<u32>) -> Builder {
+    fn new(
+        classes: Py<Classes>,
+        compact: bool,
+        fold: bool,
+        short: Option<u32>,
+        progress: Option<Py<PyAny>>,
+    ) -> Builder {
         let usual = Options::default();
-        let options = Options { fold, short: short.unwrap_or(usual.short), ..usual };
-        let (builder, (names, tokens)) =
-            (plst::Builder::new(Layout::Trie(options)), Default::default());
-        Builder(Some(Input { tokenizer: Tokenizer::new(classes), builder, names, tokens }))
+        let layout = match compact {
+            true => Layout::Compact(short.map_or(Tuning::USUAL, |_| Tuning::TINY)),
+            false => Layout::Trie(Options { fold, short: short.unwrap_or(usual.short), ..usual }),
+        };
+        Builder(Some(Input {
+            tokenizer: Tokenizer::new(classes),
+            builder: plst::Builder::new(layout),
+            names: StringsBuilder::default(),
+            tokens: Vec::new(),
+            progress: Progress { function: progress, total: 0, reported: Instant::now() },
+        }))
     }
 
-    /// Raises `LimitError` unless that many more symbols fit.
-    fn check_room(&mut self, more: usize) -> PyResult<()> {
-        Ok(self.input()?.builder.check_room(more)?)
+    /// Takes note that this many more symbols are coming, or raises `LimitError` if they do not fit.
+    fn expect(&mut self, more: usize) -> PyResult<()> {
+        let Input { builder, progress, .. } = self.input()?;
+        builder.check_room(more)?;
+        progress.total = builder.symbols() + more;
+        Ok(())
     }
 
     fn feed(&mut self, chunk: &Bound<'_, PyAny>) -> PyResult<()> {
-        let Input { tokenizer, builder, tokens, .. } = self.input()?;
+        let Input { tokenizer, builder, tokens, progress, .. } = self.input()?;
         tokens.clear();
         tokenizer.read(chunk, tokens)?;
-        Ok(builder.push(tokens)?)
+        if !builder.is_busy_with(tokens.len()) {
+            return Ok(builder.push(tokens, &mut Watch::silent())?);
+        }
+        watched(chunk.py(), |watch| builder.push(tokens, watch))?;
+        if progress.reported.elapsed() >= Watch::PAUSE {
+            progress.total = progress.total.max(builder.symbols());
+            progress.report(chunk.py(), builder.share_done() * builder.symbols() as f64)?;
+            progress.reported = Instant::now();
+        }
+        Ok(())
     }
 
     fn end_document(&mut self, name: Option<&Bound<'_, PyString>>) -> PyResult<()> {
@@ -67,26 +110,19 @@ impl Builder {
         Ok(self.input()?.tokenizer.type_names())
     }
 
-    fn finish(
-        &mut self,
-        py: Python<'_>,
-        metadata: Vec<u8>,
-        progress: Option<Py<PyAny>>,
-    ) -> PyResult<Saved> {
-        let Input { tokenizer, builder, names, .. } = self.0.take().ok_or_else(finished)?;
+    fn finish(&mut self, py: Python<'_>, metadata: Vec<u8>) -> PyResult<Saved> {
+        let Input { tokenizer, builder, names, progress, .. } =
+            self.0.take().ok_or_else(finished)?;
         let Tokenizer { classes, mut vocabulary, .. } = { tokenizer };
         classes.get().complete(&mut vocabulary)?;
         let extras = Extras { vocabulary, document_names: names, metadata };
-        let total = builder.symbols();
-        let report = |share: f64| match &progress {
-            Some(progress) => {
-                progress.call1(py, ((share * total as f64) as usize, total)).map(drop)
-            }
-            None => Ok(()),
-        };
+        let (total, before) = (builder.symbols(), builder.share_done());
+        let progress = Progress { total, ..progress };
+        let report =
+            |share: f64| progress.report(py, (before + share * (1.0 - before)) * total as f64);
         report(0.0)?;
         let index = in_background(py, total, report, move |watch| builder.finish(extras, watch))?;
-        report(1.0)?;
+        progress.report(py, total as f64)?;
         Ok(index.into())
     }
 }

@@ -108,9 +108,10 @@ impl Core {
         Ok(self.index.count(self.search(pattern)?))
     }
 
-    /// How many records the search reads.
+    /// How many edges and pieces of labels a search of the trie reads.
     fn visits(&self, pattern: &Bound<'_, PyAny>) -> PyResult<u64> {
-        Ok(self.index.search_counting(self.encode(pattern)?)?.1)
+        let encoded = self.encode(pattern)?;
+        watched(pattern.py(), |watch| self.index.trie(watch)?.visits(encoded))
     }
 
     fn find<'py>(

@@ -41,7 +41,9 @@ impl From<Error> for PyErr {
     fn from(error: Error) -> PyErr {
         let message = error.to_string();
         match error {
-            Error::Limit { .. } => LimitError::new_err(message),
+            Error::Limit { .. } | Error::TrieIsFull | Error::NeedsTrie => {
+                LimitError::new_err(message)
+            }
             Error::OutOfMemory => PyMemoryError::new_err(message),
             Error::Interrupted => PyKeyboardInterrupt::new_err(message),
             Error::Foreign | Error::Newer { .. } | Error::Truncated { .. } | Error::Damaged(_) => {

@@ -50,6 +50,10 @@ impl Saved {
         new_bytes(py, &rest[..size.min(rest.len())])
     }
 
+    fn is_compact(&self) -> bool {
+        self.0.is_compact()
+    }
+
     fn metadata(&self) -> &[u8] {
         self.0.metadata()
     }

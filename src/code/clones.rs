@@ -60,7 +60,7 @@ pub fn find_clones(
         Builder::new(Layout::default()),
     );
     for stretch in &stretches {
-        builder.push(&stretch.tokens)?;
+        builder.push(&stretch.tokens, watch)?;
         builder.end_document()?;
     }
     let index = builder.finish(Extras::default(), watch)?;

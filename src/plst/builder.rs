@@ -5,12 +5,13 @@ use super::error::Result;
 use super::index::Index;
 use super::stored::Extras;
 use super::symbol::Token;
-use super::trie;
 use super::watch::Watch;
+use super::{compact, trie};
 
 #[derive(Clone, Copy, Debug)]
 pub enum Layout {
     Trie(trie::Options),
+    Compact(compact::Tuning),
 }
 
 impl Default for Layout {
@@ -25,6 +26,7 @@ impl Builder {
     pub fn new(layout: Layout) -> Builder {
         Builder(match layout {
             Layout::Trie(options) => Box::new(trie::Input::new(options)),
+            Layout::Compact(tuning) => Box::new(compact::Input::new(tuning)),
         })
     }
 
@@ -38,10 +40,20 @@ impl Builder {
         self.0.check_room(more)
     }
 
+    /// About what share of the work on those symbols is done before `finish`.
+    pub fn share_done(&self) -> f64 {
+        self.0.share_done()
+    }
+
+    /// Whether `push` of `more` tokens would do more than take note of them.
+    pub fn is_busy_with(&self, more: usize) -> bool {
+        self.0.is_busy_with(more)
+    }
+
     /// Adds to the current document.
-    pub fn push(&mut self, tokens: &[Token]) -> Result<()> {
+    pub fn push(&mut self, tokens: &[Token], watch: &mut Watch) -> Result<()> {
         self.0.check_room(tokens.len())?;
-        self.0.push(tokens)
+        self.0.push(tokens, watch)
     }
 
     pub fn end_document(&mut self) -> Result<()> {

@@ -28,8 +28,8 @@ pub(crate) trait Engine: Send + Sync {
     /// The fields of Python's `Stats` that this layout has, but for those that all have.
     fn figures(&self) -> Figures;
 
-    /// Finds a prev-encoded pattern that is not empty. It also returns how many records it read.
-    fn search(&self, pattern: Vec<Symbol>) -> Result<(Option<Subtree>, u64)>;
+    /// Finds a prev-encoded pattern that is not empty.
+    fn search(&self, pattern: Vec<Symbol>) -> Result<Option<Subtree>>;
 
     /// The starts of all occurrences, or of any `limit` of them, in no order.
     fn locate(&self, subtree: Subtree, limit: usize) -> Result<Vec<i64>>;
@@ -83,8 +83,14 @@ pub(crate) trait Growing: Send + Sync {
     /// Fails unless `more` symbols and a sentinel still fit.
     fn check_room(&self, more: usize) -> Result<()>;
 
+    /// About what share of the work on those symbols is done before `finish`.
+    fn share_done(&self) -> f64;
+
+    /// Whether `push` of `more` tokens would do more than take note of them.
+    fn is_busy_with(&self, more: usize) -> bool;
+
     /// Adds to the current document.
-    fn push(&mut self, tokens: &[Token]) -> Result<()>;
+    fn push(&mut self, tokens: &[Token], watch: &mut Watch) -> Result<()>;
 
     fn end_document(&mut self) -> Result<()>;
 

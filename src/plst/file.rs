@@ -1,5 +1,7 @@
 //! The bytes of an index, in memory and on disk alike. `docs/format.md` specifies them.
 
+use std::ops::Range;
+
 use xxhash_rust::xxh3::xxh3_64;
 
 use super::bits::{self, Bits, MAX_WIDTH, Packed, Sink, Writer, width};
@@ -22,7 +24,7 @@ pub(crate) struct Format {
     /// How many words of the header are figures. The first two count symbols and documents.
     figures: usize,
     /// Their sum is at most this.
-    capacity: u64,
+    pub capacity: u64,
     /// The layout's sections. Those that all layouts have come after them.
     own: &'static [Section],
 }
@@ -33,8 +35,14 @@ pub(crate) const TRIE: Format = {
     Format { version: 1, figures: 18, capacity: MAX_SYMBOLS as u64, own }
 };
 
+pub(crate) const COMPACT: Format = {
+    use Section::*;
+    let own = &[Jumps, JumpBounds, Members, MemberBounds, BundleEnds, Steps, Phrases, Literals];
+    Format { version: 2, figures: 5, capacity: 140_000_000_000_000, own }
+};
+
 /// By version.
-const FORMATS: [&Format; 1] = [&TRIE];
+const FORMATS: [&Format; 2] = [&TRIE, &COMPACT];
 
 impl Format {
     fn sections(&self) -> impl Iterator<Item = usize> {
@@ -58,6 +66,15 @@ pub(crate) enum Section {
     BlockRanks,
     BlockNames,
     Names,
+    Jumps,
+    JumpBounds,
+    Members,
+    MemberBounds,
+    BundleEnds,
+    Steps,
+    Phrases,
+    Literals,
+    // All layouts have the rest.
     DocumentEnds,
     Slots,
     ConstantEnds,
@@ -167,8 +184,14 @@ impl Header {
 
     #[inline(always)]
     pub fn bytes<'a>(&self, bytes: &'a [u8], section: Section) -> &'a [u8] {
+        &bytes[self.range(section)]
+    }
+
+    /// Where a section's bytes are.
+    #[inline(always)]
+    pub fn range(&self, section: Section) -> Range<usize> {
         let Extent { offset, len, width } = self.extents[section as usize];
-        &bytes[offset..][..len * width as usize / 8]
+        offset..offset + len * width as usize / 8
     }
 }
 

@@ -4,6 +4,7 @@ use std::fs::File;
 use std::ops::{Deref, Range};
 use std::sync::Arc;
 
+use super::compact::Compact;
 use super::engine::{Engine, Figures, Subtree};
 use super::error::Result;
 use super::memory::collected;
@@ -50,7 +51,10 @@ impl Index {
     }
 
     fn open(stored: Stored) -> Result<Index> {
-        Ok(Index::of(Box::new(Trie::open(stored)?)))
+        Ok(Index::of(match stored.is_compact() {
+            true => Box::new(Compact::open(stored)?),
+            false => Box::new(Trie::open(stored)?),
+        }))
     }
 
     pub(crate) fn of(engine: Box<dyn Engine>) -> Index {
@@ -66,16 +70,10 @@ impl Index {
 
     /// Finds a prev-encoded pattern.
     pub fn search(&self, pattern: Vec<Symbol>) -> Result<Found> {
-        self.search_counting(pattern).map(|(found, _)| found)
-    }
-
-    /// `search`, and how many records it read.
-    pub fn search_counting(&self, pattern: Vec<Symbol>) -> Result<(Found, u64)> {
         if pattern.is_empty() {
-            return Ok((Found::Everywhere, 0));
+            return Ok(Found::Everywhere);
         }
-        let (subtree, visits) = self.engine.search(pattern)?;
-        Ok((subtree.map_or(Found::Nothing, Found::At), visits))
+        Ok(self.engine.search(pattern)?.map_or(Found::Nothing, Found::At))
     }
 
     pub fn count(&self, found: Found) -> usize {
@@ -139,7 +137,8 @@ impl Index {
         self.engine.matching_statistics(query, watch)
     }
 
-    /// The folded trie of the text, which has the repeats and the nodes.
+    /// The folded trie of the text, which has the repeats and the nodes. A compact index builds it
+    /// on first use.
     pub fn trie(&self, watch: &mut Watch) -> Result<&Trie> {
         self.engine.trie(watch)
     }

@@ -4,6 +4,7 @@
 
 mod bits;
 mod builder;
+mod compact;
 mod documents;
 mod encoder;
 mod engine;
@@ -20,6 +21,7 @@ mod vocabulary;
 mod watch;
 
 pub use builder::{Builder, Layout};
+pub use compact::Tuning;
 pub use engine::Figures;
 pub use error::{Error, Result};
 pub use file::seal;

@@ -7,7 +7,7 @@ use memmap2::Mmap;
 use super::bits::Packed;
 use super::documents::Documents;
 use super::error::Result;
-use super::file::{Header, Image, Section};
+use super::file::{COMPACT, Header, Image, Section};
 use super::strings::{Strings, StringsBuilder};
 use super::vocabulary::{Vocabulary, VocabularyBuilder};
 use super::watch::Watch;
@@ -80,6 +80,10 @@ impl Stored {
     #[inline(always)]
     fn strings(&self, [ends, bytes]: [Section; 2]) -> Strings<'_> {
         Strings { ends: self.integers(ends), bytes: self.header.bytes(self.bytes(), bytes) }
+    }
+
+    pub fn is_compact(&self) -> bool {
+        self.header.format.version == COMPACT.version
     }
 
     pub fn symbols(&self) -> usize {

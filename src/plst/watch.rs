@@ -5,7 +5,6 @@ use std::time::{Duration, Instant};
 
 use super::error::Result;
 
-const PAUSE: Duration = Duration::from_millis(50);
 const TICKS_PER_LOOK: u32 = 4096;
 
 /// Calls a function now and then with the share of the work that is done, from 0 to 1.
@@ -19,6 +18,9 @@ pub struct Watch<'a> {
 }
 
 impl<'a> Watch<'a> {
+    /// The least time between two reports.
+    pub const PAUSE: Duration = Duration::from_millis(50);
+
     pub fn new(report: impl FnMut(f64) -> Result<()> + 'a) -> Self {
         Watch { report: Box::new(report), last: None, ticks: 0, stage: 0.0..0.0, units: 1 }
     }
@@ -43,7 +45,7 @@ impl<'a> Watch<'a> {
     /// Reports `done` units of this stage, if a report is due.
     #[cold]
     pub(crate) fn look(&mut self, done: usize) -> Result<()> {
-        if self.last.get_or_insert_with(Instant::now).elapsed() >= PAUSE {
+        if self.last.get_or_insert_with(Instant::now).elapsed() >= Self::PAUSE {
             let share = done.min(self.units) as f64 / self.units as f64;
             (self.report)(self.stage.start + share * (self.stage.end - self.stage.start))?;
             self.last = Some(Instant::now());

@@ -1,20 +1,25 @@
 //! Damaged files are refused, and are safe to query if they are let in.
 
-use plst::{Error, Index, seal};
+use plst::{Error, Index, Layout, Tuning, seal};
 use proptest::prelude::*;
 
 use crate::exercise::exercise;
-use crate::oracle::build;
+use crate::oracle::{build, trie};
 use crate::texts::runner;
 
-fn small_file(short: u32) -> Vec<u8> {
+const TINY: Layout = Layout::Compact(Tuning::TINY);
+
+fn small_file(layout: Layout) -> Vec<u8> {
     let documents = ["xayaxyaxzxyabzwabzxbz", "", "uavauvauwuvabwsabwubwcxyabzwabzxbzccccccccc"];
-    build(&documents.map(|text| text.as_bytes().to_vec()), true, short).bytes().to_vec()
+    build(&documents.map(|text| text.as_bytes().to_vec()), layout).bytes().to_vec()
 }
 
 #[test]
 fn every_truncation_is_named() {
-    let bytes = small_file(2);
+    [trie(true, 2), TINY].map(small_file).into_iter().for_each(truncate);
+}
+
+fn truncate(bytes: Vec<u8>) {
     for (length, verify) in (0..bytes.len()).flat_map(|length| [(length, true), (length, false)]) {
         let error = Index::from_bytes(bytes[..length].to_vec(), verify).err();
         assert!(
@@ -26,7 +31,11 @@ fn every_truncation_is_named() {
 
 #[test]
 fn every_flipped_bit_is_refused_and_harmless() {
-    let (bytes, mut noticed) = (small_file(2), 0);
+    [trie(true, 2), TINY].map(small_file).into_iter().for_each(flip_each_bit);
+}
+
+fn flip_each_bit(bytes: Vec<u8>) {
+    let mut noticed = 0;
     assert_eq!(exercise(&Index::from_bytes(bytes.clone(), true).unwrap()), 0);
     for bit in 0..8 * bytes.len() {
         let mut altered = bytes.clone();
@@ -41,8 +50,11 @@ fn every_flipped_bit_is_refused_and_harmless() {
 
 #[test]
 fn seeded_byte_changes_are_harmless() {
-    let (mut rng, mut noticed) = (runner(1).new_rng(), 0);
-    for bytes in [1, 4, 32].map(small_file) {
+    let mut rng = runner(1).new_rng();
+    let layouts =
+        [trie(true, 1), trie(true, 4), trie(true, 32), TINY, Layout::Compact(Tuning::USUAL)];
+    for bytes in layouts.map(small_file) {
+        let mut noticed = 0;
         for _ in 0..1500 {
             let mut altered = bytes.clone();
             for _ in 0..1 + rng.next_u32() % 6 {
@@ -51,15 +63,15 @@ fn seeded_byte_changes_are_harmless() {
             }
             noticed += Index::from_bytes(altered, false).map_or(0, |index| exercise(&index).min(1));
         }
+        assert!(noticed > 350, "{noticed}");
     }
-    assert!(noticed > 1000, "{noticed}");
 }
 
 #[test]
 fn a_newer_version_is_named() {
-    let mut bytes = small_file(2);
+    let mut bytes = small_file(TINY);
     bytes[16] += 1;
     assert!(matches!(Index::from_bytes(bytes.clone(), false), Err(Error::Damaged(_))));
     seal(&mut bytes);
-    assert_eq!(Index::from_bytes(bytes, false).err(), Some(Error::Newer { found: 2, known: 1 }));
+    assert_eq!(Index::from_bytes(bytes, false).err(), Some(Error::Newer { found: 3, known: 2 }));
 }

@@ -1,8 +1,9 @@
 //! Node counts against the definition, and answers against a scan.
 
-use std::cell::Cell;
+use std::cell::{Cell, RefCell};
+use std::collections::BTreeMap;
 
-use plst::{Options, Token};
+use plst::{Layout, Options, Token, Tuning, Watch};
 use proptest::collection::vec;
 use proptest::prelude::*;
 use proptest::sample::Index as Place;
@@ -10,17 +11,13 @@ use proptest::sample::Index as Place;
 use crate::oracle::*;
 use crate::texts::*;
 
-/// (fold, short). With `short` at 1 every label goes through fast links, even in a small text.
-const VARIANTS: [(bool, u32); 6] =
-    [(true, 1), (true, 2), (true, 4), (true, 32), (false, 1), (false, 4)];
-
 #[test]
 fn node_counts_are_those_of_the_definition() {
     let (with_bad, with_cut) = (Cell::new(0), Cell::new(0));
     let check = |documents: Vec<Vec<u8>>| {
         let expected = definition(&documents);
         for fold in [true, false] {
-            let census = census(&build(&documents, fold, 1));
+            let census = census(&build(&documents, trie(fold, 1)));
             let branching = expected.type1 - census.symbols - census.documents;
             let groups = if fold { expected.groups } else { branching };
             let found = Definition {
@@ -47,16 +44,15 @@ fn answers_are_those_of_a_scan() {
     let change =
         proptest::option::of((any::<Place>(), proptest::sample::select(&b"stuvwxyzabc"[..])));
     let patterns = vec((any::<Place>(), 1..60usize, change), 30);
-    let hard = [const { Cell::new(0) }; 3];
+    let hard = RefCell::new(BTreeMap::new());
     let texts = prop_oneof![edited_copies(6, 12), edited_copies(16, 50), periodic(20)];
     let check = |(documents, patterns): (Vec<Vec<u8>>, Vec<Pattern>)| {
         let (whole, all) =
             (documents.concat(), documents.iter().map(|d| tokens(d)).collect::<Vec<_>>());
-        for (fold, short) in VARIANTS {
-            let index = build(&documents, fold, short);
-            let (census, mut query) = (census(&index), Vec::new());
-            for (seen, count) in hard.iter().zip([census.bad, census.cuts, census.several_signs]) {
-                seen.set(seen.get() + u32::from(count > 0));
+        for layout in LAYOUTS {
+            let (index, mut query) = (build(&documents, layout), Vec::new());
+            for (case, count) in index.check(&mut Watch::silent()).unwrap() {
+                *hard.borrow_mut().entry(case).or_insert(0) += u32::from(count > 0);
             }
             for (start, length, change) in &patterns {
                 let mut pattern: Vec<u8> =
@@ -73,7 +69,8 @@ fn answers_are_those_of_a_scan() {
         Ok(())
     };
     runner(500).run(&(texts, patterns), check).unwrap();
-    assert!(hard.iter().all(|seen| seen.get() > 200), "bad nodes, cuts, several signs: {hard:?}");
+    let hard = hard.into_inner();
+    assert!(hard.len() == 8 && hard.values().all(|&seen| seen > 200), "{hard:?}");
 }
 
 /// Edited, renamed copies over alphabets that need escapes, and then wider cells.
@@ -92,17 +89,19 @@ fn large_alphabets_and_long_distances() {
         let token = |&c: &usize| if c % 2 == 0 { Token::parameter(c) } else { Token::constant(c) };
         let text: Vec<Token> = text.iter().map(token).collect();
         let documents = [text[..text.len() / 3].to_vec(), text[text.len() / 3..].to_vec()];
-        let index = build_tokens(&documents, Options { threads: 3, ..Options::default() });
-        assert!(
-            index.bytes()
-                == build_tokens(&documents, Options { threads: 1, ..Options::default() }).bytes()
-        );
-        assert!(extract(&index, 0..text.len()).unwrap() == text);
-        for _ in 0..20 {
-            let start = below(text.len());
-            let pattern = &text[start..text.len().min(start + 3 + below(length / 10))];
-            assert_answers(&index, &documents, pattern);
-            assert!(extract(&index, start..start + pattern.len()).unwrap() == pattern);
+        let trie = |threads| Layout::Trie(Options { threads, ..Options::default() });
+        let indexes = [trie(3), Layout::Compact(Tuning::USUAL), Layout::Compact(Tuning::TINY)]
+            .map(|layout| build_tokens(&documents, layout));
+        assert!(indexes[0].bytes() == build_tokens(&documents, trie(1)).bytes());
+        for index in &indexes {
+            assert!(extract(index, 0..text.len()).unwrap() == text);
+            index.check(&mut Watch::silent()).unwrap();
+            for _ in 0..20 {
+                let (start, longest) = (below(text.len()), [3, length / 10][below(2)]);
+                let pattern = &text[start..text.len().min(start + 1 + below(longest))];
+                assert_answers(index, &documents, pattern);
+                assert!(extract(index, start..start + pattern.len()).unwrap() == pattern);
+            }
         }
     }
 }

@@ -2,7 +2,9 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use plst::{Builder, Census, Extras, Index, Layout, Options, Symbol, Token, Watch, prev_encode};
+use plst::{
+    Builder, Census, Extras, Index, Layout, Options, Symbol, Token, Tuning, Watch, prev_encode,
+};
 
 pub const PARAMETERS: &[u8] = b"stuvwxyz";
 
@@ -14,18 +16,35 @@ pub fn tokens(text: &[u8]) -> Vec<Token> {
     text.iter().map(token).collect()
 }
 
-pub fn build_tokens(documents: &[Vec<Token>], options: Options) -> Index {
-    let mut builder = Builder::new(Layout::Trie(options));
+pub const fn trie(fold: bool, short: u32) -> Layout {
+    Layout::Trie(Options { fold, short, threads: 1 })
+}
+
+/// With `short` at 1 every label goes through fast links, even in a small text. The tiny compact
+/// layout likewise has long jumps, wide sources and deep copies.
+pub const LAYOUTS: [Layout; 8] = [
+    trie(true, 1),
+    trie(true, 2),
+    trie(true, 4),
+    trie(true, 32),
+    trie(false, 1),
+    trie(false, 4),
+    Layout::Compact(Tuning::TINY),
+    Layout::Compact(Tuning::USUAL),
+];
+
+pub fn build_tokens(documents: &[Vec<Token>], layout: Layout) -> Index {
+    let mut builder = Builder::new(layout);
     for document in documents {
-        builder.push(document).unwrap();
+        builder.push(document, &mut Watch::silent()).unwrap();
         builder.end_document().unwrap();
     }
     builder.finish(Extras::default(), &mut Watch::silent()).unwrap()
 }
 
-pub fn build(documents: &[Vec<u8>], fold: bool, short: u32) -> Index {
+pub fn build(documents: &[Vec<u8>], layout: Layout) -> Index {
     let documents: Vec<_> = documents.iter().map(|document| tokens(document)).collect();
-    build_tokens(&documents, Options { fold, short, threads: 1 })
+    build_tokens(&documents, layout)
 }
 
 pub fn census(index: &Index) -> Census {
@@ -127,10 +146,23 @@ pub fn extract(index: &Index, range: std::ops::Range<usize>) -> plst::Result<Vec
 
 pub fn assert_answers(index: &Index, documents: &[Vec<Token>], pattern: &[Token]) {
     let expected = scan(documents, pattern);
-    let (found, visits) = index.search_counting(prev_encode(pattern.to_vec())).unwrap();
+    let found = index.search(prev_encode(pattern.to_vec())).unwrap();
     assert_eq!(index.places(found, usize::MAX).unwrap(), expected, "{pattern:?}");
     assert_eq!(index.count(found), expected.len());
-    assert!(visits <= 4 * pattern.len() as u64, "{visits} visits for {pattern:?}");
+    if !index.is_compact() {
+        let trie = index.trie(&mut Watch::silent()).unwrap();
+        let visits = trie.visits(prev_encode(pattern.to_vec())).unwrap();
+        assert!(visits <= 4 * pattern.len() as u64, "{visits} visits for {pattern:?}");
+    }
+    let mut next = BTreeMap::new();
+    for &(number, at) in &expected {
+        if let Some(longer) = documents[number].get(at..=at + pattern.len()) {
+            *next.entry(prev_encode(longer.to_vec())[pattern.len()]).or_insert(0) += 1;
+        }
+    }
+    let mut following = index.following(prev_encode(pattern.to_vec())).unwrap();
+    following.sort_unstable();
+    assert_eq!(following, Vec::from_iter(next), "{pattern:?}");
     let limit = expected.len() * 2 / 3;
     let mut some = index.places(found, limit).unwrap();
     some.dedup();

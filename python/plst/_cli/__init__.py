@@ -47,8 +47,9 @@ class _Commands(click.Group):
             code = _PIPE_CLOSED
         except KeyboardInterrupt:
             code = _INTERRUPTED
-        except MemoryError:
-            complain("out of memory; smaller shards need less (plst index --shard-size)")
+        except MemoryError as error:
+            cause = str(error) or "out of memory"
+            complain(f"{cause}; smaller shards need less (plst index --shard-size)")
             code = ERROR
         except (OSError, ValueError, TypeError) as error:
             path = getattr(error, "filename", None)

@@ -22,6 +22,7 @@ from plst._files.places import Hit, Place, Placer, in_terms_of
 from plst._files.source_files import READ_ERRORS
 from plst._opened import Opened
 from plst._reports.places import place_json
+from plst._texts import TRIE_ROOM
 
 #: The most characters of a match that are shown.
 SHOWN = 200
@@ -152,7 +153,7 @@ def _spool(file: Input, stack: contextlib.ExitStack, spooled: dict[str, Input]) 
     location = os.path.join(stack.enter_context(tempfile.TemporaryDirectory()), "piped")
     try:
         with open(location, "wb") as copy:
-            copy.writelines(raw.packed(file, raw.Stamp()))
+            copy.writelines(raw.packed(file, raw.Stamp(), TRIE_ROOM))
     except READ_ERRORS as error:
         raise located(file, error) from None
     return spooled.setdefault(file.path, replace(file, location=location))

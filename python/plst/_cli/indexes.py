@@ -6,19 +6,24 @@ import errno
 import json
 import os
 import re
-from collections.abc import Sequence
+import sys
+from collections.abc import Iterator, Sequence
 from dataclasses import fields
 
 import click
 
 from plst._cli import options
-from plst._cli.terminal import Report, bar, counted, safe, say
+from plst._cli.terminal import Report, bar, counted, safe, say, suggest
 from plst._files.documents import Mode, Reader
+from plst._files.inputs import Input
 from plst._files.origin import Origin, index_files, one_mode, origin_of
 from plst._opened import Opened
 from plst._results import Stats
 from plst._shards import SHARD_SIZE, building
 from plst._shards.manifest import Manifest
+
+#: From this many bytes on, the compact layout is suggested.
+LARGE_TRIE = 10_000_000
 
 
 def _size(_: click.Context, __: click.Parameter, text: str | None) -> int | None:
@@ -41,6 +46,7 @@ def _size(_: click.Context, __: click.Parameter, text: str | None) -> int | None
     callback=_size,
     help="Make FILE a folder of shards, each of this much input.",
 )
+@click.option("--compact", is_flag=True, help="A much smaller index, built in much less memory.")
 @click.option("--add", is_flag=True, help="Add to the folder of shards that FILE is.")
 def index(
     paths: Sequence[str],
@@ -52,13 +58,14 @@ def index(
     encoding: str | None,
     language: str | None,
     shard_size: int | None,
+    compact: bool,
     add: bool,
 ) -> None:
     """Save an index, for find and grep to take as --index.
 
     \b
     Examples:
-      plst index genomes.fasta.gz -o genomes.plst
+      plst index genomes.fasta.gz --compact -o genomes.plst
       plst index src --as code -o code.plst
       plst index logs --as words --matching '\\d+' --shard-size 200MB -o logs.shards
     """
@@ -71,10 +78,15 @@ def index(
             raise click.UsageError(
                 "files are added as the first were read, so drop --as, --encoding and --lang"
             )
-        building.add_files(output, Manifest.read(output), paths, report, size, None, bar.indexing)
+        manifest = Manifest.read(output)
+        if compact and not manifest.compact:
+            raise click.UsageError(
+                "these shards are tries, and so are those that are added; drop --compact"
+            )
+        building.add_files(output, manifest, paths, report, size, None, bar.indexing)
     elif shard_size is not None:
         building.add_files(
-            output, (reader, declaration.alphabet), paths, report, size, None, bar.indexing
+            output, (reader, declaration.alphabet, compact), paths, report, size, None, bar.indexing
         )
     else:
         _check_output(output)
@@ -83,7 +95,8 @@ def index(
         ]
         origin = Origin(one_mode(inputs, mode), base=os.getcwd(), roots=list(paths))
         alphabet = declaration.alphabet(origin.mode)
-        built = index_files(bar.over("Reading", inputs), reader, origin, alphabet, bar.indexing)
+        shown = _Progress(inputs, reader)
+        built = index_files(shown.inputs(), reader, origin, alphabet, shown.show, compact)
         if not reader.files:
             report.finish()
             raise ValueError("there is nothing to index, so nothing was saved")
@@ -92,6 +105,39 @@ def index(
     total = _total(output, verify=False)
     sizes = [counted(total[name], name[:-1]) for name in ("symbols", "documents")]
     say(f"{safe(output)}: {sizes[0]} in {sizes[1]}, {counted(total['nbytes'], 'byte')}")
+    if "jumps" not in total and total["nbytes"] >= LARGE_TRIE:
+        sys.stdout.flush()
+        suggest(
+            "with --compact the index would be several times smaller, and need less memory to build"
+        )
+
+
+class _Progress:
+    """The bytes that have been read, and then the rest of the build. A compact index does most of
+    its work while it reads, which may be one huge file.
+    """
+
+    def __init__(self, inputs: Sequence[Input], reader: Reader) -> None:
+        self._inputs, self._files = inputs, reader.files
+        self._size, self._is_reading = sum(file.size or 0 for file in inputs), True
+        self._counted, self._bytes = 0, 0
+
+    def inputs(self) -> Iterator[Input]:
+        for file in self._inputs:
+            self.show(0, 0)
+            yield file
+        self._is_reading = False
+
+    def show(self, done: int, total: int) -> None:
+        if not self._is_reading:
+            bar.indexing(done, total)
+            return
+        # Only the last file is still being read.
+        while self._counted < len(self._files) - 1:
+            self._bytes += self._files[self._counted].stamp.size
+            self._counted += 1
+        last = sum(file.stamp.size for file in self._files[-1:])
+        bar.show("Reading", self._bytes + last, self._size)
 
 
 def _is_same(path: str, other: str) -> bool:
@@ -119,12 +165,14 @@ def _check_output(path: str) -> None:
 
 
 def _total(path: str, verify: bool = True) -> dict[str, int]:
+    """The figures that its layout has."""
     if os.path.isdir(path):
         paths = [os.path.join(path, shard.file) for shard in Manifest.read(path).shards]
     else:
         paths = [path]
     every = [Opened.load(file, verify).stats for file in paths]
-    total = {field.name: sum(getattr(one, field.name) for one in every) for field in fields(Stats)}
+    columns = {field.name: [getattr(one, field.name) for one in every] for field in fields(Stats)}
+    total = {name: sum(values) for name, values in columns.items() if None not in values}
     return total | ({"shards": len(every)} if os.path.isdir(path) else {})
 
 
@@ -140,13 +188,14 @@ def stats(file: str, form: str) -> None:
     """
     total = _total(file)
     lines = (f"{name:<13}{value:>16,}" for name, value in total.items())
-    say(json.dumps(total) if form == "json" else "\n".join(lines))
+    lacking = dict.fromkeys(field.name for field in fields(Stats))
+    say(json.dumps(lacking | total) if form == "json" else "\n".join(lines))
 
 
 @click.command()
 @click.argument("file")
 def verify(file: str) -> None:
-    """Check a saved index in full: its checksums, its trie, and that all its text comes back.
+    """Check a saved index in full: its checksums, its structure, and that all its text comes back.
 
     \b
     Example:

@@ -15,6 +15,7 @@ from itertools import chain
 
 from plst._files import raw
 from plst._files.inputs import Input, Log, NotTextError, UnreadableError
+from plst._texts import ROOM
 
 _MARKS = [
     (codecs.BOM_UTF32_LE, "utf-32-le"),
@@ -125,9 +126,13 @@ def text_chunks(
     encoding: str | None,
     log: Log,
     stamp: raw.Stamp | None = None,
-    limit: int = raw.MAX_BYTES,
+    limit: int | None = None,
 ) -> Iterator[str]:
-    """The file as clean text, about a megabyte at a time."""
+    """The file as clean text, about a megabyte at a time.
+
+    Without a `limit` on its bytes, packed or not, it may have as many as the index has room for.
+    """
+    limit = limit or ROOM.get()
     blocks, note = raw.blocks(file, stamp or raw.Stamp(), limit), partial(log.note, file)
     head = next(blocks)
     decoder = _Decoder(encoding or _declared(head, file.path, note), note)

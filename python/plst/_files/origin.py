@@ -80,6 +80,7 @@ def index_files(
     origin: Origin,
     alphabet: Alphabet,
     progress: Progress | None = None,
+    compact: bool = False,
 ) -> Opened:
     """`origin` has all but the files, which are those that `reader` gets to read."""
     saved: dict[str, Any] = {"mode": origin.mode}
@@ -103,4 +104,6 @@ def index_files(
         ]
 
     alphabet = NAMES if origin.mode == "code" else alphabet
-    return Opened(build(documents(), alphabet, progress=progress, origin=saved, partial=True))
+    return build(
+        documents(), alphabet, compact=compact, progress=progress, origin=saved, partial=True
+    )

@@ -17,6 +17,7 @@ from plst._files.origin import CHANGED, Origin
 from plst._files.raw import Stamp
 from plst._files.source_files import READ_ERRORS
 from plst._opened import Opened
+from plst._texts import COMPACT_ROOM
 
 #: Matches within this many symbols of one another are extracted together.
 NEAR = 1 << 16
@@ -97,7 +98,8 @@ class Placer:
         file = replace(file, part=range(read.stamp.size))
         wanted = {at for hit in hits for at in range(hit.start, hit.start + hit.length)}
         try:
-            found = words.find_words(text_chunks(file, origin.encoding, ListLog(), stamp), wanted)
+            chunks = text_chunks(file, origin.encoding, ListLog(), stamp, COMPACT_ROOM)
+            found = words.find_words(chunks, wanted)
             if stamp != read.stamp:
                 raise UnreadableError(CHANGED)
         except READ_ERRORS as error:

@@ -12,10 +12,9 @@ from typing import BinaryIO
 
 from plst._files.inputs import STDIN, Input, UnreadableError
 from plst._plst import LimitError
+from plst._texts import COMPACT_ADVICE, TRIE_ROOM
 
 BLOCK = 1 << 20
-#: No file with more bytes than this, packed or unpacked, fits one index.
-MAX_BYTES = 2_147_000_000
 
 _GZIP = b"\x1f\x8b"
 
@@ -28,6 +27,11 @@ class Stamp:
     crc: int = 0
 
 
+def _named(limit: int) -> str:
+    advice = f"; the compact layout takes more ({COMPACT_ADVICE})" if limit == TRIE_ROOM else ""
+    return f"the limit of {limit:,} bytes{advice}"
+
+
 def _open(file: Input) -> contextlib.AbstractContextManager[BinaryIO]:
     if file.path != STDIN or file.location:
         return open(file.location or file.path, "rb")
@@ -36,18 +40,18 @@ def _open(file: Input) -> contextlib.AbstractContextManager[BinaryIO]:
     return contextlib.nullcontext(sys.stdin.buffer)
 
 
-def packed(file: Input, stamp: Stamp, limit: int = MAX_BYTES) -> Iterator[bytes]:
+def packed(file: Input, stamp: Stamp, limit: int) -> Iterator[bytes]:
     """The bytes as they lie."""
     size = len(file.part) if file.part else file.size
     if size and size > limit:
-        raise LimitError(f"it has {size:,} bytes, past the limit of {limit:,}")
+        raise LimitError(f"it has {size:,} bytes, past {_named(limit)}")
     with _open(file) as stream:
         if file.part:
             stream.seek(file.part.start)
         while block := stream.read(min(BLOCK, len(file.part) - stamp.size) if file.part else BLOCK):
             stamp.size, stamp.crc = stamp.size + len(block), zlib.crc32(block, stamp.crc)
             if stamp.size > limit:
-                raise LimitError(f"it has more than the limit of {limit:,} bytes")
+                raise LimitError(f"it has more than {_named(limit)}")
             yield block
 
 
@@ -56,7 +60,7 @@ def is_gzip(file: Input) -> bool:
         return stream.read(2) == _GZIP
 
 
-def blocks(file: Input, stamp: Stamp, limit: int = MAX_BYTES) -> Iterator[bytes]:
+def blocks(file: Input, stamp: Stamp, limit: int) -> Iterator[bytes]:
     """The bytes, unpacked if they are gzip, whatever the file is called."""
     rest = packed(file, stamp, limit)
     first = next(rest, b"")
@@ -99,7 +103,7 @@ def _unpack(packed_blocks: Iterable[bytes], limit: int) -> Iterator[bytes]:
                 (member.unused_data, None) if member.eof else (member.unconsumed_tail, member)
             )
             if (total := total + len(more)) > limit:
-                raise LimitError(f"it unpacks to more than the limit of {limit:,} bytes")
+                raise LimitError(f"it unpacks to more than {_named(limit)}")
             pending += more
             if len(pending) >= BLOCK:
                 yield bytes(pending)

@@ -32,7 +32,8 @@ class Shards:
     """Documents that are split, in order, over ordinary index files in one folder.
 
     `Shards(folder)` opens a collection, and `from_files` or `from_documents` builds one. A build
-    that was interrupted resumes when it is run again.
+    that was interrupted resumes when it is run again. `compact` chooses the layout of its shards,
+    as for `Index`, and those that are added later have the same.
 
     An `executor` is any `concurrent.futures.Executor`, or a Dask client, whose workers see the
     folder and the input at the same paths. A build takes one, or else uses local processes. The
@@ -59,6 +60,7 @@ class Shards:
         parameters: Symbols | None = None,
         constants: Symbols | None = None,
         alphabet: Alphabet | None = None,
+        compact: bool = False,
         encoding: str | None = None,
         language: str | None = None,
         shard_size: int = SHARD_SIZE,
@@ -71,7 +73,9 @@ class Shards:
         reader, given = Reader(mode, encoding, language), declared(parameters, constants, alphabet)
         if mode == "code" and given != Alphabet():
             raise ValueError("in code the names are the parameters, so it takes no alphabet")
-        add_files(folder, (reader, lambda _: given), paths, Log(), shard_size, executor)
+        add_files(
+            folder, (reader, lambda _: given, bool(compact)), paths, Log(), shard_size, executor
+        )
         return cls(folder)
 
     @classmethod
@@ -83,6 +87,7 @@ class Shards:
         parameters: Symbols | None = None,
         constants: Symbols | None = None,
         alphabet: Alphabet | None = None,
+        compact: bool = False,
         names: Iterable[Name] | None = None,
         shard_size: int = SHARD_SIZE,
         executor: Executor | None = None,
@@ -91,8 +96,8 @@ class Shards:
 
         `shard_size` is in symbols. A collection that is already in `folder` is replaced.
         """
-        manifest = Manifest(declared(parameters, constants, alphabet), None)
-        jobs = plan.text_jobs(named(documents, names), manifest.alphabet, checked_size(shard_size))
+        manifest = Manifest(declared(parameters, constants, alphabet), None, compact=bool(compact))
+        jobs = plan.text_jobs(named(documents, names), manifest, checked_size(shard_size))
         extend(folder, manifest, jobs, Log(), executor)
         return cls(folder)
 
@@ -115,7 +120,7 @@ class Shards:
         manifest = Manifest.read(self._folder)
         if manifest.reading is not None:
             raise ValueError("these shards were made from files; use add_files")
-        jobs = plan.text_jobs(named(documents, names), manifest.alphabet, checked_size(shard_size))
+        jobs = plan.text_jobs(named(documents, names), manifest, checked_size(shard_size))
         extend(self._folder, manifest, jobs, Log(), executor)
         self._reopen()
 

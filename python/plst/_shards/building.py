@@ -30,29 +30,33 @@ def checked_size(shard_size: int) -> int:
 
 def add_files(
     folder: Path,
-    start: Manifest | tuple[Reader, Callable[[Mode], Alphabet]],
+    start: Manifest | tuple[Reader, Callable[[Mode], Alphabet], bool],
     paths: Paths,
     log: Log,
     shard_size: int,
     executor: Executor | None,
     progress: Progress | None = None,
 ) -> None:
-    """`start` is the collection to add to, or how a new one reads its files and classes symbols."""
+    """`start` is the collection to add to. For a new one it is how files are read, how symbols are
+    classed, and whether shards are compact.
+    """
     roots, inside = as_paths(paths), os.path.join(os.path.realpath(os.fsdecode(folder)), "")
     inputs = [f for f in find_inputs(roots, log) if not _is_ours(f.path, inside)]
     if isinstance(start, Manifest):
         manifest = start
     else:
-        (reader, alphabet), mode = start, one_mode(inputs, start[0].mode)
+        (reader, alphabet, compact), mode = start, one_mode(inputs, start[0].mode)
         declared = alphabet(mode)
         manifest = Manifest(
-            NAMES if mode == "code" else declared, [mode, reader.encoding, reader.language]
+            NAMES if mode == "code" else declared,
+            [mode, reader.encoding, reader.language],
+            compact=compact,
         )
     if manifest.reading is None:
         raise ValueError("these shards were not made from files; use add_documents")
     mode, encoding, language = manifest.reading
     origin = Origin(one_mode(inputs, mode), encoding, language, os.getcwd(), roots)
-    jobs = list(plan.file_jobs(inputs, origin, manifest.alphabet, checked_size(shard_size)))
+    jobs = list(plan.file_jobs(inputs, origin, manifest, checked_size(shard_size)))
     report = None if progress is None else lambda done: progress(done, len(jobs))
     extend(folder, manifest, iter(jobs), log, executor, report)
 
@@ -82,7 +86,7 @@ def extend(
     folder = os.path.abspath(os.fsdecode(folder))
     os.makedirs(folder, exist_ok=True)
     before = _manifest_version(folder)
-    built = workers.build_all(folder, jobs, manifest.alphabet, workers.as_executor(executor))
+    built = workers.build_all(folder, jobs, manifest, workers.as_executor(executor))
     with contextlib.closing(built):
         for done, (shard, events) in enumerate(built, 1):
             events.replay(log)

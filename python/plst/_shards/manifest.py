@@ -14,7 +14,8 @@ from plst._storage import write_atomically
 from plst._texts import Kind
 
 NAME = "plst-shards.json"
-VERSION = 1
+#: The newest that can be read. Shards that are tries are written as version 1.
+VERSION = 2
 SHARD_NAME = re.compile(r"shard-[0-9a-f]{32}\.plst")
 
 
@@ -34,6 +35,7 @@ class Manifest:
     #: The (mode, encoding, language) that files are read with, or `None` for texts in memory.
     reading: list[Any] | None
     shards: list[Shard] = field(default_factory=list)
+    compact: bool = False
 
     @property
     def kind(self) -> Kind | None:
@@ -44,7 +46,9 @@ class Manifest:
         return sorted({name for shard in self.shards for name in shard.types})
 
     def write(self, folder: str) -> None:
-        fields = {"version": VERSION, "alphabet": to_json(self.alphabet), "reading": self.reading}
+        fields = {"version": 1, "alphabet": to_json(self.alphabet), "reading": self.reading}
+        if self.compact:
+            fields |= {"version": 2, "compact": True}
         text = json.dumps(fields | {"shards": list(map(asdict, self.shards))}, indent=1)
         write_atomically(os.path.join(folder, NAME), [text.encode()])
 
@@ -66,7 +70,8 @@ class Manifest:
                     SHARD_NAME.fullmatch(s.file) and s.documents >= 0 <= s.symbols for s in shards
                 ):
                     raise ValueError
-                return cls(from_json(fields["alphabet"]), fields["reading"], shards)
+                compact = fields.get("compact") is True
+                return cls(from_json(fields["alphabet"]), fields["reading"], shards, compact)
         except (ValueError, TypeError, LookupError, AttributeError, RecursionError, re.error):
             raise FormatError(f"{path}: the manifest is damaged") from None
         raise FormatError(f"{path}: the manifest is newer than this plst reads; upgrade plst")

@@ -16,6 +16,7 @@ from plst._files.inputs import Input, ListLog
 from plst._files.origin import Origin, index_files, origin_of
 from plst._files.raw import BLOCK, is_gzip
 from plst._opened import Opened
+from plst._shards.manifest import Manifest
 from plst._texts import Source
 
 T = TypeVar("T")
@@ -24,11 +25,12 @@ T = TypeVar("T")
 GZIP_RATIO = 5
 
 
-def _shard_name(alphabet: Alphabet, parts: Iterable[object]) -> str:
+def _shard_name(manifest: Manifest, parts: Iterable[object]) -> str:
     """A shard with this name is the one wanted, which is how an interrupted build resumes."""
     import hashlib
 
-    digest = hashlib.blake2b(json.dumps(to_json(alphabet)).encode(), digest_size=16)
+    digest = hashlib.blake2b(json.dumps(to_json(manifest.alphabet)).encode(), digest_size=16)
+    digest.update(b"compact" * manifest.compact)
     for part in parts:
         digest.update(json.dumps(part, default=_plain).encode())
     return f"shard-{digest.hexdigest()}.plst"
@@ -53,8 +55,8 @@ class FileJob:
     def _reader(self, log: ListLog) -> Reader:
         return Reader(self.origin.mode, self.origin.encoding, self.origin.language, log)
 
-    def build(self, alphabet: Alphabet, log: ListLog) -> Opened:
-        return index_files(self.inputs, self._reader(log), self.origin, alphabet)
+    def build(self, alphabet: Alphabet, compact: bool, log: ListLog) -> Opened:
+        return index_files(self.inputs, self._reader(log), self.origin, alphabet, compact=compact)
 
     def is_done(self, index: Opened, log: ListLog) -> bool:
         """Whether the files that an earlier run skipped must still be skipped. They are logged."""
@@ -71,8 +73,8 @@ class TextJob:
     name: str
     documents: list[tuple[Source, str | None]]
 
-    def build(self, alphabet: Alphabet, log: ListLog) -> Opened:
-        return Opened(build(self.documents, alphabet, partial=True))
+    def build(self, alphabet: Alphabet, compact: bool, log: ListLog) -> Opened:
+        return build(self.documents, alphabet, compact=compact, partial=True)
 
     def is_done(self, index: Opened, log: ListLog) -> bool:
         return index.stats.documents == len(self.documents)
@@ -92,7 +94,7 @@ def _grouped(sized: Iterable[tuple[T, int]], most: int) -> Iterator[list[T]]:
 
 
 def text_jobs(
-    documents: Iterable[tuple[Source, str | None]], alphabet: Alphabet, shard_size: int
+    documents: Iterable[tuple[Source, str | None]], manifest: Manifest, shard_size: int
 ) -> Iterator[TextJob]:
     def held(document: Source) -> Source:
         chunks = list(map(_copied, document.chunks))
@@ -101,7 +103,7 @@ def text_jobs(
     copies = ((held(document), name) for document, name in documents)
     for group in _grouped(((copy, copy[0].length + 1) for copy in copies), shard_size):
         parts = (p for d, name in group for p in ([name, d.kind, d.dtype, d.length], *d.chunks))
-        yield TextJob(_shard_name(alphabet, parts), group)
+        yield TextJob(_shard_name(manifest, parts), group)
 
 
 def _copied(chunk: Any) -> Any:  # noqa: ANN401
@@ -110,7 +112,7 @@ def _copied(chunk: Any) -> Any:  # noqa: ANN401
 
 
 def file_jobs(
-    inputs: Iterable[Input], origin: Origin, alphabet: Alphabet, shard_size: int
+    inputs: Iterable[Input], origin: Origin, manifest: Manifest, shard_size: int
 ) -> Iterator[FileJob]:
     def sized(file: Input) -> Iterator[tuple[Input, int]]:
         if file.size is None:
@@ -134,7 +136,7 @@ def file_jobs(
 
     reading = [origin.mode, origin.encoding, origin.language, origin.base, origin.roots]
     for group in _grouped((part for file in inputs for part in sized(file)), shard_size):
-        yield FileJob(_shard_name(alphabet, [reading, *map(identity, group)]), group, origin)
+        yield FileJob(_shard_name(manifest, [reading, *map(identity, group)]), group, origin)
 
 
 def _record_starts(path: str, spacing: int) -> Iterator[int]:

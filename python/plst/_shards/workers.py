@@ -63,14 +63,14 @@ def run(
 def build_all(
     folder: str,
     jobs: Iterator[FileJob] | Iterator[TextJob],
-    alphabet: Alphabet,
+    manifest: Manifest,
     executor: Executor | None,
 ) -> Generator[tuple[Shard, ListLog], None, None]:
     from concurrent.futures import BrokenExecutor, ProcessPoolExecutor
 
     first: list[FileJob | TextJob] = list(islice(jobs, 2))
     most_waiting = MAX_WAITING_TEXTS if first and isinstance(first[0], TextJob) else None
-    arguments = ((folder, job, alphabet) for job in chain(first, jobs))
+    arguments = ((folder, job, manifest.alphabet, manifest.compact) for job in chain(first, jobs))
     with contextlib.ExitStack() as stack:
         if executor is None and len(first) > 1:
             executor = stack.enter_context(ProcessPoolExecutor())
@@ -83,7 +83,9 @@ def build_all(
             ) from error
 
 
-def build_shard(folder: str, job: FileJob | TextJob, alphabet: Alphabet) -> tuple[Shard, ListLog]:
+def build_shard(
+    folder: str, job: FileJob | TextJob, alphabet: Alphabet, compact: bool
+) -> tuple[Shard, ListLog]:
     path, log = os.path.join(folder, job.name), ListLog()
     try:
         index = Opened.load(path)
@@ -91,7 +93,7 @@ def build_shard(folder: str, job: FileJob | TextJob, alphabet: Alphabet) -> tupl
         index = None
     if index is None or not job.is_done(index, log):
         log = ListLog()
-        index = job.build(alphabet, log)
+        index = job.build(alphabet, compact, log)
         index.save(path)
     stats, metadata = index.stats, index.metadata
     return Shard(job.name, stats.documents, stats.symbols, metadata.kind, metadata.types), log

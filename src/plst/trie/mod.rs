@@ -50,6 +50,11 @@ impl Trie {
         self.header.census
     }
 
+    /// How many edges and pieces of labels P-Match reads for a pattern.
+    pub fn visits(&self, mut pattern: Vec<Symbol>) -> Result<u64> {
+        if pattern.is_empty() { Ok(0) } else { Ok(pmatch(&self.arena(), &mut pattern)?.1) }
+    }
+
     #[inline(always)]
     fn arena(&self) -> Arena<'_> {
         self.header.arena(&self.stored.header, self.stored.bytes())
@@ -65,12 +70,12 @@ impl Engine for Trie {
         self.census().figures()
     }
 
-    /// P-Match, in O(m) steps. The records are edges and pieces of labels.
-    fn search(&self, mut pattern: Vec<Symbol>) -> Result<(Option<Subtree>, u64)> {
+    /// P-Match, in O(m) steps.
+    fn search(&self, mut pattern: Vec<Symbol>) -> Result<Option<Subtree>> {
         let arena = self.arena();
-        let (end, visits) = pmatch(&arena, &mut pattern)?;
+        let (end, _) = pmatch(&arena, &mut pattern)?;
         let subtree = |locus: Locus| locus.subtree(arena.count(locus.target) as usize);
-        Ok((end.map(|(edge, depth)| subtree(Locus::along(&edge, depth))), visits))
+        Ok(end.map(|(edge, depth)| subtree(Locus::along(&edge, depth))))
     }
 
     fn locate(&self, subtree: Subtree, limit: usize) -> Result<Vec<i64>> {

@@ -4,10 +4,10 @@ use super::Options;
 use super::text::TextBuffer;
 use crate::plst::encoder::Encoder;
 use crate::plst::engine::{Engine, Growing};
-use crate::plst::error::Result;
+use crate::plst::error::{Error, Result};
 use crate::plst::memory::Grow;
 use crate::plst::stored::Extras;
-use crate::plst::symbol::{END, Symbol, Token, check_length};
+use crate::plst::symbol::{END, MAX_SYMBOLS, Symbol, Token};
 use crate::plst::watch::Watch;
 
 /// Parameter names are noted for each stretch of this many symbols of a document.
@@ -35,10 +35,19 @@ impl Growing for Input {
     }
 
     fn check_room(&self, more: usize) -> Result<()> {
-        check_length(self.text.len().saturating_add(more))
+        let fits = self.text.len().saturating_add(more) < MAX_SYMBOLS;
+        fits.then_some(()).ok_or(Error::TrieIsFull)
     }
 
-    fn push(&mut self, mut tokens: &[Token]) -> Result<()> {
+    fn share_done(&self) -> f64 {
+        0.0
+    }
+
+    fn is_busy_with(&self, _: usize) -> bool {
+        false
+    }
+
+    fn push(&mut self, mut tokens: &[Token], _: &mut Watch) -> Result<()> {
         let document = self.ends.last().map_or(0, |&end| end + 1);
         while !tokens.is_empty() {
             let filled = (self.text.len() - document as usize) % STRETCH;

@@ -1,0 +1,218 @@
+//! A growing text that keeps each distinct piece once.
+//!
+//! Symbols are cut into *leaves* where their content says, so that a copy is cut as its original
+//! was. The list of leaves is cut into chunks in the same way, and so on upwards. An edit adds a
+//! few chunks on each level, and a copy without edits adds next to nothing.
+
+use hashbrown::HashTable;
+use xxhash_rust::xxh3::xxh3_64;
+
+use super::rows::Rows;
+use crate::plst::error::{Result, id};
+use crate::plst::memory::Grow;
+use crate::plst::symbol::Symbol;
+
+const MAX_LEAF: usize = 255;
+const MAX_CHILDREN: usize = 32;
+const PIECES: &str = "distinct pieces of text";
+
+#[derive(Clone, Copy)]
+pub struct Chunk {
+    /// Its first row of `children`; or for a leaf where its cells start, in fours of bytes.
+    pub at: u32,
+    hash: u32,
+    /// The leaf that came after this one last time.
+    follower: u32,
+    /// How many children or symbols it has.
+    pub count: u8,
+    /// 0 for a leaf.
+    pub level: u8,
+    /// The bytes that each symbol of a leaf takes.
+    pub width: u8,
+}
+
+/// A chunk's number, and its length in symbols.
+type Child = (u32, u64);
+
+pub struct Chunks {
+    pub chunks: Vec<Chunk>,
+    /// The symbols of the leaves, and then four spare bytes, so that any can be read as four.
+    pub cells: Vec<u8>,
+    /// Each child's number, and where it ends within its parent.
+    pub children: Rows<2>,
+    /// How many symbols the distinct leaves have.
+    pub novel: usize,
+    numbers: HashTable<u32>,
+    /// On each level, the chunks that have no parent yet.
+    open: Vec<Vec<Child>>,
+    /// The symbols that are in no leaf yet.
+    pub tail: Vec<Symbol>,
+    last_leaf: Option<u32>,
+    /// Leaves have at least this many symbols, and about twice as many on average.
+    least: usize,
+}
+
+/// Spreads a symbol or a chunk's hash over a word.
+#[inline(always)]
+pub fn mixed(value: u64) -> u64 {
+    let product = value.wrapping_add(1).wrapping_mul(0x9E37_79B9_7F4A_7C15);
+    (product ^ product >> 32).wrapping_mul(0xD6E8_FEB8_6659_FD93)
+}
+
+/// A hash for the table, from the half of one that a chunk keeps.
+fn widened(half: u32) -> u64 {
+    u64::from(half) << 32 | u64::from(half)
+}
+
+impl Chunks {
+    /// `least` is a power of two, from 2 to 64.
+    pub fn new(least: usize) -> Chunks {
+        let (chunks, children, numbers, open, tail) = Default::default();
+        let cells = vec![0; 4];
+        Chunks { chunks, cells, children, novel: 0, numbers, open, tail, last_leaf: None, least }
+    }
+
+    /// The chunks that have no parent, in the order of the text.
+    pub fn tops(&self) -> impl Iterator<Item = Child> {
+        self.open.iter().rev().flatten().copied()
+    }
+
+    /// Puts the tail into leaves, but for an end that more symbols could make longer.
+    pub fn cut(&mut self, is_last: bool) -> Result<()> {
+        let (mut tail, mut done) = (std::mem::take(&mut self.tail), 0);
+        while tail.len() - done >= if is_last { 1 } else { MAX_LEAF } {
+            let rest = &tail[done..];
+            // A cut depends only on the leaf's own symbols, so a right guess needs no hashing.
+            let guess = self.last_leaf.map(|last| self.chunks[last as usize].follower);
+            let leaf = match guess.filter(|&guess| self.starts_with(rest, guess)) {
+                Some(leaf) => leaf,
+                None => self.leaf(&rest[..self.leaf_length(rest)])?,
+            };
+            if let Some(last) = self.last_leaf.replace(leaf) {
+                self.chunks[last as usize].follower = leaf;
+            }
+            let length = self.chunks[leaf as usize].count;
+            self.add((leaf, length.into()))?;
+            done += usize::from(length);
+        }
+        tail.drain(..done);
+        self.tail = tail;
+        Ok(())
+    }
+
+    /// A leaf ends where a hash of its last 16 symbols is small.
+    #[inline]
+    fn leaf_length(&self, symbols: &[Symbol]) -> usize {
+        let symbols = &symbols[..symbols.len().min(MAX_LEAF)];
+        let (small, mut hash) = (u64::MAX >> self.least.ilog2(), 0u64);
+        for (length, &symbol) in (1..).zip(symbols).skip(self.least.saturating_sub(16)) {
+            hash = (hash << (64 / self.least.min(16))).wrapping_add(mixed(symbol as u64));
+            if hash <= small && length >= self.least {
+                return length;
+            }
+        }
+        symbols.len()
+    }
+
+    #[inline(always)]
+    fn starts_with(&self, symbols: &[Symbol], leaf: u32) -> bool {
+        fn same<const WIDTH: usize>(cells: &[u8], symbols: &[Symbol]) -> bool {
+            let differences =
+                cells.as_chunks::<WIDTH>().0.iter().zip(symbols).map(|(cell, symbol)| {
+                    let mut word = [0; 4];
+                    word[4 - WIDTH..].copy_from_slice(cell);
+                    Symbol::from_le_bytes(word) >> (32 - 8 * WIDTH) ^ symbol
+                });
+            differences.fold(0, |all, difference| all | difference) == 0
+        }
+        let Chunk { at, count, width, .. } = self.chunks[leaf as usize];
+        let cells = &self.cells[4 * at as usize..];
+        symbols.get(..count.into()).is_some_and(|symbols| match width {
+            1 => same::<1>(cells, symbols),
+            2 => same::<2>(cells, symbols),
+            3 => same::<3>(cells, symbols),
+            _ => same::<4>(cells, symbols),
+        })
+    }
+
+    /// The number of the leaf that has these symbols. Hashes only pick the ones to compare.
+    fn leaf(&mut self, symbols: &[Symbol]) -> Result<u32> {
+        let (hash, count) = (xxh3_64(bytemuck::cast_slice(symbols)) as u32, symbols.len() as u8);
+        if let Some(number) =
+            self.find((hash, 0, count), |number| self.starts_with(symbols, number))
+        {
+            return Ok(number);
+        }
+        let magnitudes = symbols.iter().fold(0, |all, &symbol| all | symbol ^ symbol >> 31);
+        let (width, start) =
+            (4 - (magnitudes.leading_zeros() as usize - 1) / 8, self.cells.len() - 4);
+        self.cells.try_resize((start + width * symbols.len()).next_multiple_of(4) + 4, 0)?;
+        for (at, symbol) in (start..).step_by(width).zip(symbols) {
+            self.cells[at..at + 4].copy_from_slice(&symbol.to_le_bytes());
+        }
+        self.novel += symbols.len();
+        let (at, follower) = (id(start / 4, PIECES)?, self.chunks.len() as u32);
+        self.insert(Chunk { at, hash, follower, count, level: 0, width: width as u8 })
+    }
+
+    /// The number of the chunk that has these children.
+    fn parent(&mut self, level: u8, children: &[Child]) -> Result<u32> {
+        let hash = children.iter().fold(0, |hash, child| mixed(hash ^ u64::from(child.0)));
+        let (hash, count) = ((hash >> 32) as u32, children.len() as u8);
+        let same = |number: u32| {
+            let rows = self.chunks[number as usize].at as usize..;
+            rows.zip(children).all(|(row, child)| self.children.get(row)[0] == u64::from(child.0))
+        };
+        if let Some(number) = self.find((hash, level, count), same) {
+            return Ok(number);
+        }
+        let (at, mut end) = (id(self.children.len(), PIECES)?, 0);
+        for &(number, length) in children {
+            end += length;
+            self.children.push([number.into(), end])?;
+        }
+        self.insert(Chunk { at, hash, follower: 0, count, level, width: 0 })
+    }
+
+    #[inline(always)]
+    fn find(&self, (hash, level, count): (u32, u8, u8), same: impl Fn(u32) -> bool) -> Option<u32> {
+        let is_it = |&number: &u32| {
+            let chunk = self.chunks[number as usize];
+            (chunk.hash, chunk.level, chunk.count) == (hash, level, count) && same(number)
+        };
+        self.numbers.find(widened(hash), is_it).copied()
+    }
+
+    fn insert(&mut self, chunk: Chunk) -> Result<u32> {
+        let number = id(self.chunks.len(), PIECES)?;
+        self.chunks.try_push(chunk)?;
+        let hash_of = |&number: &u32| widened(self.chunks[number as usize].hash);
+        self.numbers.try_reserve(1, hash_of)?;
+        self.numbers.insert_unique(widened(chunk.hash), number, hash_of);
+        Ok(number)
+    }
+
+    /// Appends a leaf, and closes the chunks that end with it.
+    #[inline]
+    fn add(&mut self, mut child: Child) -> Result<()> {
+        for level in 0.. {
+            if level == self.open.len() {
+                self.open.push(Vec::with_capacity(MAX_CHILDREN));
+            }
+            self.open[level].push(child);
+            let [_, .., before, last] = self.open[level][..] else { break };
+            let pair = mixed(u64::from(before.0) << 32 | u64::from(last.0));
+            if pair > u64::MAX / 6 && self.open[level].len() < MAX_CHILDREN {
+                break;
+            }
+            let mut children = std::mem::take(&mut self.open[level]);
+            child = (
+                self.parent(level as u8 + 1, &children)?,
+                children.iter().map(|child| child.1).sum(),
+            );
+            children.clear();
+            self.open[level] = children;
+        }
+        Ok(())
+    }
+}

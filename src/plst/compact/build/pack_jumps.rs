@@ -1,0 +1,169 @@
+//! Puts the jumps in order of source, and writes their tables.
+
+use super::Tuning;
+use super::chains::JumpList;
+use super::table_writer::Split::{At, Best, Never};
+use super::table_writer::TableWriter;
+use super::weights::Weights;
+use crate::plst::compact::bounds::{EMPTY, Interval, add_levels, hull};
+use crate::plst::compact::jumps::{BUNDLE, COLUMNS, Keys};
+use crate::plst::compact::table::BLOCK;
+use crate::plst::error::Result;
+use crate::plst::file::{Image, Section};
+use crate::plst::memory::{Grow, collected};
+use crate::plst::watch::Watch;
+
+/// A table of jumps, and the interval of each of its blocks.
+struct Bounded {
+    table: TableWriter<COLUMNS>,
+    bounds: Vec<Interval>,
+}
+
+impl Bounded {
+    #[inline]
+    fn push(&mut self, row: [u64; COLUMNS], interval: Interval) -> Result<()> {
+        let block = self.table.rows() / BLOCK;
+        self.bounds.try_resize(block + 1, EMPTY)?;
+        self.bounds[block] = hull(self.bounds[block], interval);
+        self.table.push(row)
+    }
+
+    fn write(mut self, image: &mut Image, [table, bounds]: [Section; 2]) -> Result<()> {
+        add_levels(&mut self.bounds)?;
+        image.bytes(table, &self.table.finish()?)?;
+        image.integers(bounds, self.bounds.as_flattened().iter().copied())
+    }
+}
+
+struct Packer {
+    main: Bounded,
+    members: Bounded,
+    bundle_ends: Vec<u64>,
+    steps: TableWriter<2>,
+    long: u64,
+}
+
+impl Packer {
+    /// Writes the steps of a weight but for the last, and returns the row, with no source.
+    #[inline]
+    fn row(
+        &mut self,
+        [key, shortest, shift]: [u64; 3],
+        mut steps: impl Iterator<Item = [u64; 2]>,
+    ) -> Result<[u64; COLUMNS]> {
+        let (first, mut last) = (self.steps.rows() as u64, steps.next().expect("a weight"));
+        for step in steps {
+            self.steps.push([last[0] - shortest, last[1]])?;
+            last = step;
+        }
+        let more = self.steps.rows() as u64 - first;
+        Ok([0, key, shortest, last[0], shift, last[1], more, if more > 0 { first } else { 0 }])
+    }
+
+    #[inline]
+    fn push(&mut self, source: u64, mut row: [u64; COLUMNS]) -> Result<()> {
+        let [_, _, shortest, longest, ..] = row;
+        row[0] = source;
+        let starts = [source - longest, source - shortest];
+        self.main.push(row, if longest >= self.long { starts } else { EMPTY })
+    }
+
+    /// `changes` are those of the sum of the members' weights, by the length at which they come.
+    fn push_bundle(&mut self, source: u64, changes: &mut [(u64, i64)]) -> Result<()> {
+        changes.sort_unstable_by_key(|change| change.0);
+        let (mut sum, end) = (0, changes[changes.len() - 1].0);
+        let steps = changes.chunk_by(|a, b| a.0 == b.0).filter_map(|same| {
+            let (length, before) = (same[0].0, sum);
+            sum += same.iter().map(|change| change.1).sum::<i64>();
+            (length > changes[0].0 && (sum != before || length == end))
+                .then(|| [length - 1, before as u64])
+        });
+        let row = self.row([BUNDLE, changes[0].0, self.bundle_ends.len() as u64], steps)?;
+        self.bundle_ends.try_push(self.members.table.rows() as u64)?;
+        self.push(source, row)
+    }
+}
+
+/// A jump's source, the code of its key and its number, so that it sorts by them.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+struct Sortable(u128);
+
+impl Sortable {
+    fn new(source: u64, key: u64, number: usize) -> Sortable {
+        Sortable(u128::from(source) << 64 | u128::from(key << 31 | number as u64))
+    }
+
+    fn source(self) -> u64 {
+        (self.0 >> 64) as u64
+    }
+
+    fn key(self) -> u64 {
+        self.0 as u64 >> 31
+    }
+
+    fn number(self) -> usize {
+        self.0 as usize % (1 << 31)
+    }
+}
+
+/// There are `starts` starts.
+pub fn pack(
+    mut jumps: JumpList,
+    starts: u64,
+    keys: Keys,
+    Tuning { long, wide, .. }: Tuning,
+    image: &mut Image,
+    watch: &mut Watch,
+) -> Result<()> {
+    watch.stage(0.35, jumps.len());
+    let weights = Weights::new(&mut jumps, starts, usize::MAX, watch)?;
+    let sortable =
+        |number| Sortable::new(jumps.get(number).source, keys.code(jumps.get(number).key), number);
+    let mut order = collected((0..jumps.len()).map(sortable))?;
+    order.sort_unstable();
+
+    watch.stage(0.7, jumps.len());
+    let bounded = |splits| Bounded { table: TableWriter::new(splits), bounds: Vec::new() };
+    let mut packer = Packer {
+        main: bounded([Never, Best, Best, At(long), Best, Best, Best, Best]),
+        members: bounded([Best; COLUMNS]),
+        bundle_ends: Vec::new(),
+        steps: TableWriter::new([Best; 2]),
+        long,
+    };
+    let (mut changes, mut done) = (Vec::new(), 0);
+    for same in order.chunk_by(|a, b| a.source() == b.source()) {
+        let (source, is_wide) = (same[0].source(), same.len() >= wide);
+        for entry in same {
+            watch.tick(done)?;
+            if let Some(ahead) = order.get(done + 16) {
+                jumps.prefetch(ahead.number());
+                weights.prefetch(jumps.get(order[done + 8].number()).note);
+            }
+            done += 1;
+            let (number, target) = (entry.number(), jumps.get(entry.number()).target);
+            let shortest = target + 1 - jumps.first_start(number + 1, starts);
+            let row =
+                packer.row([entry.key(), shortest, target - source], weights.of(&jumps, number))?;
+            if !is_wide {
+                packer.push(source, row)?;
+                continue;
+            }
+            packer.members.push(row, [shortest, row[3]])?;
+            let mut from = shortest;
+            for [until, weight] in weights.of(&jumps, number) {
+                changes.try_extend(&[(from, weight as i64), (until + 1, -(weight as i64))])?;
+                from = until + 1;
+            }
+        }
+        if is_wide {
+            packer.push_bundle(source, &mut changes)?;
+            changes.clear();
+        }
+    }
+    drop((jumps, weights, order, changes));
+    packer.main.write(image, [Section::Jumps, Section::JumpBounds])?;
+    packer.members.write(image, [Section::Members, Section::MemberBounds])?;
+    image.integers(Section::BundleEnds, packer.bundle_ends.iter().copied())?;
+    image.bytes(Section::Steps, &packer.steps.finish()?)
+}

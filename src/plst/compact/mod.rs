@@ -1,0 +1,217 @@
+//! The compact layout: the same trie, cut into paths of the text and the jumps between them.
+//!
+//! Positions here count a sentinel after each document. Unlike the trie's, all sentinels are equal.
+
+mod bounds;
+mod build;
+mod check;
+mod jumps;
+mod locate;
+mod search;
+mod table;
+#[cfg(test)]
+mod tests;
+mod text;
+mod work;
+
+use std::ops::Range;
+use std::sync::{Arc, OnceLock};
+
+pub(crate) use build::Input;
+pub use build::Tuning;
+
+use super::bits::{Bits, Packed};
+use super::engine::{Engine, Figures, Growing, Subtree};
+use super::error::{Error, Result};
+use super::file::{IMPOSSIBLE, Section};
+use super::memory::{filled, made_once};
+use super::parallel::default_threads;
+use super::stored::{Extras, Stored};
+use super::symbol::{END, MAX_SYMBOLS, Symbol, Token};
+use super::trie::{self, Trie};
+use super::watch::Watch;
+use bounds::{Bounds, Levels};
+use build::Matcher;
+use jumps::{COLUMNS, Jumps, Keys};
+use table::{Shape, Table};
+use text::Text;
+
+/// What a query returns when the bytes cannot be an index.
+const BROKEN: Error = Error::Damaged("its jumps and its text do not hold together");
+
+/// The text is handed out this many tokens at a time.
+const PIECE: usize = 1 << 16;
+
+/// The layout's words in the header of a file.
+#[derive(Clone, Copy)]
+struct Header {
+    symbols: u64,
+    documents: u64,
+    jumps: u64,
+    long: u64,
+    parameters: bool,
+}
+
+impl Header {
+    fn parse(figures: &[u64]) -> Option<Header> {
+        let &[symbols, documents, jumps, long, parameters @ (0 | 1)] = figures else { return None };
+        Some(Header { symbols, documents, jumps, long, parameters: parameters == 1 })
+    }
+
+    fn figures(self) -> Vec<u64> {
+        vec![self.symbols, self.documents, self.jumps, self.long, self.parameters.into()]
+    }
+}
+
+pub(crate) struct Compact {
+    stored: Arc<Stored>,
+    header: Header,
+    main: (Shape<COLUMNS>, Levels),
+    members: (Shape<COLUMNS>, Levels),
+    steps: Shape<2>,
+    phrases: Shape<3>,
+    literals: Shape<1>,
+    matcher: OnceLock<Matcher>,
+    trie: OnceLock<Trie>,
+}
+
+/// The parts of the file that queries read.
+struct View<'a> {
+    jumps: Jumps<'a>,
+    text: Text<'a>,
+    /// The number of symbols and sentinels.
+    length: u64,
+    /// Where each document ends, without sentinels.
+    ends: Packed<'a>,
+}
+
+impl Compact {
+    pub fn open(stored: Stored) -> Result<Compact> {
+        fn shape<const N: usize>(stored: &Stored, section: Section) -> Result<Shape<N>> {
+            Shape::parse(Bits(stored.bytes()), stored.header.range(section)).ok_or(BROKEN)
+        }
+        let with_levels = |shape: Shape<COLUMNS>| (shape, Levels::new(shape.blocks()));
+        Ok(Compact {
+            header: Header::parse(&stored.header.figures).ok_or(IMPOSSIBLE)?,
+            main: with_levels(shape(&stored, Section::Jumps)?),
+            members: with_levels(shape(&stored, Section::Members)?),
+            steps: shape(&stored, Section::Steps)?,
+            phrases: shape(&stored, Section::Phrases)?,
+            literals: shape(&stored, Section::Literals)?,
+            stored: Arc::new(stored),
+            matcher: OnceLock::new(),
+            trie: OnceLock::new(),
+        })
+    }
+
+    #[inline(always)]
+    fn view(&self) -> View<'_> {
+        let (stored, bits) = (&*self.stored, Bits(self.stored.bytes()));
+        let bounds = |section, levels| Bounds { ends: stored.integers(section), levels };
+        View {
+            jumps: Jumps {
+                main: Table { bits, shape: &self.main.0 },
+                reach: bounds(Section::JumpBounds, &self.main.1),
+                members: Table { bits, shape: &self.members.0 },
+                lengths: bounds(Section::MemberBounds, &self.members.1),
+                bundles: stored.integers(Section::BundleEnds),
+                steps: Table { bits, shape: &self.steps },
+                long: self.header.long,
+            },
+            text: Text {
+                phrases: Table { bits, shape: &self.phrases },
+                literals: Table { bits, shape: &self.literals },
+                keys: Keys { parameters: self.header.parameters },
+            },
+            length: self.header.symbols + self.header.documents,
+            ends: stored.integers(Section::DocumentEnds),
+        }
+    }
+
+    /// Feeds all documents to another builder.
+    fn replay(&self, builder: &mut dyn Growing, watch: &mut Watch) -> Result<()> {
+        let documents = self.stored.documents();
+        // A builder's tables grow to the greatest number of a parameter, so that must be a real one.
+        let parameters = self.stored.vocabulary().parameters().max(PIECE << 4);
+        let is_sound = |token: &Token| {
+            token.number() < if token.is_parameter() { parameters } else { MAX_SYMBOLS }
+        };
+        let mut expected = 0;
+        for number in 0..documents.count() {
+            let range = documents.range(number);
+            if range.start != expected || range.end < expected {
+                return Err(BROKEN);
+            }
+            expected = range.end;
+            self.extract(range, &mut |tokens| {
+                if !tokens.iter().all(is_sound) {
+                    return Err(BROKEN);
+                }
+                builder.push(tokens, watch)?;
+                watch.look(0)
+            })?;
+            builder.end_document()?;
+            watch.tick(0)?;
+        }
+        Ok(())
+    }
+}
+
+impl Engine for Compact {
+    fn stored(&self) -> &Arc<Stored> {
+        &self.stored
+    }
+
+    fn figures(&self) -> Figures {
+        vec![("jumps", self.header.jumps)]
+    }
+
+    fn search(&self, pattern: Vec<Symbol>) -> Result<Option<Subtree>> {
+        search::search(&self.view(), &pattern)
+    }
+
+    fn locate(&self, subtree: Subtree, limit: usize) -> Result<Vec<i64>> {
+        locate::locate(&self.view(), subtree, limit, default_threads)
+    }
+
+    fn sorted(&self, subtree: Subtree, limit: usize) -> Result<Vec<i64>> {
+        let mut starts = self.locate(subtree, limit)?;
+        starts.sort_unstable();
+        Ok(starts)
+    }
+
+    fn piece(&self, document: usize, range: Range<usize>) -> Result<Vec<Token>> {
+        let mut tokens = filled(Token(END), range.len().min(PIECE))?;
+        self.view().text.read((range.start + document) as u64, &mut tokens)?;
+        Ok(tokens)
+    }
+
+    fn following(&self, pattern: Vec<Symbol>) -> Result<Vec<(Symbol, u64)>> {
+        search::following(&self.view(), &pattern)
+    }
+
+    /// They need the builder's history, which is made again on first use.
+    fn matching_statistics(&self, query: &[Symbol], watch: &mut Watch) -> Result<Vec<i64>> {
+        let matcher = made_once(&self.matcher, || {
+            let mut input = Input::for_matching();
+            self.replay(&mut input, watch)?;
+            input.into_matcher(watch)
+        })?;
+        matcher.statistics(query, watch)
+    }
+
+    fn trie(&self, watch: &mut Watch) -> Result<&Trie> {
+        made_once(&self.trie, || {
+            if self.view().length > MAX_SYMBOLS as u64 {
+                return Err(Error::NeedsTrie);
+            }
+            let mut input = trie::Input::new(trie::Options::default());
+            self.replay(&mut input, watch)?;
+            input.build(Extras::default(), watch)
+        })
+    }
+
+    fn check(&self, watch: &mut Watch) -> Result<Figures> {
+        check::check(&self.view(), self.header.jumps, watch)
+    }
+}

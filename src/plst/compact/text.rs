@@ -1,0 +1,113 @@
+//! The saved text: the original tokens, with a sentinel after each document.
+//!
+//! It is a list of phrases, each some literal tokens and then a copy of earlier text.
+
+use super::jumps::Keys;
+use super::table::{BLOCK, Table};
+use super::{BROKEN, work};
+use crate::plst::error::Result;
+use crate::plst::memory::filled;
+use crate::plst::symbol::{Symbol, Token, prev_encode};
+
+/// No token is more copies than this away from a literal. That bounds the cost of reading one, and
+/// the depth of the recursion, in a damaged file too.
+pub const MAX_DEPTH: u8 = 48;
+
+/// The columns of a phrase, after its start: how many literals came before it, and how far back
+/// its copy reads. A last row has only the two totals.
+const LITERALS: usize = 1;
+const DISTANCE: usize = 2;
+
+#[derive(Clone, Copy)]
+pub struct Text<'a> {
+    pub phrases: Table<'a, 3>,
+    pub literals: Table<'a, 1>,
+    pub keys: Keys,
+}
+
+impl Text<'_> {
+    /// Fills `tokens` with those from `start` on.
+    #[inline(always)]
+    pub fn read(&self, start: u64, tokens: &mut [Token]) -> Result<()> {
+        read(self, start, tokens, MAX_DEPTH)
+    }
+
+    /// The prev-encoding of `length` tokens.
+    pub fn encoded(&self, start: u64, length: usize) -> Result<Vec<Symbol>> {
+        let mut tokens = filled(Token(0), length)?;
+        self.read(start, &mut tokens)?;
+        Ok(prev_encode(tokens))
+    }
+
+    /// How many phrases end with a copy of a copy.
+    pub fn deep_copies(&self) -> usize {
+        let last = |row| self.totals(row)[0].saturating_sub(1);
+        (1..self.phrases.rows())
+            .filter(|&row| read(self, last(row), &mut [Token(0)], 1).is_err())
+            .count()
+    }
+
+    /// A phrase's start, and the number of literals before it.
+    #[inline(always)]
+    fn totals(&self, row: usize) -> [u64; 2] {
+        let block = self.phrases.block(row / BLOCK);
+        [block.ascending().get(row % BLOCK), block.column(LITERALS).get(row)]
+    }
+
+    #[inline(always)]
+    fn read_literals(&self, mut first: usize, mut tokens: &mut [Token]) {
+        while let Some(some) = tokens.split_off_mut(..tokens.len().min(BLOCK - first % BLOCK))
+            && !some.is_empty()
+        {
+            let column = self.literals.block(first / BLOCK).column(0);
+            for (row, token) in (first..).zip(&mut *some) {
+                *token = Token(self.keys.symbol(column.get(row)));
+            }
+            first += some.len();
+        }
+    }
+}
+
+#[multiversion::multiversion(targets("x86_64+bmi1+bmi2+lzcnt+popcnt"))]
+fn read(text: &Text, start: u64, tokens: &mut [Token], depth: u8) -> Result<()> {
+    let mut row = text.phrases.rank(start + 1).checked_sub(1).ok_or(BROKEN)?;
+    let ([mut phrase, mut literal], mut done) = (text.totals(row), 0);
+    let stop = start + tokens.len() as u64;
+    while done < tokens.len() {
+        work::count(1);
+        let ([end, next_literal], at) = (text.totals(row + 1), start + done as u64);
+        let copy = phrase + next_literal.checked_sub(literal).ok_or(BROKEN)?;
+        if row + 1 >= text.phrases.rows() || at < phrase || end <= at || end < copy {
+            return Err(BROKEN);
+        }
+        let literals = copy.min(stop).saturating_sub(at) as usize;
+        text.read_literals((literal + at - phrase) as usize, &mut tokens[done..][..literals]);
+        done += literals;
+
+        let (at, until) = (start + done as u64, (end.min(stop) - start) as usize);
+        if done < until {
+            let distance = text.phrases.get(DISTANCE, row);
+            if distance == 0 || distance > copy {
+                return Err(BROKEN);
+            }
+            // A copy that overlaps its source repeats the `distance` tokens before it. Only what
+            // is not in the buffer yet is read from further back.
+            let mut phase = if at - copy < distance { at - copy } else { (at - copy) % distance };
+            while done < until && (done as u64) < distance {
+                let length =
+                    ((until - done) as u64).min(distance - phase.max(done as u64)) as usize;
+                let deeper = depth.checked_sub(1).ok_or(BROKEN)?;
+                read(text, copy - distance + phase, &mut tokens[done..][..length], deeper)?;
+                (done, phase) = (done + length, (phase + length as u64) % distance);
+            }
+            let from = done.saturating_sub(distance as usize);
+            while done < until {
+                let length = (until - done).min(done - from);
+                tokens.copy_within(from..from + length, done);
+                done += length;
+            }
+        }
+        (row, phrase, literal) = (row + 1, end, next_literal);
+    }
+    Ok(())
+}
