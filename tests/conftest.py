@@ -12,6 +12,17 @@ settings.register_profile(
 settings.load_profile("seeded")
 
 
+@pytest.fixture(params=[False, True], ids=["trie", "compact"])
+def compact(request):
+    return request.param
+
+
+@pytest.fixture
+def layout(compact):
+    """The flags of `plst index` for each layout."""
+    return ["--compact"] if compact else []
+
+
 @pytest.fixture
 def cli(tmp_path, monkeypatch):
     """Runs the real command, in a folder of the test's own, and checks its exit code."""

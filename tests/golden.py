@@ -1,6 +1,8 @@
 """The indexes behind the golden files. Run this once for each new version of the format.
 
-Files of a released version never change, and their cases stay here for good.
+Files of a released version never change, and their cases stay here for good. Two have no
+case: objects.v1.pickle holds one of each class that could be pickled then, and huge/ruler.v2.plst
+is the text of src/plst/compact/tests/huge.rs.
 """
 
 import contextlib
@@ -62,29 +64,35 @@ FILES = {
 }
 
 
-def index_file(mode):
+def index_file(mode, compact):
     """As `plst index` does in the working folder, but without that folder's path."""
     name, text, _ = FILES[mode]
     Path(name).write_bytes(text.encode())
     inputs, origin = find_inputs(name, Log()), Origin(mode, roots=[name])
-    return index_files(inputs, Reader(mode), origin, plst.Alphabet(parameters="ab"))
+    return index_files(
+        inputs, Reader(mode), origin, plst.Alphabet(parameters="ab"), compact=compact
+    )
 
 
-def build(name):
+def build(name, compact=False):
     documents, _, declaration, more = CASES[name]
+    more = more | {"fold": True, "compact": True} if compact else more
     return plst.Index.from_documents(documents, alphabet=plst.Alphabet(**declaration), **more)
 
 
 if __name__ == "__main__":
+    version, compact = sys.argv[1], "--compact" in sys.argv
     for name in CASES:
-        build(name).save(FOLDER / f"{name}.v{sys.argv[1]}.plst")
+        if not (compact and name == "unfolded"):
+            build(name, compact).save(FOLDER / f"{name}.v{version}.plst")
     with tempfile.TemporaryDirectory() as folder, contextlib.chdir(folder):
         for mode in FILES:
-            index_file(mode).save(FOLDER / "files" / f"{mode}.v{sys.argv[1]}.plst")
+            index_file(mode, compact).save(FOLDER / "files" / f"{mode}.v{version}.plst")
     plst.Shards.from_documents(
-        FOLDER / f"shards.v{sys.argv[1]}",
+        FOLDER / f"shards.v{version}",
         [["a", "=", "a"], ["a", "=", b"b"], [7, "=", 7]],
         parameters=["a", b"b", 7, "x"],
+        compact=compact,
         names=["one", "two", "three"],
         shard_size=8,
     )

@@ -10,12 +10,26 @@ import sys
 import threading
 import time
 from concurrent.futures import ThreadPoolExecutor
+from functools import partial, partialmethod
 
 import numpy as np
 import pytest
 
 import plst
 from plst import Alphabet, Index
+
+
+class CompactIndex(Index):
+    __init__ = partialmethod(Index.__init__, compact=True)
+    from_documents = partial(Index.from_documents, compact=True)
+
+
+@pytest.fixture(autouse=True)
+def on_each_layout(compact, monkeypatch):
+    if compact:
+        monkeypatch.setitem(globals(), "Index", CompactIndex)
+    assert Index("").compact == Index.from_documents([]).compact == compact
+
 
 # Each turns a str into one kind of text.
 KINDS = {
@@ -142,7 +156,17 @@ def test_constants_never_look_like_distances():
         (lambda: Index.from_documents(["a"], names=["a", "b"]), ValueError, "more names"),
         (lambda: Index.from_documents(["a"], names=[1]), TypeError, "name must be a str"),
         (lambda: plst.pmatch("a", b"a"), TypeError, "two of one kind"),
-        (lambda: Index(np.broadcast_to(1, 2**31)), plst.LimitError, "2147000000 symbols"),
+        (lambda: Index("a", compact=True, fold=False), ValueError, "fold=False.*compact=True"),
+        (
+            lambda: plst.Index(np.broadcast_to(1, 2**31)),
+            plst.LimitError,
+            "2147000000 symbols.*compact=True",
+        ),
+        (
+            lambda: CompactIndex(np.broadcast_to(1, 2**47)),
+            plst.LimitError,
+            "140000000000000 symbols",
+        ),
     ],
 )
 def test_bad_input_says_what_to_do(call, error, message):
@@ -166,9 +190,9 @@ def test_fresh_objects_at_old_addresses():
     assert Index(tokens).count(["token4999", "token0"]) == 39
 
 
-def test_reprs():
+def test_reprs(compact):
     assert re.fullmatch(
-        r"<plst.Index of 3 symbols \(str\) in 2 documents, \d+ bytes>",
+        rf"<plst.Index of 3 symbols \(str\) in 2 documents, {'compact, ' * compact}\d+ bytes>",
         repr(Index.from_documents(["ab", "c"])),
     )
     assert (
@@ -199,12 +223,13 @@ def test_an_error_from_progress_ends_the_build():
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX signals")
-def test_ctrl_c_stops_a_build(python):
+def test_ctrl_c_stops_a_build(python, compact):
     child = python(
         "import plst, random, signal\n"
         "signal.signal(signal.SIGINT, signal.default_int_handler)\n"
         "text = random.randbytes(30_000_000)\n"
-        "try: plst.Index(text, progress=lambda done, total: print(done / total, flush=True))\n"
+        "show = lambda done, total: print(done / total, flush=True)\n"
+        f"try: plst.Index(text, compact={compact}, progress=show)\n"
         "except KeyboardInterrupt: print('stopped', plst.Index('abab').count('ab'))"
     )
     with child:
@@ -218,16 +243,16 @@ def test_ctrl_c_stops_a_build(python):
 
 @pytest.mark.skipif(sys.platform != "linux", reason="needs a limit on address space")
 @pytest.mark.parametrize("megabytes", [5, 20, 45, 90, 150])
-def test_running_out_of_memory_is_an_exception(python, megabytes):
+def test_running_out_of_memory_is_an_exception(python, megabytes, compact):
     child = python(
         "import plst, random, resource\n"
         "text = random.randbytes(6_000_000)\n"
         "used = int(open('/proc/self/statm').read().split()[0]) * resource.getpagesize()\n"
         f"resource.setrlimit(resource.RLIMIT_AS, (used + {megabytes} * 2**20, -1))\n"
-        "try: plst.Index(text, parameters=b'abc')\n"
-        "except MemoryError: print('refused', plst.Index('abab').count('ab'))"
+        f"try: plst.Index(text, parameters=b'abc', compact={compact})\n"
+        "except MemoryError as e: print('compact=True' in str(e), plst.Index('abab').count('ab'))"
     )
-    assert (child.communicate()[0], child.returncode) == ("refused 2\n", 0)
+    assert (child.communicate()[0], child.returncode) == (f"{not compact} 2\n", 0)
 
 
 def test_threads_share_an_index():

@@ -107,7 +107,7 @@ def test_scan_and_index_agree_with_brute_force(tmp_path_factory, rng):
         return " ".join({"a": "if", "b": "+", "c": "1", "d": "2"}.get(c, c) for c in text)
 
     write({folder / f"{number}.go": as_code(text) for number, text in enumerate(documents)})
-    index = code.CodeIndex(folder)
+    index = code.CodeIndex(folder, compact=rng.random() < 0.5)
     for pattern in (pattern_from(rng, documents, 12) for _ in range(5)):
         found = code.grep(as_code(pattern), folder)
         assert index.search(as_code(pattern)) == found
@@ -148,10 +148,10 @@ def test_clones_are_true_and_leave_nothing_out(tmp_path_factory, rng):
                 assert any((number, at) in covered for at in range(start, start + least))
 
 
-def test_a_saved_index_never_shows_wrong_lines(cli):
+def test_a_saved_index_never_shows_wrong_lines(cli, layout):
     write({f"src/{name}.py": FUNCTION for name in ("same", "moved", "gone", "other")})
     write({"src/plain.py": "pass\n"})
-    cli("index", "src", "--as", "code", "-o", "code.plst")
+    cli("index", "src", "--as", "code", "-o", "code.plst", *layout)
     expected = cli.json("grep", "t = t + i", "src")
     assert cli.json("grep", "t = t + i", "--index", "code.plst") == expected
     before = os.stat("src/plain.py")

@@ -14,8 +14,8 @@ from oracle import edited_copies, index_of, pattern_from, rngs, variants
 from scan import Scan
 
 
-def test_the_papers_examples():
-    index = plst.Index("auvaubuavbv", parameters="uvxy")
+def test_the_papers_examples(compact):
+    index = plst.Index("auvaubuavbv", parameters="uvxy", compact=compact)
     assert (index.find("xayby"), index.count("xayby"), len(index)) == ([2, 6], 2, 11)
     assert "xayby" in index and "xaybx" not in index
     encoded = [0, 0, 1, 1, "a", 5, 1, 4, "b"]
@@ -25,10 +25,10 @@ def test_the_papers_examples():
     assert plst.Index("taubvctaubvcwaxbycz", constants="abc").stats().bad == 3
 
 
-@pytest.mark.parametrize("fold", [True, False])
-def test_the_corrections_to_the_paper(fold):
-    assert index_of(["xaxaa"], fold, short=1).find("xaxa") == [0]
-    assert index_of(["xayaxyaxz"], fold, short=1).find("axy") == [3, 6]
+@pytest.mark.parametrize("variant", [(True, 1), (False, 1), (True, 1, True)])
+def test_the_corrections_to_the_paper(variant):
+    assert index_of(["xaxaa"], *variant).find("xaxa") == [0]
+    assert index_of(["xayaxyaxz"], *variant).find("axy") == [3, 6]
 
 
 @pytest.mark.parametrize("fold", [True, False])
@@ -62,10 +62,10 @@ def test_node_counts_are_those_of_the_definition():
     assert seen["bad"] > 10 and seen["many"] > 50
 
 
-def test_queries_are_those_of_a_scan():
+def test_queries_are_those_of_a_scan(compact):
     seen = Counter()
 
-    @given(rngs, variants)
+    @given(rngs, variants[compact])
     def check(rng, variant):
         documents = edited_copies(rng, 12, 40)
         index = index_of(documents, *variant)
@@ -89,7 +89,7 @@ def test_queries_are_those_of_a_scan():
         seen.update(oracle.rare_cases(index))
 
     check()
-    assert all(seen[what] > 15 for what in ("bad", "cuts", "several_signs")), seen
+    assert all(seen[what] > 15 for what in oracle.RARE_CASES[compact]), seen
 
 
 @pytest.mark.parametrize("fold", [True, False])
@@ -107,7 +107,7 @@ def test_fast_links_keep_the_steps_linear(fold):
     assert index.count(whole) == 1 and len(whole) < oracle.visits(index, whole) <= 2 * len(whole)
 
 
-def test_a_million_tokens_of_real_code():
+def test_a_million_tokens_of_real_code(compact):
     corpus = corpora.Corpus([])
     for path in corpora.stdlib_files():
         more = corpora.tokenized([path.read_bytes()])
@@ -116,8 +116,10 @@ def test_a_million_tokens_of_real_code():
         )
         if len(corpus) > 1_000_000:
             break
-    index = plst.Index.from_documents(corpus.documents, parameters=corpus.parameters)
-    assert index.stats().bad > 100
+    index = plst.Index.from_documents(
+        corpus.documents, parameters=corpus.parameters, compact=compact
+    )
+    assert index.stats().jumps > 100_000 if compact else index.stats().bad > 100
     scan, rng, found = Scan(corpus), random.Random(0), Counter()
     for length in (1, 3, 8, 20, 60, 300, 2000):
         for pattern in corpora.sample(corpus, length, 40):
@@ -126,25 +128,26 @@ def test_a_million_tokens_of_real_code():
             assert index.find(pattern) == scan.find(pattern) != []
             starts = scan.find(altered)
             assert index.find(altered) == starts
-            assert oracle.visits(index, pattern) <= 3 * length
+            assert compact or oracle.visits(index, pattern) <= 3 * length
             found[bool(starts)] += 1
     assert found[True] > 20 and found[False] > 100
     assert [index.document(n) for n in range(len(corpus.documents))] == corpus.documents
 
 
 @pytest.mark.parametrize("parameters", ["", "a"])
-def test_nothing_recurses(parameters):
+def test_nothing_recurses(parameters, compact):
     text = "a" * 300_000
-    index = plst.Index(f"{text}b{text}c", parameters=parameters)
+    index = plst.Index(f"{text}b{text}c", parameters=parameters, compact=compact)
     assert index.find(f"{text}c") == [300_001]
     assert index.find("a") == [*range(300_000), *range(300_001, 600_001)]
     assert len(set(index.find("aa", limit=5))) == 5
 
 
-def test_many_occurrences_are_listed_on_threads(monkeypatch):
+def test_many_occurrences_are_listed_on_threads(monkeypatch, compact):
     monkeypatch.setenv("PLST_THREADS", "3")
     for corpus in (corpora.fibonacci(400_000), corpora.mutants(40, 10_000, 200)):
-        index, scan = plst.Index(corpus.documents[0], parameters=corpus.parameters), Scan(corpus)
+        index = plst.Index(corpus.documents[0], parameters=corpus.parameters, compact=compact)
+        scan = Scan(corpus)
         for pattern in corpora.sample(corpus, 1, 3) + corpora.sample(corpus, 2, 3):
             starts = scan.find(pattern)
             assert index.find(pattern) == starts and len(starts) > 20_000

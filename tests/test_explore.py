@@ -19,19 +19,22 @@ from oracle import PARAMETERS, edited_copies, encode, index_of, pattern_from, rn
 
 def on_hard_texts(check):
     """Runs `check` on built and loaded indexes, and makes sure that the texts were hard ones."""
-    seen = Counter()
 
-    @given(rngs, variants)
-    def run(rng, variant):
-        documents = edited_copies(rng, 7, 14)
-        index = index_of(documents, *variant)
-        seen.update(oracle.rare_cases(index))
-        seen.update(many=len(documents) > 1, unfolded=not variant[0])
-        check(rng, documents, pickle.loads(pickle.dumps(index)) if rng.random() < 0.5 else index)
+    def test(compact):
+        seen = Counter()
 
-    def test():
+        @given(rngs, variants[compact])
+        def run(rng, variant):
+            documents = edited_copies(rng, 7, 14)
+            index = index_of(documents, *variant)
+            seen.update(oracle.rare_cases(index), many=len(documents) > 1, unfolded=not variant[0])
+            check(
+                rng, documents, pickle.loads(pickle.dumps(index)) if rng.random() < 0.5 else index
+            )
+
         run()
-        assert all(seen[what] >= 8 for what in ("bad", "cuts", "many", "unfolded")), seen
+        wanted = oracle.RARE_CASES[True] if compact else ["bad", "cuts", "unfolded"]
+        assert all(seen[what] >= 8 for what in ["many", *wanted]), seen
 
     return test
 
@@ -121,7 +124,7 @@ def test_nodes(rng, documents, index):
 
 @on_hard_texts
 def test_pictures_show_each_node(rng, documents, index):
-    stats = index.stats()
+    stats = (index_of(documents) if index.compact else index).stats()
     trie, graph = index.to_dot(), index.to_dot(folded=True)
     assert trie.count("fillcolor=white") == stats.type1 and graph.count("shape=box") == stats.groups
     assert trie.count("fillcolor=black") == graph.count("fillcolor=black") == stats.type2
@@ -140,20 +143,21 @@ def test_longest_common(rng):
     assert encode(a[i : i + length]) == encode(b[j : j + length]) and i + length <= len(a)
 
 
-def test_a_long_query_does_not_restart():
+def test_a_long_query_does_not_restart(compact):
     """Restarting at each position would take hours."""
     for corpus in (corpora.mutants(10, 100_000), corpora.fibonacci(10**6)):
         [text] = corpus.documents
-        index = plst.Index(text, parameters=corpus.parameters)
+        index = plst.Index(text, parameters=corpus.parameters, compact=compact)
         assert (index.matching_statistics(text) == np.arange(10**6, 0, -1)).all()
         lengths = index.matching_statistics(text[:600_000] + b"!" + text[600_001:])
         assert (lengths == np.r_[600_000:-1:-1, 399_999:0:-1]).all()
-    lengths = plst.Index("a" * 200_000 + "b").matching_statistics("a" * 300_000 + "c")
+    index = plst.Index("a" * 200_000 + "b", compact=compact)
+    lengths = index.matching_statistics("a" * 300_000 + "c")
     assert (lengths == np.minimum(200_000, np.arange(300_000, -1, -1))).all()
 
 
-def test_nodes_and_repeats_are_lazy():
-    index = plst.Index("a" * 200_000)
+def test_nodes_and_repeats_are_lazy(compact):
+    index = plst.Index("a" * 200_000, compact=compact)
     assert [str(n) for n, _ in zip(index.nodes(), range(3), strict=False)] == ["ε", "a", "aa"]
     repeats = index.repeats(1)
     assert next(repeats).starts == [0, 1] and sum(1 for _ in repeats) == 199_998
@@ -161,8 +165,8 @@ def test_nodes_and_repeats_are_lazy():
         index.repeats(1, 1)
 
 
-def test_a_trie_too_large_to_draw():
-    index = plst.Index(corpora.fibonacci(5000).documents[0])
+def test_a_trie_too_large_to_draw(compact):
+    index = plst.Index(corpora.fibonacci(5000).documents[0], compact=compact)
     with pytest.raises(plst.LimitError, match=r"1,000 nodes.*folded"):
         index.to_dot()
     assert "shape=box" in index.to_dot(folded=True)
@@ -180,8 +184,8 @@ def test_symbols_stay_text_in_pictures(folded):
     assert {"<b>", "\\N", "&amp;", "]]>", "'\\x00'", "'$'", "\\", "é"} <= set(shown)
 
 
-def test_a_notebook_says_how_to_get_graphviz(monkeypatch):
-    index = plst.Index("abab")
+def test_a_notebook_says_how_to_get_graphviz(monkeypatch, compact):
+    index = plst.Index("abab", compact=compact)
     if shutil.which("dot"):
         assert "<svg" in index._repr_mimebundle_(include=None)["image/svg+xml"]
     monkeypatch.setenv("PATH", "")

@@ -63,26 +63,30 @@ def test_many_patterns(cli):
     assert cli("find", "-f", "-", "two.txt", "-c", stdin=b"n\nc=\n").out == "3\n"
 
 
-def test_a_saved_index_answers_without_its_files(cli):
+def test_a_saved_index_answers_without_its_files(cli, layout):
     expected = cli.json("find", *SUM, "one.txt", "two.txt")
-    assert "33 symbols in 2 documents" in cli("index", *SUM[1:], ".", "-o", "my index").out
+    assert "33 symbols in 2 documents" in cli("index", *SUM[1:], ".", "-o", "my index", *layout).out
     first = Path("my index").read_bytes()
-    cli("index", *SUM[1:], ".", "-o", "my index")
+    cli("index", *SUM[1:], ".", "-o", "my index", *layout)
     assert Path("my index").read_bytes() == first
     os.remove("one.txt")
     assert cli.json("find", "x=x+y", "--index", "my index") == expected
     assert cli("verify", "my index").out == "my index: ok\n"
     assert cli.json("stats", "my index")["nbytes"] == len(first)
-    assert "documents" in cli("stats", "my index").out
+    shown = cli("stats", "my index").out
+    assert "documents" in shown and ("jumps" in shown, "type1" in shown) == (
+        bool(layout),
+        not layout,
+    )
     assert plst.Index.load("my index").matches("none")[0].name == "two.txt"
     Path("my index").write_bytes(first[:-1])
     for command in (["verify"], ["stats"], ["find", "a", "--index"]):
         assert "my index: the index is truncated" in cli(*command, "my index", code=2).err
 
 
-def test_an_index_that_was_saved_from_python(cli):
-    plst.Index.from_documents([b"", b"a\nab"], names=["x", "y"]).save("bytes")
-    plst.Index([5, 7, 7]).save("integers")
+def test_an_index_that_was_saved_from_python(cli, compact):
+    plst.Index.from_documents([b"", b"a\nab"], names=["x", "y"], compact=compact).save("bytes")
+    plst.Index([5, 7, 7], compact=compact).save("integers")
     assert cli("find", "ab", "--index", "bytes").out == "y:2:1: ab\n"
     assert cli("find", "7 7", "--index", "integers").out == "document 0:1:2: 7 7\n"
 
@@ -97,7 +101,7 @@ def test_golden_indexes_of_files(cli, mode):
     }
 
 
-def test_words(cli):
+def test_words(cli, layout):
     log = "user 17 paid 17\nuser 17 paid 18; user   9\n  paid 9."
     Path("log").write_text(log)
     words = ("--as", "words", "--matching", r"\d+")
@@ -106,7 +110,7 @@ def test_words(cli):
     assert starts(cli.json("find", "user 1 paid 2", *words, stdin=log.encode())) == [("-", 2, 1)]
     listed = cli("find", "paid 17", "--as", "words", "--parameters", "17, 18,9", "log", "-c")
     assert listed.out == "3\n"
-    cli("index", *words, "log", "-o", "saved")
+    cli("index", *words, "log", "-o", "saved", *layout)
     Path("log").write_text(f"{log}\nmore")
     assert cli.json("find", "user 1 paid 1", "--index", "saved")["matches"] == found
     Path("log").write_text(f"\n{log}")

@@ -53,11 +53,16 @@ def write_documents():
 @pytest.mark.parametrize(
     "pool", [lambda: ThreadPoolExecutor(2), lambda: ProcessPoolExecutor(2, get_context("spawn"))]
 )
-def test_shards_answer_as_one_index(pool):
+def test_shards_answer_as_one_index(pool, compact):
     with pool() as executor:
         options = {"shard_size": 300, "executor": executor}
         shards = Shards.from_documents(
-            "shards", iter(DOCUMENTS[:20]), parameters=PARAMETERS, names=NAMES[:20], **options
+            "shards",
+            iter(DOCUMENTS[:20]),
+            parameters=PARAMETERS,
+            names=NAMES[:20],
+            compact=compact,
+            **options,
         )
         first = shard_files()
         assert shards.count("") > 0
@@ -66,7 +71,17 @@ def test_shards_answer_as_one_index(pool):
         index = plst.Index.from_documents(DOCUMENTS, parameters=PARAMETERS, names=NAMES)
         assert_as_one(Shards("shards", executor=executor), index)
     assert_as_one(shards, index)
-    assert sum(len(plst.Index.load(f"shards/{name}")) for name in shard_files()) == len(index)
+    parts = [plst.Index.load(f"shards/{name}") for name in shard_files()]
+    assert sum(map(len, parts)) == len(index) and {part.compact for part in parts} == {compact}
+
+
+def test_a_build_in_the_other_layout_reuses_no_shard():
+    index = write_documents()
+    for compact in (False, True, False):
+        options = {"parameters": PARAMETERS, "shard_size": 2000, "compact": compact}
+        assert_as_one(Shards.from_files("shards", "input", **options), index)
+        assert {plst.Index.load(f"shards/{name}").compact for name in shard_files()} == {compact}
+        assert json.loads(Path("shards/plst-shards.json").read_text())["version"] == 1 + compact
 
 
 class FailsAfter(Executor):
@@ -121,7 +136,7 @@ def test_kinds_and_faults():
     manifest = json.loads((path := Path("tokens/plst-shards.json")).read_text())
     outside = [manifest["shards"][0] | {"file": "../arrays"}]
     for change, message in [
-        ({"version": 2}, "newer"),
+        ({"version": 3}, "newer"),
         ({"shards": outside}, "damaged"),
         ({"alphabet": 1}, "damaged"),
     ]:
@@ -140,12 +155,18 @@ def test_golden_shards():
     assert matches
 
 
-def test_from_the_shell(cli):
+def test_from_the_shell(cli, layout):
     records = [f">r{n} x\n{''.join(RNG.choices('ACGT', k=200))}\nGATTACA\n" for n in range(12)]
     Path("a.fa").write_text("title\n" + "".join(records))
     Path("b.fa").write_text(records[0])
-    cli("index", "a.fa", "-o", "shards", "--shard-size", "0.6KB")
+    cli("index", "a.fa", "-o", "shards", "--shard-size", "0.6KB", *layout)
     cli("index", "b.fa", "-o", "shards", "--add")
+    assert (cli.json("stats", "shards")["jumps"] is None) != bool(layout)
+    if not layout:
+        assert (
+            "drop --compact"
+            in cli("index", "b.fa", "-o", "shards", "--add", "--compact", code=2).err
+        )
     expected = cli.json("find", "gattaca", "a.fa", "b.fa")
     assert (
         cli.json("find", "gattaca", "--index", "shards") == expected
@@ -157,7 +178,7 @@ def test_from_the_shell(cli):
     os.mkdir("src")
     for name in "abc":
         Path(f"src/{name}.py").write_text(f"{name} = {name} + 1\n" if name != "b" else "pass\n")
-    cli("index", "src", "--as", "code", "-o", "code", "--shard-size", "1")
+    cli("index", "src", "--as", "code", "-o", "code", "--shard-size", "1", *layout)
     assert cli.json("grep", "x = x + 1", "--index", "code") == cli.json("grep", "x = x + 1", "src")
 
 

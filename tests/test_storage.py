@@ -13,6 +13,7 @@ import golden
 import oracle
 import plst
 from plst import FormatError, Index
+from plst._index import as_opened
 
 posix = pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX")
 GOLDEN = sorted(golden.FOLDER.glob("*.plst"))
@@ -33,7 +34,10 @@ def assert_whole(index, name):
             ] == expected
     fresh = golden.build(name)
     assert list(index.repeats(2)) == list(fresh.repeats(2))
-    for figure in ("symbols", "documents", "type1", "type2", "bad", "groups"):
+    assert index.following(documents[0][:1]) == fresh.following(documents[0][:1])
+    as_opened(index).saved.check()
+    fresh = golden.build(name, index.compact)
+    for figure in ("symbols", "documents", "type1", "type2", "bad", "groups", "jumps"):
         assert getattr(index.stats(), figure) == getattr(fresh.stats(), figure)
 
 
@@ -43,8 +47,9 @@ def test_golden_files_open_whole(path):
 
 
 @pytest.mark.parametrize("name", golden.CASES)
-def test_todays_format_has_its_golden_files(name, tmp_path):
-    golden.build(name).save(tmp_path / "new")
+def test_todays_format_has_its_golden_files(name, tmp_path, compact):
+    name = "str" if compact and name == "unfolded" else name
+    golden.build(name, compact).save(tmp_path / "new")
     version = int.from_bytes((tmp_path / "new").read_bytes()[16:24], "little")
     assert golden.FOLDER / f"{name}.v{version}.plst" in GOLDEN
     index = Index.load(tmp_path / "new", verify=False)
@@ -70,10 +75,10 @@ def test_the_alphabet_is_in_the_file():
         assert [index.count(["if", word, "=="]) for word in ("new", "else", "+")] == [2, 0, 0]
     for path in golden.FOLDER.glob("str.*"):
         index = Index.load(path)
-        assert index.count("$qxq") == 1 and index.count("$rxr") == 0 and index.stats().bad > 0
+        assert index.count("$qxq") == 1 and index.count("$rxr") == 0 and index.stats().bad != 0
 
 
-def test_the_same_input_gives_the_same_bytes(python, tmp_path, monkeypatch):
+def test_the_same_input_gives_the_same_bytes(python, tmp_path, monkeypatch, compact):
     for threads in ("1", "2", "7"):
         monkeypatch.setenv("PLST_THREADS", threads)
         monkeypatch.setenv("PYTHONHASHSEED", threads)
@@ -81,15 +86,16 @@ def test_the_same_input_gives_the_same_bytes(python, tmp_path, monkeypatch):
             "import plst, random\n"
             "words = [f'w{n}' for n in range(300)]\n"
             "text = random.Random(0).choices(words[:20] + list('+-'), k=60_000) * 2\n"
-            f"plst.Index(text, parameters=set(words)).save('{threads}')"
+            f"plst.Index(text, parameters=set(words), compact={compact}).save('{threads}')"
         ):
             pass
     assert len({path.read_bytes() for path in tmp_path.iterdir()}) == 1
     assert len(list(tmp_path.iterdir())) == 3
 
 
-def test_each_kind_of_bad_file_is_named(tmp_path):
-    path, data = tmp_path / "bad", (golden.FOLDER / "tokens.v1.plst").read_bytes()
+@pytest.mark.parametrize("name", ["tokens.v1", "tokens.v2"])
+def test_each_kind_of_bad_file_is_named(tmp_path, name):
+    path, data = tmp_path / "bad", (golden.FOLDER / f"{name}.plst").read_bytes()
     cases = [
         (b"hello, world", "not a plst index"),
         (pickle.dumps(Index("a")), "not a plst index"),
@@ -109,10 +115,10 @@ def test_each_kind_of_bad_file_is_named(tmp_path):
         Index.load(tmp_path)
 
 
-@pytest.mark.parametrize("name", ["tokens", "array", "unfolded"])
+@pytest.mark.parametrize("name", ["tokens.v1", "array.v1", "unfolded.v1", "tokens.v2", "array.v2"])
 def test_an_unverified_damaged_file_answers_or_raises(name, tmp_path):
-    data, rng = (golden.FOLDER / f"{name}.v1.plst").read_bytes(), random.Random(0)
-    pattern, raised = golden.CASES[name][0][0][:3], 0
+    data, rng = (golden.FOLDER / f"{name}.plst").read_bytes(), random.Random(0)
+    pattern, raised = golden.CASES[name[:-3]][0][0][:3], 0
     queries = [
         lambda index: [match.renaming for match in index.matches(pattern)],
         lambda index: (index.document(0), index.following(pattern[:1])),
@@ -171,9 +177,9 @@ def test_a_full_disk_or_a_kill_leaves_the_old_file(python, tmp_path, killed):
     assert killed or os.listdir(tmp_path) == ["index"]
 
 
-def test_a_short_extract_decodes_one_block():
+def test_a_short_extract_decodes_one_block(compact):
     """Decoding the whole document each time would take minutes."""
     text = (golden.renamed_copies() * 4000)[:-7]
-    index, rng = plst.Index(text, parameters="stuvwxyz"), random.Random(0)
+    index, rng = plst.Index(text, parameters="stuvwxyz", compact=compact), random.Random(0)
     for start in [0, len(text) - 5, *rng.sample(range(len(text)), 2000)]:
         assert index.extract(start, start + 20) == text[start : start + 20]

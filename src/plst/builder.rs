@@ -3,6 +3,7 @@
 use super::engine::Growing;
 use super::error::Result;
 use super::index::Index;
+use super::parallel::default_threads;
 use super::stored::Extras;
 use super::symbol::Token;
 use super::watch::Watch;
@@ -26,7 +27,7 @@ impl Builder {
     pub fn new(layout: Layout) -> Builder {
         Builder(match layout {
             Layout::Trie(options) => Box::new(trie::Input::new(options)),
-            Layout::Compact(tuning) => Box::new(compact::Input::new(tuning)),
+            Layout::Compact(tuning) => Box::new(compact::Input::new(tuning, default_threads())),
         })
     }
 

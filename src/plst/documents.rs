@@ -3,6 +3,7 @@
 use std::ops::Range;
 
 use super::bits::{Packed, partition_point};
+use super::error::Result;
 
 #[derive(Clone, Copy)]
 pub struct Documents<'a> {
@@ -32,12 +33,15 @@ impl Documents<'_> {
         (number, position.saturating_sub(self.range(number).start))
     }
 
-    /// The (document, position) of each occurrence of the empty pattern.
-    pub(crate) fn gaps(self) -> impl Iterator<Item = (usize, usize)> {
+    /// `each` of the (document, position) of the empty pattern's first `limit` occurrences.
+    pub(crate) fn gaps<T>(self, limit: usize, each: impl Fn(usize, usize) -> T) -> Result<Vec<T>> {
         let of = move |number| {
             let Range { start, end } = self.range(number);
             (start..=end).map(move |start| (number, start))
         };
-        (0..self.count()).flat_map(of).take(self.symbols + self.count())
+        let (mut all, count) = (Vec::new(), limit.min(self.symbols + self.count()));
+        all.try_reserve_exact(count)?;
+        all.extend((0..self.count()).flat_map(of).take(count).map(|(number, at)| each(number, at)));
+        Ok(all)
     }
 }

@@ -16,7 +16,7 @@ pub(crate) struct Encoder {
 }
 
 impl Encoder {
-    /// Replaces the contents of `symbols` by the encoding of the document's next tokens.
+    /// Appends the encoding of the document's next tokens to `symbols`.
     ///
     /// If there is a parameter among them, `each` gets every token with its symbol. A distance that
     /// no pattern is long enough to see is written as 0, so that it fits a `Symbol`.
@@ -27,15 +27,17 @@ impl Encoder {
         symbols: &mut Vec<Symbol>,
         mut each: impl FnMut(Token, Symbol),
     ) -> Result<()> {
-        symbols.clear();
+        let waiting = symbols.len();
         symbols.try_reserve(tokens.len())?;
         symbols.extend(tokens.iter().map(|token| token.0));
+        let symbols = &mut symbols[waiting..];
         let first = self.read + 1;
         self.read += tokens.len() as u64;
-        let highest = symbols.iter().copied().max().unwrap_or(END);
-        if highest < 0 {
+        // Constants are negative.
+        if symbols.iter().fold(END, |all, symbol| all & symbol) < 0 {
             return Ok(());
         }
+        let highest = symbols.iter().copied().fold(0, Symbol::max);
         if self.last.len() < highest as usize + 2 {
             self.last.try_resize(highest as usize + 2, 0)?;
         }

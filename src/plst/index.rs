@@ -96,9 +96,7 @@ impl Index {
     pub fn sorted(&self, found: Found, limit: usize) -> Result<Vec<i64>> {
         match found {
             Found::Nothing => Ok(Vec::new()),
-            Found::Everywhere => {
-                collected(self.documents().gaps().take(limit).map(|(_, start)| start as i64))
-            }
+            Found::Everywhere => self.documents().gaps(limit, |_, start| start as i64),
             Found::At(subtree) => self.engine.sorted(subtree, limit),
         }
     }
@@ -107,8 +105,8 @@ impl Index {
     pub fn places(&self, found: Found, limit: usize) -> Result<Vec<(usize, usize)>> {
         let documents = self.documents();
         if let Found::Everywhere = found {
-            let within = |(number, at): (_, usize)| (number, at - documents.range(number).start);
-            return collected(documents.gaps().take(limit).map(within));
+            return documents
+                .gaps(limit, |number, at| (number, at - documents.range(number).start));
         }
         collected(self.sorted(found, limit)?.into_iter().map(|at| documents.place(at as usize)))
     }

@@ -4,11 +4,13 @@
 //! use freely, and a thread that cannot start must not be an error.
 
 use std::ops::Range;
-use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
+use std::sync::mpsc::{self, RecvTimeoutError};
 use std::sync::{Mutex, OnceLock};
 use std::thread;
 
-use super::error::Result;
+use super::error::{Error, Result};
+use super::watch::Watch;
 
 /// How many chunks each thread takes between two calls of `collect`. It bounds both the memory
 /// that waiting results hold and the time until the caller can stop the work.
@@ -21,6 +23,46 @@ pub fn default_threads() -> usize {
     static CORES: OnceLock<usize> = OnceLock::new();
     let cores = || *CORES.get_or_init(|| thread::available_parallelism().map_or(1, usize::from));
     asked.unwrap_or_else(cores).clamp(1, 64)
+}
+
+/// Runs two jobs side by side. The first reports progress, and its failure stops the second too.
+pub(crate) fn join<A, B: Send>(
+    threads: usize,
+    watch: &mut Watch,
+    first: impl FnOnce(&mut Watch) -> Result<A>,
+    second: impl FnOnce(&mut Watch) -> Result<B> + Send,
+) -> Result<(A, B)> {
+    let (second, has_failed) = (Mutex::new(Some(second)), AtomicBool::new(false));
+    let take_second = || second.lock().ok().and_then(|mut second| second.take());
+    thread::scope(|scope| {
+        let (sender, receiver) = mpsc::channel();
+        let work = || {
+            let report =
+                |_| if has_failed.load(Relaxed) { Err(Error::Interrupted) } else { Ok(()) };
+            if let Some(second) = take_second() {
+                drop({ sender }.send(second(&mut Watch::new(report))));
+            }
+        };
+        if threads > 1 {
+            // If no thread can be had, this one does the work.
+            let _ = thread::Builder::new().spawn_scoped(scope, work);
+        }
+        let both = first(watch).and_then(|a| {
+            if let Some(second) = take_second() {
+                return Ok((a, second(watch)?));
+            }
+            loop {
+                match receiver.recv_timeout(Watch::PAUSE) {
+                    Ok(b) => return Ok((a, b?)),
+                    Err(RecvTimeoutError::Timeout) => watch.look(usize::MAX)?,
+                    // It has panicked, which the scope passes on.
+                    Err(RecvTimeoutError::Disconnected) => return Err(Error::Interrupted),
+                }
+            }
+        });
+        has_failed.store(both.is_err(), Relaxed);
+        both
+    })
 }
 
 /// Runs `work` on each chunk of `0..len`, and `collect` on the results, in order and on this thread.

@@ -66,7 +66,7 @@ impl Bounds<'_> {
         while node << (FAN.ilog2() as usize * level) < stop {
             work::count(1);
             let at = 2 * (self.levels.starts[level] + node);
-            if (self.ends.get(at) <= value) & (value <= self.ends.get(at + 1)) {
+            if self.ends.get(at) <= value && value <= self.ends.get(at + 1) {
                 if level == 0 {
                     return Some(node);
                 }

@@ -3,7 +3,8 @@
 //! They are rows of a table, by source. A source with many jumps has one row there, a *bundle*,
 //! whose weight is the sum of theirs. Its *members* are in a second table, by key and length.
 
-use std::ops::{ControlFlow, Range};
+use std::ops::ControlFlow::{self, Break, Continue};
+use std::ops::Range;
 
 use super::bounds::Bounds;
 use super::table::{BLOCK, Block, Table};
@@ -30,7 +31,9 @@ const STEP_WEIGHT: usize = 1;
 
 /// The symbol after the last document. It occurs nowhere else, so every start gets its jump.
 pub const LAST: Symbol = Symbol::MIN;
+/// Two codes of keys.
 pub const BUNDLE: u64 = 0;
+pub const LAST_KEY: u64 = 1;
 
 /// Writes symbols as small numbers. With parameters, constants and distances take turns.
 #[derive(Clone, Copy)]
@@ -43,24 +46,17 @@ impl Keys {
     pub fn code(self, symbol: Symbol) -> u64 {
         let size = u64::from(symbol.unsigned_abs());
         match symbol {
-            LAST => 1,
+            LAST => LAST_KEY,
             _ if symbol < 0 => (size << u32::from(self.parameters)) + 1,
             _ => 2 * size + 2,
         }
     }
 
+    /// The code is not that of `LAST`.
     #[inline(always)]
-    pub fn symbol(self, code: u64) -> Symbol {
-        let constant =
-            ((code.wrapping_sub(1) >> u32::from(self.parameters)) as Symbol).wrapping_neg();
-        let distance = ((code / 2) as Symbol).wrapping_sub(1);
-        if self.parameters & code.is_multiple_of(2) {
-            distance
-        } else if code == 1 {
-            LAST
-        } else {
-            constant
-        }
+    pub fn symbol(self, code: u32) -> Symbol {
+        let turns = (code / 2).wrapping_sub(1) ^ (code % 2).wrapping_neg();
+        (if self.parameters { turns } else { 1u32.wrapping_sub(code) }) as Symbol
     }
 }
 
@@ -79,6 +75,13 @@ pub struct Jumps<'a> {
     pub long: u64,
 }
 
+/// Some lengths along the path from `start`. `row` is the first whose source is not before them.
+pub struct Stretch {
+    start: u64,
+    lengths: Range<u64>,
+    row: usize,
+}
+
 /// A row of either table.
 #[derive(Clone, Copy)]
 pub struct Jump<'a> {
@@ -94,7 +97,7 @@ impl<'a> Jump<'a> {
 
     #[inline(always)]
     fn get(self, column: usize) -> u64 {
-        self.block.column(column).get(self.row)
+        self.block.get(column, self.row)
     }
 
     pub fn source(self) -> u64 {
@@ -117,10 +120,10 @@ impl<'a> Jump<'a> {
         [self.get(SHORTEST), self.get(LONGEST)]
     }
 
-    /// How many steps its weight has, beyond the last.
     #[inline(always)]
-    pub fn steps(self) -> u64 {
-        self.get(STEPS)
+    fn fits(self, length: u64) -> bool {
+        let [shortest, longest] = self.lengths();
+        (shortest <= length) & (length <= longest)
     }
 }
 
@@ -129,14 +132,18 @@ impl<'a> Jumps<'a> {
     #[inline(always)]
     pub fn weight(&self, jump: Jump, length: u64) -> u64 {
         work::count(1);
-        let steps = jump.steps() as usize;
+        let steps = jump.get(STEPS) as usize;
         if steps > 0 {
             let (first, past) =
                 (jump.get(FIRST_STEP) as usize, length.wrapping_sub(jump.get(SHORTEST)));
-            let passed = partition_point(steps, |step| {
-                work::count(1);
-                self.steps.get(UNTIL, first + step) < past
-            });
+            let passed = partition_point(
+                steps,
+                #[inline(always)]
+                |step| {
+                    work::count(1);
+                    self.steps.get(UNTIL, first + step) < past
+                },
+            );
             if passed < steps {
                 return self.steps.get(STEP_WEIGHT, first + passed);
             }
@@ -144,47 +151,103 @@ impl<'a> Jumps<'a> {
         jump.get(WEIGHT)
     }
 
-    /// Visits the rows that leave the path from `start` at these lengths, by length, each with its
-    /// length and its key.
+    /// The path from `start`, at these lengths.
+    #[inline(always)]
+    pub fn along(&self, start: u64, lengths: Range<u64>) -> Stretch {
+        Stretch { start, row: self.main.rank(start + lengths.start), lengths }
+    }
+
+    /// Visits the rows that leave a stretch of a path, by length, each with its length.
     #[inline(always)]
     pub fn leaving<B>(
         &self,
-        start: u64,
-        lengths: Range<u64>,
+        stretch: &Stretch,
+        mut visit: impl FnMut(Jump<'a>, u64) -> ControlFlow<B>,
+    ) -> Option<B> {
+        self.candidates::<LONGEST, _>(
+            stretch,
+            #[inline(always)]
+            |jump, length, longest| {
+                if length <= longest && jump.get(SHORTEST) <= length {
+                    visit(jump, length)
+                } else {
+                    Continue(())
+                }
+            },
+        )
+    }
+
+    /// The first jump that leaves a stretch by the key that is wanted at its length, and that length.
+    #[inline(always)]
+    pub fn taken(&self, stretch: &Stretch, wanted: impl Fn(u64) -> u64) -> Option<(Jump<'a>, u64)> {
+        self.candidates::<KEY, _>(
+            stretch,
+            #[inline(always)]
+            |jump, length, key| {
+                let wanted = wanted(length);
+                if (key != wanted) & (key != BUNDLE) || !jump.fits(length) {
+                    return Continue(());
+                }
+                let jump =
+                    if key == BUNDLE { self.member(jump, wanted, length) } else { Some(jump) };
+                jump.map_or(Continue(()), |jump| Break((jump, length)))
+            },
+        )
+    }
+
+    /// Visits the rows that may leave a stretch, each with its length there and its cell in `COLUMN`.
+    #[inline(always)]
+    fn candidates<const COLUMN: usize, B>(
+        &self,
+        &Stretch { start, ref lengths, mut row }: &Stretch,
         mut visit: impl FnMut(Jump<'a>, u64, u64) -> ControlFlow<B>,
     ) -> Option<B> {
-        let (table, blocks) = (self.main, self.main.shape.blocks());
-        let first = table.rank(start + lengths.start);
-        let (mut number, mut rows) = (first / BLOCK, u64::MAX << (first % BLOCK));
-        while number < blocks {
-            let block = table.block(number);
-            let (sources, keys) = (block.ascending(), block.column(KEY));
-            let (shortest, longest) = (block.column(SHORTEST), block.column(LONGEST));
-            rows &= u64::MAX >> (BLOCK - BLOCK.min(table.rows() - number * BLOCK));
-            while rows != 0 {
+        let table = self.main;
+        // At short lengths any row may.
+        'short: while lengths.start < self.long && row < table.rows() {
+            let block = table.block(row / BLOCK);
+            let (sources, cells) = (block.ascending(), block.column(COLUMN));
+            let stop = table.rows().min(row - row % BLOCK + BLOCK);
+            while row < stop {
+                work::count(1);
+                let length = sources.get(row % BLOCK).wrapping_sub(start);
+                if !lengths.contains(&length) {
+                    return None;
+                } else if length >= self.long {
+                    break 'short;
+                }
+                let jump = Jump { block, row: row % BLOCK };
+                if let Break(found) = visit(jump, length, cells.get(row)) {
+                    return Some(found);
+                }
+                row += 1;
+            }
+        }
+        // Past them only long jumps may, which are the high part of their column.
+        while table.first(row / BLOCK).saturating_sub(start) < lengths.end {
+            let number = self.reach.next(row / BLOCK, table.shape.blocks(), start)?;
+            let (block, passed) = (table.block(number), row.saturating_sub(number * BLOCK));
+            let (sources, longest) = (block.ascending(), block.column(LONGEST));
+            let cells = if COLUMN == LONGEST { longest } else { block.column(COLUMN) };
+            let mut rows = longest.mask >> passed << passed;
+            for index in (longest.mask ^ rows).count_ones()..longest.mask.count_ones() {
                 work::count(1);
                 let row = rows.trailing_zeros() as usize;
                 let length = sources.get(row).wrapping_sub(start);
                 if !lengths.contains(&length) {
                     return None;
                 }
-                // The mask of that column marks the long jumps.
-                rows &= (rows - 1) & if length >= self.long { longest.mask } else { u64::MAX };
-                if (shortest.get(row) <= length) & (length <= longest.get(row))
-                    && let ControlFlow::Break(found) =
-                        visit(Jump { block, row }, length, keys.get(row))
-                {
+                let cell = if COLUMN == LONGEST {
+                    longest.high.get(index as usize)
+                } else {
+                    cells.get(row)
+                };
+                if let Break(found) = visit(Jump { block, row }, length, cell) {
                     return Some(found);
                 }
+                rows &= rows - 1;
             }
-            (number, rows) = (number + 1, u64::MAX);
-            let length = table.first(number).wrapping_sub(start);
-            if length >= lengths.end {
-                return None;
-            }
-            if length >= self.long {
-                number = self.reach.next(number, blocks, start)?;
-            }
+            row = (number + 1) * BLOCK;
         }
         None
     }
@@ -199,14 +262,18 @@ impl<'a> Jumps<'a> {
 
     /// The member that has this key and fits this length.
     #[inline(always)]
-    pub fn member(&self, bundle: Jump, key: u64, length: u64) -> Option<Jump<'a>> {
+    fn member(&self, bundle: Jump, key: u64, length: u64) -> Option<Jump<'a>> {
         let rows = self.members_of(bundle);
-        let before = partition_point(rows.len(), |at| {
-            work::count(1);
-            let jump = Jump::at(self.members, rows.start + at);
-            let other = jump.key();
-            if other == key { jump.get(LONGEST) < length } else { other < key }
-        });
+        let before = partition_point(
+            rows.len(),
+            #[inline(always)]
+            |at| {
+                work::count(1);
+                let jump = Jump::at(self.members, rows.start + at);
+                let other = jump.key();
+                if other == key { jump.get(LONGEST) < length } else { other < key }
+            },
+        );
         let jump = Jump::at(self.members, rows.start + before);
         (before < rows.len() && jump.key() == key && jump.get(SHORTEST) <= length).then_some(jump)
     }
@@ -215,10 +282,11 @@ impl<'a> Jumps<'a> {
     #[inline(always)]
     pub fn unbundled<B>(
         &self,
-        (jump, length, key): (Jump<'a>, u64, u64),
+        jump: Jump<'a>,
+        length: u64,
         mut visit: impl FnMut(Jump<'a>) -> ControlFlow<B>,
     ) -> ControlFlow<B> {
-        if key != BUNDLE {
+        if jump.key() != BUNDLE {
             return visit(jump);
         }
         let rows = self.members_of(jump);
@@ -234,6 +302,6 @@ impl<'a> Jumps<'a> {
                 }
             }
         }
-        ControlFlow::Continue(())
+        Continue(())
     }
 }

@@ -7,10 +7,10 @@ use std::ops::ControlFlow::{Break, Continue};
 use std::sync::Mutex;
 
 use super::{BROKEN, View};
-use crate::plst::bits::{Packed, partition_point};
+use crate::plst::bits::{partition_point, width};
 use crate::plst::engine::Subtree;
 use crate::plst::error::{Error, Result};
-use crate::plst::memory::Grow;
+use crate::plst::memory::{Grow, collected};
 use crate::plst::parallel::map_chunks;
 
 /// A thread is worth starting for this many occurrences.
@@ -34,7 +34,7 @@ pub fn locate(
     let count = subtree.count.min(limit);
     let mut starts = bytemuck::try_zeroed_vec(count).map_err(|()| Error::OutOfMemory)?;
     let Some((first, mut rest)) = starts.split_first_mut() else { return Ok(starts) };
-    *first = without_sentinels(view.ends, subtree.node);
+    *first = subtree.node as i64;
     let mut pending = Vec::new();
     if count > 1 {
         pending.push(Visit { start: subtree.node, depth: subtree.depth.into(), wanted: count - 1 });
@@ -48,6 +48,7 @@ pub fn locate(
     if !left.is_empty() {
         walk_on_threads(view, &left, share, rest, threads)?;
     }
+    drop_sentinels(view, &mut starts)?;
     Ok(starts)
 }
 
@@ -88,12 +89,12 @@ fn walk(
     let (jumps, mut left, mut written) = (&view.jumps, Vec::new(), 0);
     while let Some(Visit { start, depth, mut wanted }) = pending.pop() {
         let done = jumps.leaving(
-            start,
-            depth..view.length,
+            &jumps.along(start, depth..view.length),
             #[inline(always)]
-            |row, length, key| {
+            |row, length| {
                 jumps.unbundled(
-                    (row, length, key),
+                    row,
+                    length,
                     #[inline(always)]
                     |jump| {
                         let (child, weight) =
@@ -122,15 +123,30 @@ fn walk(
         );
         done.unwrap_or(Err(BROKEN))?;
     }
-    for start in starts.split_off_mut(..written).unwrap_or_default() {
-        *start = without_sentinels(view.ends, *start as u64);
-    }
+    *starts = &mut std::mem::take(starts)[written..];
     Ok(left)
 }
 
-/// A position of the saved text, as one in the documents laid end to end.
-#[inline(always)]
-fn without_sentinels(ends: Packed, position: u64) -> i64 {
-    let is_before = |number| ends.get(number) + (number as u64) < position;
-    position.saturating_sub(partition_point(ends.len.saturating_sub(1), is_before) as u64) as i64
+/// Turns positions of the saved text into those of the documents laid end to end.
+fn drop_sentinels(view: &View, starts: &mut [i64]) -> Result<()> {
+    let sentinel = |number: usize| (view.ends.get(number) + number as u64) as i64;
+    let before_last = view.ends.len.saturating_sub(1);
+    if starts.len() < before_last {
+        for start in starts {
+            *start -= partition_point(before_last, |number| sentinel(number) < *start) as i64;
+        }
+    } else if before_last > 0 {
+        // There are enough of them to pay for a table: how many sentinels are before each stretch.
+        let sentinels = collected((0..before_last).map(sentinel))?;
+        let (shift, mut passed) = (width(view.length / before_last as u64).saturating_sub(2), 0);
+        let before = collected((0..(view.length >> shift) as i64 + 2).map(|stretch| {
+            passed += sentinels[passed..].iter().take_while(|&&at| at < stretch << shift).count();
+            passed
+        }))?;
+        for start in starts {
+            let near = before[(*start >> shift) as usize]..before[(*start >> shift) as usize + 1];
+            *start -= (near.start + sentinels[near].partition_point(|&at| at < *start)) as i64;
+        }
+    }
+    Ok(())
 }

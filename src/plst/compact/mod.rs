@@ -5,6 +5,7 @@
 mod bounds;
 mod build;
 mod check;
+mod crown;
 mod jumps;
 mod locate;
 mod search;
@@ -24,7 +25,7 @@ use super::bits::{Bits, Packed};
 use super::engine::{Engine, Figures, Growing, Subtree};
 use super::error::{Error, Result};
 use super::file::{IMPOSSIBLE, Section};
-use super::memory::{filled, made_once};
+use super::memory::{collected, filled, made_once};
 use super::parallel::default_threads;
 use super::stored::{Extras, Stored};
 use super::symbol::{END, MAX_SYMBOLS, Symbol, Token};
@@ -32,7 +33,9 @@ use super::trie::{self, Trie};
 use super::watch::Watch;
 use bounds::{Bounds, Levels};
 use build::Matcher;
+use crown::LazyCrown;
 use jumps::{COLUMNS, Jumps, Keys};
+use search::{Prefix, children, search};
 use table::{Shape, Table};
 use text::Text;
 
@@ -41,6 +44,9 @@ const BROKEN: Error = Error::Damaged("its jumps and its text do not hold togethe
 
 /// The text is handed out this many tokens at a time.
 const PIECE: usize = 1 << 16;
+
+/// Tables for this many parameters are small, whether or not there is a vocabulary of them.
+const FEW_PARAMETERS: usize = 1 << 20;
 
 /// The layout's words in the header of a file.
 #[derive(Clone, Copy)]
@@ -71,6 +77,7 @@ pub(crate) struct Compact {
     steps: Shape<2>,
     phrases: Shape<3>,
     literals: Shape<1>,
+    crown: LazyCrown,
     matcher: OnceLock<Matcher>,
     trie: OnceLock<Trie>,
 }
@@ -99,6 +106,7 @@ impl Compact {
             phrases: shape(&stored, Section::Phrases)?,
             literals: shape(&stored, Section::Literals)?,
             stored: Arc::new(stored),
+            crown: LazyCrown::default(),
             matcher: OnceLock::new(),
             trie: OnceLock::new(),
         })
@@ -132,7 +140,7 @@ impl Compact {
     fn replay(&self, builder: &mut dyn Growing, watch: &mut Watch) -> Result<()> {
         let documents = self.stored.documents();
         // A builder's tables grow to the greatest number of a parameter, so that must be a real one.
-        let parameters = self.stored.vocabulary().parameters().max(PIECE << 4);
+        let parameters = self.stored.vocabulary().parameters().max(FEW_PARAMETERS);
         let is_sound = |token: &Token| {
             token.number() < if token.is_parameter() { parameters } else { MAX_SYMBOLS }
         };
@@ -167,7 +175,14 @@ impl Engine for Compact {
     }
 
     fn search(&self, pattern: Vec<Symbol>) -> Result<Option<Subtree>> {
-        search::search(&self.view(), &pattern)
+        let view = &self.view();
+        let from = self.crown.get(view).map_or(Prefix::root(view), |crown| crown.descend(&pattern));
+        let subtree = |Prefix { start, depth, count }| Subtree {
+            node: start,
+            depth: depth as u32,
+            count: count as usize,
+        };
+        Ok(search(view, from, &pattern)?.map(subtree))
     }
 
     fn locate(&self, subtree: Subtree, limit: usize) -> Result<Vec<i64>> {
@@ -187,7 +202,13 @@ impl Engine for Compact {
     }
 
     fn following(&self, pattern: Vec<Symbol>) -> Result<Vec<(Symbol, u64)>> {
-        search::following(&self.view(), &pattern)
+        let view = &self.view();
+        let Some(found) = search(view, Prefix::root(view), &pattern)? else {
+            return Ok(Vec::new());
+        };
+        collected(
+            children(view, found, 1)?.into_iter().map(|(symbol, child)| (symbol, child.count)),
+        )
     }
 
     /// They need the builder's history, which is made again on first use.

@@ -2,82 +2,107 @@
 
 use std::ops::ControlFlow::{Break, Continue};
 
-use super::jumps::{BUNDLE, LAST};
+use super::jumps::LAST_KEY;
 use super::{BROKEN, View};
-use crate::plst::engine::Subtree;
 use crate::plst::error::Result;
 use crate::plst::memory::Grow;
 use crate::plst::symbol::{END, Symbol};
 
-/// The descent is blind: it takes a jump wherever one fits, and reads the text once, at the end.
-/// The subtree's node is the start of the leftmost occurrence.
+/// A string that occurs: where it first starts, its length, and how often it occurs.
+#[derive(Clone, Copy)]
+pub struct Prefix {
+    pub start: u64,
+    pub depth: u64,
+    pub count: u64,
+}
+
+impl Prefix {
+    /// The start of `LAST` is below the root too.
+    pub fn root(view: &View) -> Prefix {
+        Prefix { start: 0, depth: 0, count: view.length + 1 }
+    }
+}
+
+/// Goes on from a prefix of the pattern. The descent is blind: it takes a jump wherever one fits,
+/// and reads the text once, at the end.
 #[multiversion::multiversion(targets("x86_64+bmi1+bmi2+lzcnt+popcnt"))]
-pub fn search(view: &View, pattern: &[Symbol]) -> Result<Option<Subtree>> {
+pub fn search(view: &View, from: Prefix, pattern: &[Symbol]) -> Result<Option<Prefix>> {
     let (jumps, keys, length) = (&view.jumps, view.text.keys, pattern.len() as u64);
-    let (mut start, mut depth, mut taken) = (0, 0, None);
-    while let Some((jump, at)) = jumps.leaving(
-        start,
-        depth..length,
-        #[inline(always)]
-        |jump, at, key| {
-            let wanted = keys.code(pattern[at as usize]);
-            match key {
-                BUNDLE => {
-                    jumps.member(jump, wanted, at).map_or(Continue(()), |jump| Break((jump, at)))
-                }
-                _ if key == wanted => Break((jump, at)),
-                _ => Continue(()),
-            }
-        },
-    ) {
-        (start, depth, taken) = (start + jump.shift(), at + 1, Some(jump));
+    if from.depth == length {
+        return Ok(Some(from));
+    }
+    let Prefix { mut start, depth, mut count } = from;
+    let (mut taken, mut stretch) = (None, jumps.along(start, depth..length));
+    while let Some((jump, at)) = jumps.taken(&stretch, |at| keys.code(pattern[at as usize])) {
+        (start, taken) = (start + jump.shift(), Some((jump, at)));
         if start >= view.length {
             return Err(BROKEN);
         }
+        stretch = jumps.along(start, at + 1..length);
     }
     if start + length > view.length || view.text.encoded(start, pattern.len())? != pattern {
         return Ok(None);
     }
-    // The root has the start of `LAST` below it too.
-    let mut count = taken.map_or(view.length + 1, |jump| jumps.weight(jump, depth - 1));
+    if let Some((jump, at)) = taken {
+        count = jumps.weight(jump, at);
+    }
     if count > 1 {
         jumps.leaving(
-            start,
-            depth..length,
+            &stretch,
             #[inline(always)]
-            |jump, at, _| {
+            |jump, at| {
                 count = count.saturating_sub(jumps.weight(jump, at));
                 if count > 1 { Continue(()) } else { Break(()) }
             },
         );
     }
-    if count == 0 || count > view.length + u64::from(pattern.is_empty()) {
+    if count == 0 || count > view.length {
         return Err(BROKEN);
     }
-    Ok(Some(Subtree { node: start, depth: length as u32, count: count as usize }))
+    Ok(Some(Prefix { start, depth: length, count }))
 }
 
-/// The keys of the jumps at the pattern's end, and the text's own next symbol for the rest.
-pub fn following(view: &View, pattern: &[Symbol]) -> Result<Vec<(Symbol, u64)>> {
-    let Some(Subtree { node: start, count, .. }) = search(view, pattern)? else {
-        return Ok(Vec::new());
+/// The ways to make a string one symbol longer that occur at least `least` times: by each jump at
+/// its end, and for the rest by the text's own next symbol.
+#[multiversion::multiversion(targets("x86_64+bmi1+bmi2+lzcnt+popcnt"))]
+pub fn children(view: &View, parent: Prefix, least: u64) -> Result<Vec<(Symbol, Prefix)>> {
+    let (Prefix { start, depth, count: mut rest }, jumps) = (parent, &view.jumps);
+    let mut children = Vec::new();
+    let mut add = |symbol: Symbol, start: u64, count: u64| {
+        if symbol == END {
+            Ok(())
+        } else if i64::from(symbol) > depth as i64 || start + depth >= view.length {
+            Err(BROKEN)
+        } else {
+            children.try_push((symbol, Prefix { start, depth: depth + 1, count }))
+        }
     };
-    let (jumps, length, mut pairs) = (&view.jumps, pattern.len() as u64, Vec::new());
-    let failure = jumps.leaving(start, length..length + 1, |row, at, key| {
-        jumps.unbundled((row, at, key), |jump| {
-            let pair = (view.text.keys.symbol(jump.key()), jumps.weight(jump, at));
-            pairs.try_push(pair).map_or_else(Break, Continue)
-        })
-    });
+    let failure = jumps.leaving(
+        &jumps.along(start, depth..depth + 1),
+        #[inline(always)]
+        |row, at| {
+            jumps.unbundled(
+                row,
+                at,
+                #[inline(always)]
+                |jump| {
+                    let count = jumps.weight(jump, at);
+                    let Some(left) = rest.checked_sub(count).filter(|_| count > 0) else {
+                        return Break(BROKEN);
+                    };
+                    rest = left;
+                    if count < least || jump.key() == LAST_KEY {
+                        return Continue(());
+                    }
+                    add(view.text.keys.symbol(jump.key() as u32), start + jump.shift(), count)
+                        .map_or_else(Break, Continue)
+                },
+            )
+        },
+    );
     failure.map_or(Ok(()), Err)?;
-    if start + length < view.length {
-        let rest = pairs.iter().try_fold(count as u64, |rest, pair| rest.checked_sub(pair.1));
-        let own = view.text.encoded(start, pattern.len() + 1)?[pattern.len()];
-        pairs.try_push((own, rest.ok_or(BROKEN)?))?;
+    if start + depth < view.length && rest >= least.max(1) {
+        add(view.text.encoded(start, depth as usize + 1)?[depth as usize], start, rest)?;
     }
-    pairs.retain(|&(symbol, _)| symbol != END && symbol != LAST);
-    if pairs.iter().any(|&(symbol, _)| i64::from(symbol) > length as i64) {
-        return Err(BROKEN);
-    }
-    Ok(pairs)
+    Ok(children)
 }

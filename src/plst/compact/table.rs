@@ -110,7 +110,7 @@ impl<'a, const N: usize> Table<'a, N> {
 
     #[inline(always)]
     pub fn get(self, column: usize, row: usize) -> u64 {
-        self.block(row / BLOCK).column(column).get(row % BLOCK)
+        self.block(row / BLOCK).get(column, row % BLOCK)
     }
 
     /// The first cell of a block.
@@ -147,10 +147,15 @@ pub struct Block<'a, const N: usize> {
 }
 
 impl<'a, const N: usize> Block<'a, N> {
-    /// The first column, which never has a mask.
+    /// A column that never has a mask, as the first has none.
+    #[inline(always)]
+    pub fn plain(self, column: usize) -> Part<'a> {
+        self.parts(column).0[0]
+    }
+
     #[inline(always)]
     pub fn ascending(self) -> Part<'a> {
-        self.parts(0).0[0]
+        self.plain(0)
     }
 
     /// The two parts, both at the column's start, and whether it has the second.
@@ -171,6 +176,29 @@ impl<'a, const N: usize> Block<'a, N> {
             },
         ];
         (parts, second > 0)
+    }
+
+    /// One cell, for less than it costs to open its column.
+    #[inline(always)]
+    pub fn get(self, column: usize, row: usize) -> u64 {
+        let (bits, Entry { at, bases }) = (self.table.bits, self.table.shape.entries[column]);
+        let entry = self.record + u64::from(at);
+        let (word, mut base) =
+            (bits.window(entry), (entry + u64::from(OFFSET + 2 * WIDTH), bases[0]));
+        let (mut at, mut index) = (self.cells + 8 * low_bits(word, OFFSET), row % BLOCK);
+        let [mut width, second] =
+            [OFFSET, OFFSET + WIDTH].map(|at| low_bits(word >> at, WIDTH) as u32);
+        if second > 0 {
+            let mask = bits.window(at);
+            let (is_high, highs) =
+                (mask >> index & 1 == 1, low_bits(mask, index as u32).count_ones() as usize);
+            at +=
+                64 + select_unpredictable(is_high, 0, u64::from(mask.count_ones() * (second - 1)));
+            index = select_unpredictable(is_high, highs, index - highs);
+            width = select_unpredictable(is_high, second - 1, width);
+            base = select_unpredictable(is_high, (base.0 + u64::from(bases[0]), bases[1]), base);
+        }
+        Part { bits, at, width, base: bits.get(base.0, base.1) }.get(index)
     }
 
     #[inline(always)]
@@ -206,10 +234,28 @@ pub struct Column<'a> {
     /// The rows that are in the high part.
     pub mask: u64,
     low: Part<'a>,
-    high: Part<'a>,
+    pub high: Part<'a>,
 }
 
 impl Column<'_> {
+    /// Hands each of some rows its cell, in no order. That is faster than `get` for each.
+    #[inline(always)]
+    pub fn each(self, rows: Range<usize>, mut take: impl FnMut(usize, u64)) {
+        let before = low_bits(u64::MAX, rows.start as u32);
+        let wanted = u64::MAX >> (BLOCK - rows.end) & !before;
+        for (part, mask) in [(self.low, !self.mask), (self.high, self.mask)] {
+            let mut at = part.at + u64::from((mask & before).count_ones() * part.width);
+            let mut rows = mask & wanted;
+            while rows != 0 {
+                take(
+                    rows.trailing_zeros() as usize,
+                    part.base + part.bits.take(&mut at, part.width),
+                );
+                rows &= rows - 1;
+            }
+        }
+    }
+
     #[inline(always)]
     pub fn get(self, row: usize) -> u64 {
         let (Column { mask, low, high }, row) = (self, row % BLOCK);

@@ -51,7 +51,7 @@ impl Text<'_> {
     #[inline(always)]
     fn totals(&self, row: usize) -> [u64; 2] {
         let block = self.phrases.block(row / BLOCK);
-        [block.ascending().get(row % BLOCK), block.column(LITERALS).get(row)]
+        [block.ascending().get(row % BLOCK), block.plain(LITERALS).get(row % BLOCK)]
     }
 
     #[inline(always)]
@@ -60,9 +60,11 @@ impl Text<'_> {
             && !some.is_empty()
         {
             let column = self.literals.block(first / BLOCK).column(0);
-            for (row, token) in (first..).zip(&mut *some) {
-                *token = Token(self.keys.symbol(column.get(row)));
-            }
+            let start = first % BLOCK;
+            column.each(start..start + some.len(), |row, code| {
+                some[row - start] = Token(code as Symbol)
+            });
+            some.iter_mut().for_each(|token| *token = Token(self.keys.symbol(token.0 as u32)));
             first += some.len();
         }
     }

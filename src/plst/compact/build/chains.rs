@@ -1,17 +1,15 @@
 //! The jumps while they are made, and how to find one by its source, key and length.
 
-use hashbrown::HashTable;
-
 use super::chunks::mixed;
 use super::rows::Rows;
 use crate::plst::compact::work;
 use crate::plst::error::{Error, Result, id};
-use crate::plst::memory::Grow;
+use crate::plst::memory::{Grow, prefetch};
 use crate::plst::symbol::Symbol;
+use crate::plst::watch::Watch;
 
-/// One bit of a jump's number is needed to tell it from a chain's.
-pub const MAX_JUMPS: usize = 2_147_000_000;
-const CHAIN: u32 = 1 << 31;
+/// A slot holds a jump's number, and one bit to tell it from a list's.
+const MAX_JUMPS: usize = 2_147_000_000;
 
 /// The strings that end at `source`, up to a length of `longest`, are first followed by `key` at
 /// `target`. The shortest of them follows from the next jump: their starts are adjacent.
@@ -69,42 +67,67 @@ impl JumpList {
 #[derive(Default)]
 pub struct Chains {
     pub jumps: JumpList,
-    /// A chain's only jump; or `CHAIN` and half its place in `lists`.
-    table: HashTable<u32>,
-    /// Each list is a count, and then that many jumps, in a room whose size is a power of two.
-    lists: Vec<u32>,
-}
-
-#[inline(always)]
-fn hash(source: u64, key: Symbol) -> u64 {
-    mixed(source ^ (key as u64).wrapping_mul(0xC2B2_AE3D_27D4_EB4F)).rotate_left(26)
-}
-
-#[inline(always)]
-fn members<'a>(lists: &'a [u32], entry: &'a u32) -> &'a [u32] {
-    if entry & CHAIN == 0 {
-        return std::slice::from_ref(entry);
-    }
-    let at = 4 * (entry ^ CHAIN) as usize;
-    &lists[at + 1..][..lists[at] as usize]
+    /// An open-addressed table. A slot is 0, or has some bits of a hash above a *name*: one more
+    /// than twice a chain's only jump, or else two more than twice the number of its list.
+    slots: Vec<u32>,
+    name_mask: u32,
+    /// The jumps of each chain that has several: where they start in `listed`, and how many they
+    /// are. Their room there is a power of two.
+    lists: Vec<[u32; 2]>,
+    listed: Vec<u32>,
 }
 
 impl Chains {
+    /// The slot to start at, and the bits that a slot of this chain has above its name.
+    #[inline(always)]
+    fn probe(&self, source: u64, key: Symbol) -> (usize, u32) {
+        let hash = mixed(source ^ (key as u64).wrapping_mul(0xC2B2_AE3D_27D4_EB4F));
+        ((((hash >> 32) * self.slots.len() as u64) >> 32) as usize, hash as u32 & !self.name_mask)
+    }
+
+    #[inline(always)]
+    pub fn prefetch(&self, source: u64, key: Symbol) {
+        prefetch(&self.slots, self.probe(source, key).0);
+    }
+
+    #[inline(always)]
+    fn list(&self, name: u32) -> &[u32] {
+        let [start, count] = self.lists[name as usize / 2 - 1];
+        &self.listed[start as usize..][..count as usize]
+    }
+
+    /// The chain's slot and its last jump, or else the empty slot where it belongs.
+    #[inline(always)]
+    fn search(&self, source: u64, key: Symbol) -> (usize, Option<Jump>) {
+        let (mut slot, tag) = self.probe(source, key);
+        while let Some(&entry) = self.slots.get(slot).filter(|&&entry| entry != 0) {
+            if entry & !self.name_mask == tag {
+                let name = entry & self.name_mask;
+                let last = if name % 2 == 1 {
+                    name / 2
+                } else {
+                    self.list(name)[self.list(name).len() - 1]
+                };
+                let jump = self.jumps.get(last as usize);
+                if (jump.source, jump.key) == (source, key) {
+                    return (slot, Some(jump));
+                }
+            }
+            slot = if slot + 1 < self.slots.len() { slot + 1 } else { 0 };
+        }
+        (slot, None)
+    }
+
     /// The jump that fits `length`, or else the last of its chain.
     #[inline(always)]
     pub fn find(&self, source: u64, key: Symbol, length: u64) -> Option<Jump> {
-        let last =
-            |entry| self.jumps.get(*members(&self.lists, entry).last().expect("one") as usize);
-        let is_it = |entry: &u32| {
-            let jump = self.jumps.get(members(&self.lists, entry)[0] as usize);
-            (jump.source, jump.key) == (source, key)
-        };
-        let entry = self.table.find(hash(source, key), is_it)?;
-        if last(entry).longest <= length {
-            return Some(last(entry));
+        let (slot, last) = self.search(source, key);
+        let name = last.map(|_| self.slots[slot] & self.name_mask)?;
+        if name % 2 == 1 || last?.longest <= length {
+            return last;
         }
-        let chain = members(&self.lists, entry);
-        let shorter = chain[..chain.len() - 1].partition_point(|&number| {
+        let chain = self.list(name);
+        let shorter = chain.partition_point(|&number| {
             work::count(1);
             self.jumps.get(number as usize).longest < length
         });
@@ -113,38 +136,60 @@ impl Chains {
 
     /// Adds a jump at the end of its chain.
     #[inline(always)]
-    pub fn add(&mut self, jump: Jump) -> Result<()> {
-        let number = self.jumps.len() as u32;
+    pub fn add(&mut self, jump: Jump, watch: &mut Watch) -> Result<()> {
+        let number = self.jumps.len();
+        if 5 * number >= 4 * self.slots.len() {
+            self.grow(watch)?;
+        }
         self.jumps.push(jump)?;
-        let Chains { jumps, table, lists } = self;
-        let name = |entry: &u32| {
-            let first = jumps.get(members(lists, entry)[0] as usize);
-            (first.source, first.key)
-        };
-        let hash_of = |entry: &u32| hash(name(entry).0, name(entry).1);
-        table.try_reserve(1, hash_of)?;
-        let is_it = |entry: &u32| name(entry) == (jump.source, jump.key);
-        match table.entry(hash(jump.source, jump.key), is_it, hash_of) {
-            hashbrown::hash_table::Entry::Vacant(room) => drop(room.insert(number)),
-            hashbrown::hash_table::Entry::Occupied(entry) => {
-                extend(lists, entry.into_mut(), number)?
-            }
+        self.enter(number as u32, jump)
+    }
+
+    /// Makes the table anew from the jumps, so the old one need not be kept meanwhile.
+    #[cold]
+    fn grow(&mut self, watch: &mut Watch) -> Result<()> {
+        let size = (self.slots.len() / 2 * 3).clamp(64, u32::MAX as usize);
+        (self.slots, self.name_mask) =
+            (Vec::new(), (2 * size.next_power_of_two() - 1).min(u32::MAX as usize) as u32);
+        self.slots = bytemuck::try_zeroed_vec(size).map_err(|()| Error::OutOfMemory)?;
+        self.lists.clear();
+        self.listed.clear();
+        for number in 0..self.jumps.len() {
+            watch.tick(0)?;
+            let ahead = self.jumps.get((number + 16).min(self.jumps.len() - 1));
+            self.prefetch(ahead.source, ahead.key);
+            self.enter(number as u32, self.jumps.get(number))?;
         }
         Ok(())
     }
-}
 
-/// A list that has filled its room moves to one that is twice as large.
-fn extend(lists: &mut Vec<u32>, entry: &mut u32, number: u32) -> Result<()> {
-    let (count, mut at) = (members(lists, entry).len(), 4 * (*entry & !CHAIN) as usize);
-    if (count + 1).is_power_of_two() {
-        let (old, end) = (at, lists.len());
-        lists.try_resize(end + 2 * (count + 1), *entry)?;
-        if count > 1 {
-            lists.copy_within(old..=old + count, end);
-        }
-        (at, *entry) = (end, CHAIN | (id(end / 2, "jumps")? / 2));
+    #[inline(always)]
+    fn enter(&mut self, number: u32, Jump { source, key, .. }: Jump) -> Result<()> {
+        let ((slot, last), (_, tag)) = (self.search(source, key), self.probe(source, key));
+        let name = match last {
+            None => 2 * number + 1,
+            Some(_) => self.extend(self.slots[slot] & self.name_mask, number)?,
+        };
+        self.slots[slot] = tag | name;
+        Ok(())
     }
-    (lists[at], lists[at + count + 1]) = (count as u32 + 1, number);
-    Ok(())
+
+    /// Returns the chain's new name. A list that has filled its room moves to one twice as large.
+    fn extend(&mut self, name: u32, number: u32) -> Result<u32> {
+        let end = id(self.listed.len(), "jumps in chains")?;
+        if name % 2 == 1 {
+            self.listed.try_extend(&[name / 2, number])?;
+            self.lists.try_push([end, 2])?;
+            return Ok(2 * self.lists.len() as u32);
+        }
+        let list = &mut self.lists[name as usize / 2 - 1];
+        let [start, count] = list.map(|field| field as usize);
+        if count.is_power_of_two() {
+            self.listed.try_resize(end as usize + 2 * count, 0)?;
+            self.listed.copy_within(start..start + count, end as usize);
+            list[0] = end;
+        }
+        (self.listed[list[0] as usize + count], list[1]) = (number, list[1] + 1);
+        Ok(name)
+    }
 }

@@ -4,6 +4,8 @@
 //! was. The list of leaves is cut into chunks in the same way, and so on upwards. An edit adds a
 //! few chunks on each level, and a copy without edits adds next to nothing.
 
+use std::cmp::Reverse;
+
 use hashbrown::HashTable;
 use xxhash_rust::xxh3::xxh3_64;
 
@@ -14,6 +16,7 @@ use crate::plst::symbol::Symbol;
 
 const MAX_LEAF: usize = 255;
 const MAX_CHILDREN: usize = 32;
+const GOLDEN: u64 = 0x9E37_79B9_7F4A_7C15;
 const PIECES: &str = "distinct pieces of text";
 
 #[derive(Clone, Copy)]
@@ -55,7 +58,7 @@ pub struct Chunks {
 /// Spreads a symbol or a chunk's hash over a word.
 #[inline(always)]
 pub fn mixed(value: u64) -> u64 {
-    let product = value.wrapping_add(1).wrapping_mul(0x9E37_79B9_7F4A_7C15);
+    let product = value.wrapping_add(1).wrapping_mul(GOLDEN);
     (product ^ product >> 32).wrapping_mul(0xD6E8_FEB8_6659_FD93)
 }
 
@@ -77,12 +80,37 @@ impl Chunks {
         self.open.iter().rev().flatten().copied()
     }
 
-    /// Puts the tail into leaves, but for an end that more symbols could make longer.
-    pub fn cut(&mut self, is_last: bool) -> Result<()> {
-        let (mut tail, mut done) = (std::mem::take(&mut self.tail), 0);
-        while tail.len() - done >= if is_last { 1 } else { MAX_LEAF } {
-            let rest = &tail[done..];
-            // A cut depends only on the leaf's own symbols, so a right guess needs no hashing.
+    /// Appends symbols. Those at the end wait in the tail, since more could change their leaves.
+    pub fn extend(&mut self, symbols: &[Symbol]) -> Result<()> {
+        let (mut tail, joined) = (std::mem::take(&mut self.tail), symbols.len().min(2 * MAX_LEAF));
+        let waited = tail.len();
+        tail.try_extend(&symbols[..joined])?;
+        let done = self.cut(&tail, MAX_LEAF)?;
+        tail.drain(..done);
+        if joined < symbols.len() {
+            let rest = &symbols[done - waited..];
+            let done = self.cut(rest, MAX_LEAF)?;
+            tail.clear();
+            tail.try_extend(&rest[done..])?;
+        }
+        self.tail = tail;
+        Ok(())
+    }
+
+    /// Puts the tail into leaves too. Nothing is appended after that.
+    pub fn close(&mut self) -> Result<()> {
+        let tail = std::mem::take(&mut self.tail);
+        self.cut(&tail, 1)?;
+        self.numbers = HashTable::new();
+        Ok(())
+    }
+
+    /// Cuts leaves off while there are `enough` symbols. It returns how many symbols they took.
+    fn cut(&mut self, symbols: &[Symbol], enough: usize) -> Result<usize> {
+        let mut done = 0;
+        while symbols.len() - done >= enough {
+            let rest = &symbols[done..];
+            // Mostly the same leaf follows as last time, and then nothing need be hashed.
             let guess = self.last_leaf.map(|last| self.chunks[last as usize].follower);
             let leaf = match guess.filter(|&guess| self.starts_with(rest, guess)) {
                 Some(leaf) => leaf,
@@ -95,23 +123,25 @@ impl Chunks {
             self.add((leaf, length.into()))?;
             done += usize::from(length);
         }
-        tail.drain(..done);
-        self.tail = tail;
-        Ok(())
+        Ok(done)
     }
 
-    /// A leaf ends where a hash of its last 16 symbols is small.
+    /// A leaf ends where a hash of its last 8 symbols is small. Plain text may have no such place,
+    /// and then it ends where that is least.
     #[inline]
     fn leaf_length(&self, symbols: &[Symbol]) -> usize {
         let symbols = &symbols[..symbols.len().min(MAX_LEAF)];
-        let (small, mut hash) = (u64::MAX >> self.least.ilog2(), 0u64);
-        for (length, &symbol) in (1..).zip(symbols).skip(self.least.saturating_sub(16)) {
-            hash = (hash << (64 / self.least.min(16))).wrapping_add(mixed(symbol as u64));
-            if hash <= small && length >= self.least {
-                return length;
-            }
-        }
-        symbols.len()
+        let (small, shift) = (u64::MAX >> self.least.ilog2(), 64 / self.least.min(8));
+        let hashes = || {
+            let add = |hash: &mut u64, (length, &symbol): (usize, &Symbol)| {
+                *hash = (*hash << shift).wrapping_add((symbol as u64).wrapping_mul(GOLDEN));
+                Some((length, *hash))
+            };
+            let all = (1..).zip(symbols).skip(self.least.saturating_sub(8)).scan(0, add);
+            all.skip(self.least.min(8) - 1)
+        };
+        let least = || hashes().min_by_key(|&(length, hash)| (hash, Reverse(length)));
+        hashes().find(|&(_, hash)| hash <= small).or_else(least).map_or(symbols.len(), |cut| cut.0)
     }
 
     #[inline(always)]
@@ -214,5 +244,43 @@ impl Chunks {
             self.open[level] = children;
         }
         Ok(())
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use std::collections::HashMap;
+
+    use super::*;
+
+    impl Chunks {
+        /// Appends `middle` and then the text so far again, without reading it.
+        pub fn double_around(&mut self, middle: Symbol) {
+            let tops: Vec<_> = self.tops().collect();
+            let middle = (self.leaf(&[middle]).unwrap(), 1);
+            [middle].into_iter().chain(tops).for_each(|child| self.add(child).unwrap());
+        }
+    }
+
+    #[test]
+    fn leaves_with_one_hash_stay_apart() {
+        let (mut store, mut by_hash) = (Chunks::new(2), HashMap::new());
+        let collide = |symbol: Symbol| {
+            let leaf = store.leaf(&[symbol, 7]).unwrap();
+            assert_eq!(leaf, symbol as u32);
+            by_hash.insert(store.chunks[leaf as usize].hash, symbol)
+        };
+        assert!((0..1_000_000).find_map(collide).is_some());
+    }
+
+    #[test]
+    fn copies_take_next_to_no_room() {
+        let (mut store, random) = (Chunks::new(32), |at| (mixed(at) >> 62) as Symbol);
+        let text: Vec<_> = (0..50_000).map(random).collect();
+        let [once, often] = [2, 200].map(|copies| {
+            (0..copies).for_each(|_| store.extend(&text).unwrap());
+            store.cells.len() + 8 * store.children.len()
+        });
+        assert!(often < once + once / 10, "{once} {often}");
     }
 }

@@ -15,18 +15,17 @@ pub struct Copied {
     pub distance: u64,
 }
 
+#[derive(Default)]
 pub struct Copies {
     pub list: Vec<Copied>,
     /// For each copy, a bound on how many copies a token of it is from a literal. Each further
     /// level has the greatest of every `FAN` in the level before.
     depths: [Vec<u8>; 8],
+    /// No copy was ever deeper.
+    deepest: u8,
 }
 
 impl Copies {
-    pub fn new() -> Copies {
-        Copies { list: Vec::new(), depths: Default::default() }
-    }
-
     /// Where the last copy ends.
     #[inline]
     pub fn end(&self) -> u64 {
@@ -35,13 +34,16 @@ impl Copies {
 
     /// The copies that overlap some positions.
     pub fn within(&self, positions: Range<u64>) -> Range<usize> {
+        if positions.is_empty() {
+            return 0..0;
+        }
         let first = self.list.partition_point(|copy| copy.end <= positions.start);
         let overlaps =
             |more| self.list.get(first + more).is_some_and(|c: &Copied| c.start < positions.end);
         // Mostly there are few.
         let most =
             (0..).map(|bits| 1 << bits).find(|&more| !overlaps(more)).expect("the list ends");
-        first..first + if positions.is_empty() { 0 } else { partition_point(most, overlaps) }
+        first..first + partition_point(most, overlaps)
     }
 
     /// The greatest depth among some copies.
@@ -63,6 +65,9 @@ impl Copies {
     /// Where the first copy starts, or with `LAST` the last one ends, that overlaps some positions
     /// and has a depth of `limit` or more.
     pub fn too_deep<const LAST: bool>(&self, positions: Range<u64>, limit: u8) -> Option<u64> {
+        if self.deepest < limit {
+            return None;
+        }
         let Range { start, end } = self.within(positions);
         let nearest = |count| if LAST { end - count..end } else { start..start + count };
         if self.depth(start..end) < limit {
@@ -86,6 +91,7 @@ impl Copies {
         // One that overlaps its source repeats what came before it, so only that is read.
         let source = copy.start - copy.distance..copy.start.min(copy.end - copy.distance);
         let (mut depth, mut at) = (1 + self.depth(self.within(source)), self.list.len());
+        self.deepest = self.deepest.max(depth);
         for level in &mut self.depths {
             level.truncate(at);
             level.try_push(depth)?;

@@ -1,7 +1,5 @@
 //! Reads a text of chunks at any position, and fastest near the last one.
 
-use std::ops::Range;
-
 use super::chunks::{Chunk, Chunks};
 use crate::plst::bits::partition_point;
 use crate::plst::compact::work;
@@ -11,8 +9,44 @@ use crate::plst::symbol::Symbol;
 #[derive(Clone, Copy)]
 pub struct Placed {
     pub number: u32,
+    /// Which child of its parent it is.
+    index: u32,
     pub start: u64,
     pub end: u64,
+}
+
+/// A leaf at a place in the text. It is small, so that many fit a cache.
+#[derive(Clone, Copy, Default)]
+#[repr(C, packed(4))]
+pub struct Leaf {
+    /// Its start, and below that a byte each for its length and for the width of its cells.
+    shape: u64,
+    at: u32,
+}
+
+impl Leaf {
+    #[inline(always)]
+    pub fn start(self) -> u64 {
+        self.shape >> 16
+    }
+
+    #[inline(always)]
+    fn len(self) -> u64 {
+        self.shape >> 8 & 0xFF
+    }
+
+    #[inline(always)]
+    pub fn holds(self, position: u64) -> bool {
+        position.wrapping_sub(self.start()) < self.len()
+    }
+
+    #[inline(always)]
+    pub fn get(self, cells: &[u8], position: u64) -> Symbol {
+        let width = self.shape as u8 as usize;
+        let cell = &cells[4 * self.at as usize + (position - self.start()) as usize * width..][..4];
+        let spare = 32 - 8 * width;
+        Symbol::from_le_bytes(cell.try_into().expect("four bytes")) << spare >> spare
+    }
 }
 
 /// The part of a text that is in leaves.
@@ -25,7 +59,7 @@ impl<'a> Snapshot<'a> {
     pub fn new(chunks: &'a Chunks) -> Self {
         let place = |end: &mut u64, (number, length)| {
             *end += length;
-            Some(Placed { number, start: *end - length, end: *end })
+            Some(Placed { number, index: 0, start: *end - length, end: *end })
         };
         Snapshot { chunks, tops: chunks.tops().scan(0, place).collect() }
     }
@@ -44,11 +78,16 @@ impl<'a> Snapshot<'a> {
         let (rows, row) = (&self.chunks.children, self.chunk(parent).at as usize + index);
         let ([number, end], before) = (rows.get(row), rows.get(row - usize::from(index > 0))[1]);
         let start = if index > 0 { before } else { 0 };
-        Placed { number: number as u32, start: parent.start + start, end: parent.start + end }
+        Placed {
+            number: number as u32,
+            index: index as u32,
+            start: parent.start + start,
+            end: parent.start + end,
+        }
     }
 
     pub fn cursor(&self) -> Cursor<'_> {
-        Cursor { text: self, path: Vec::with_capacity(16), leaf: 0..0, cells: &[], width: 1 }
+        Cursor { text: self, path: Vec::with_capacity(16), leaf: Leaf::default() }
     }
 }
 
@@ -56,53 +95,64 @@ pub struct Cursor<'a> {
     text: &'a Snapshot<'a>,
     /// From a top down to the leaf in hand.
     path: Vec<Placed>,
-    leaf: Range<u64>,
-    cells: &'a [u8],
-    width: usize,
+    leaf: Leaf,
 }
 
-impl Cursor<'_> {
+impl<'a> Cursor<'a> {
     #[inline(always)]
     pub fn get(&mut self, position: u64) -> Symbol {
-        self.reach(position);
-        self.in_leaf(position)
+        self.leaf_at(position).get(self.cells(), position)
     }
 
     #[inline(always)]
-    fn reach(&mut self, position: u64) {
-        if position.wrapping_sub(self.leaf.start) >= self.leaf.end - self.leaf.start {
+    pub fn cells(&self) -> &'a [u8] {
+        &self.text.chunks.cells
+    }
+
+    #[inline(always)]
+    pub fn leaf_at(&mut self, position: u64) -> Leaf {
+        if !self.leaf.holds(position) {
             self.seek(position);
         }
-    }
-
-    #[inline(always)]
-    fn in_leaf(&self, position: u64) -> Symbol {
-        let cell = &self.cells[(position - self.leaf.start) as usize * self.width..][..4];
-        let spare = 32 - 8 * self.width;
-        Symbol::from_le_bytes(cell.try_into().expect("four bytes")) << spare >> spare
+        self.leaf
     }
 
     fn seek(&mut self, position: u64) {
-        let text = self.text;
-        while self.path.pop_if(|placed| !(placed.start..placed.end).contains(&position)).is_some() {
+        let (text, mut left) = (self.text, None);
+        while let Some(placed) =
+            self.path.pop_if(|p| position.wrapping_sub(p.start) >= p.end - p.start)
+        {
+            left = Some(placed);
         }
-        let mut placed = self
-            .path
-            .pop()
-            .unwrap_or_else(|| text.tops[text.tops.partition_point(|top| top.end <= position)]);
+        // Mostly it is next to the chunk that was left, and so at one end of all below that.
+        let mut placed = match (self.path.last(), left) {
+            (Some(&parent), Some(left)) if position == left.end => {
+                text.child(parent, left.index as usize + 1)
+            }
+            (Some(&parent), Some(left)) if position + 1 == left.start => {
+                text.child(parent, left.index as usize - 1)
+            }
+            _ => self
+                .path
+                .pop()
+                .unwrap_or_else(|| text.tops[text.tops.partition_point(|top| top.end <= position)]),
+        };
         loop {
             work::count(1);
             self.path.push(placed);
             let Chunk { at, count, level, width, .. } = text.chunk(placed);
             if level == 0 {
-                self.cells = &text.chunks.cells[4 * at as usize..];
-                (self.leaf, self.width) = (placed.start..placed.end, width.into());
+                let shape = placed.start << 16 | u64::from(count) << 8 | u64::from(width);
+                self.leaf = Leaf { shape, at };
                 return;
             }
             let end = |index| text.chunks.children.get(at as usize + index)[1];
-            let before =
-                partition_point(count.into(), |index| end(index) <= position - placed.start);
-            placed = text.child(placed, before);
+            let index = match position - placed.start {
+                0 => 0,
+                _ if position + 1 == placed.end => usize::from(count) - 1,
+                offset => partition_point(count.into(), |index| end(index) <= offset),
+            };
+            placed = text.child(placed, index);
         }
     }
 }
@@ -121,17 +171,17 @@ pub fn common<const BACK: bool>(
     while done < most {
         work::count(1);
         let (x, y) = (at(from_a, done), at(from_b, done));
-        a.reach(x);
-        b.reach(y);
+        let (p, q, cells) = (a.leaf_at(x), b.leaf_at(y), a.cells());
         let pairs = a.path.iter().rev().zip(b.path.iter().rev());
         let shared = pairs.take_while(|(p, q)| p.number == q.number && x - p.start == y - q.start);
         if let Some((chunk, _)) = shared.last() {
             done += rest(chunk.start, chunk.end, x);
             continue;
         }
-        let both = rest(a.leaf.start, a.leaf.end, x).min(rest(b.leaf.start, b.leaf.end, y));
+        let both =
+            rest(p.start(), p.start() + p.len(), x).min(rest(q.start(), q.start() + q.len(), y));
         for _ in 0..both.min(most - done) {
-            if a.in_leaf(at(from_a, done)) != b.in_leaf(at(from_b, done)) {
+            if p.get(cells, at(from_a, done)) != q.get(cells, at(from_b, done)) {
                 return done;
             }
             done += 1;

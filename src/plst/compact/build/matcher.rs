@@ -1,22 +1,19 @@
 //! Matching statistics: the builder's loop over a query, without writing.
 
-use super::chunks::Chunks;
 use super::cursor::Snapshot;
-use super::paths::{Paths, Place, Tried};
+use super::paths::{Place, Tried};
+use super::scanner::Scanned;
 use crate::plst::error::Result;
 use crate::plst::memory::filled;
 use crate::plst::symbol::Symbol;
 use crate::plst::watch::Watch;
 
-pub struct Matcher {
-    pub(super) paths: Paths,
-    pub(super) encoded: Chunks,
-}
+pub struct Matcher(pub(super) Scanned);
 
 impl Matcher {
     /// For each i, the length of the longest prefix of `query[i..]` that p-matches in the text.
     pub fn statistics(&self, query: &[Symbol], watch: &mut Watch) -> Result<Vec<i64>> {
-        let (text, mut lengths) = (Snapshot::new(&self.encoded), filled(0, query.len())?);
+        let (text, mut lengths) = (Snapshot::new(&self.0.encoded), filled(0, query.len())?);
         if text.len() == 0 {
             return Ok(lengths);
         }
@@ -29,7 +26,8 @@ impl Matcher {
         for (end, &symbol) in query.iter().enumerate() {
             place = loop {
                 watch.tick(0)?;
-                match self.paths.try_symbol(place, cursor.get(place.end), symbol, &mut [None; 2]) {
+                match self.0.paths.try_symbol(place, cursor.get(place.end), symbol, &mut [None; 2])
+                {
                     Tried::Reached(reached) => break reached,
                     Tried::Shorter(shorter) => place = shorter,
                 }

@@ -12,6 +12,8 @@ mod pack_jumps;
 mod pack_text;
 mod paths;
 mod rows;
+mod scanner;
+mod shortcuts;
 mod table_writer;
 mod weights;
 
@@ -26,16 +28,17 @@ use crate::plst::encoder::Encoder;
 use crate::plst::engine::{Engine, Growing};
 use crate::plst::error::{Error, Result};
 use crate::plst::file::{COMPACT, Image, Section};
-use crate::plst::memory::Grow;
+use crate::plst::memory::{Grow, collected};
+use crate::plst::parallel::{default_threads, join};
 use crate::plst::stored::{Extras, Stored};
 use crate::plst::symbol::{END, Symbol, Token};
 use crate::plst::watch::Watch;
 use chunks::Chunks;
 use cursor::Snapshot;
-use paths::Paths;
+use scanner::{Scanned, Scanner};
 
 /// Tokens wait until there are this many.
-const BATCH: usize = 1 << 15;
+const BATCH: usize = 1 << 16;
 
 /// Sizes that change no answer. Tests shrink them, so that small texts reach every path.
 #[derive(Clone, Copy, Debug)]
@@ -53,32 +56,33 @@ pub struct Tuning {
 }
 
 impl Tuning {
-    pub const USUAL: Tuning = Tuning { long: 32, wide: 16, leaf: 16, phrase: 48, depth: MAX_DEPTH };
+    pub const USUAL: Tuning = Tuning { long: 32, wide: 16, leaf: 32, phrase: 96, depth: MAX_DEPTH };
     pub const TINY: Tuning = Tuning { long: 3, wide: 3, leaf: 2, phrase: 1, depth: 4 };
 }
 
 pub(crate) struct Input {
     tuning: Tuning,
     encoder: Encoder,
-    encoded: Chunks,
+    /// The encoded symbols that wait for the scanner.
+    batch: Vec<Symbol>,
+    scanner: Scanner,
     /// The tokens as they came. Until there is a parameter, they are their own encoding.
     original: Option<Chunks>,
     keeps_original: bool,
-    paths: Paths,
     symbols: usize,
     ends: Vec<u64>,
-    batch: Vec<Symbol>,
+    threads: usize,
 }
 
 impl Input {
-    pub fn new(tuning: Tuning) -> Input {
+    pub fn new(tuning: Tuning, threads: usize) -> Input {
         Input {
             tuning,
+            threads,
             encoder: Encoder::default(),
-            encoded: Chunks::new(tuning.leaf),
+            scanner: Scanner::new(tuning.leaf, threads),
             original: None,
             keeps_original: true,
-            paths: Paths::default(),
             symbols: 0,
             ends: Vec::new(),
             batch: Vec::new(),
@@ -87,44 +91,33 @@ impl Input {
 
     /// One that will not be saved.
     pub(super) fn for_matching() -> Input {
-        Input { keeps_original: false, ..Input::new(Tuning::USUAL) }
+        Input { keeps_original: false, ..Input::new(Tuning::USUAL, default_threads()) }
     }
 
-    pub(super) fn into_matcher(mut self, watch: &mut Watch) -> Result<Matcher> {
-        self.digest(true, watch)?;
-        Ok(Matcher { paths: self.paths, encoded: self.encoded })
+    pub(super) fn into_matcher(self, watch: &mut Watch) -> Result<Matcher> {
+        self.scanner.finish(&self.batch, watch).map(Matcher)
     }
 
-    /// Puts the tokens that wait into chunks, and makes their jumps.
-    fn digest(&mut self, is_last: bool, watch: &mut Watch) -> Result<()> {
-        if let Some(original) = &mut self.original {
-            original.cut(is_last)?;
-        }
-        self.encoded.cut(is_last)?;
-        self.paths.extend(&Snapshot::new(&self.encoded), watch)?;
-        watch.look(0)
-    }
-
-    /// A second store of the text so far.
-    fn duplicate(&self, watch: &mut Watch) -> Result<Chunks> {
-        let (text, mut copy) = (Snapshot::new(&self.encoded), Chunks::new(self.tuning.leaf));
+    /// A second store of the text so far, of which `waiting` symbols are in the batch.
+    fn duplicate(&mut self, waiting: usize, watch: &mut Watch) -> Result<Chunks> {
+        let encoded = &self.scanner.caught_up(watch)?.encoded;
+        let (text, mut copy) = (Snapshot::new(encoded), Chunks::new(self.tuning.leaf));
         let mut cursor = text.cursor();
-        for position in 0..text.len() {
-            copy.tail.try_push(cursor.get(position))?;
-            if copy.tail.len() >= BATCH {
-                copy.cut(false)?;
-                watch.look(0)?;
-            }
+        for start in (0..text.len()).step_by(BATCH) {
+            copy.extend(&collected((start..text.len()).take(BATCH).map(|at| cursor.get(at)))?)?;
+            watch.look(0)?;
         }
-        copy.tail.try_extend(&self.encoded.tail)?;
+        copy.extend(&encoded.tail)?;
+        copy.extend(&self.batch[..waiting])?;
         Ok(copy)
     }
 
-    pub(super) fn build(mut self, extras: Extras, watch: &mut Watch) -> Result<Compact> {
-        self.digest(true, watch)?;
-        self.paths.close(&Snapshot::new(&self.encoded), watch)?;
-        let Input { tuning, encoder, encoded, original, paths, symbols, ends, .. } = { self };
-        let (text, jumps) = (original.unwrap_or(encoded), { paths }.chains.jumps);
+    pub(super) fn build(self, extras: Extras, watch: &mut Watch) -> Result<Compact> {
+        let Input { tuning, encoder, batch, scanner, original, symbols, ends, threads, .. } = self;
+        let Scanned { encoded, mut paths } = scanner.finish(&batch, watch)?;
+        paths.close(&Snapshot::new(&encoded), watch)?;
+        let (mut text, jumps) = (original.unwrap_or(encoded), paths.into_jumps());
+        text.close()?;
         let (keys, mut image) =
             (Keys { parameters: { encoder }.has_parameters() }, Image::new(&COMPACT)?);
         let header = Header {
@@ -134,10 +127,13 @@ impl Input {
             long: tuning.long,
             parameters: keys.parameters,
         };
-        let length = symbols + ends.len();
-        pack_jumps::pack(jumps, length as u64 + 1, keys, tuning, &mut image, watch)?;
-        watch.stage(1.0, length);
-        let [phrases, literals] = pack_text::pack(&Snapshot::new(&text), keys, tuning, watch)?;
+        let starts = header.symbols + header.documents + 1;
+        let ((), [phrases, literals]) = join(
+            if symbols < BATCH { 1 } else { threads },
+            watch,
+            |watch| pack_jumps::pack(jumps, starts, keys, tuning, &mut image, watch),
+            move |watch| pack_text::pack(&Snapshot::new(&text), keys, tuning, watch),
+        )?;
         image.bytes(Section::Phrases, &phrases)?;
         image.bytes(Section::Literals, &literals)?;
         image.integers(Section::DocumentEnds, ends.iter().copied())?;
@@ -164,23 +160,24 @@ impl Growing for Input {
     }
 
     fn is_busy_with(&self, more: usize) -> bool {
-        self.encoded.tail.len() + more >= BATCH
+        self.batch.len() + more >= BATCH
     }
 
     fn push(&mut self, tokens: &[Token], watch: &mut Watch) -> Result<()> {
         for tokens in tokens.chunks(BATCH) {
+            let waiting = self.batch.len();
             self.encoder.encode(tokens, &mut self.batch, |_, _| {})?;
             if self.keeps_original && self.original.is_none() && self.encoder.has_parameters() {
-                self.original = Some(self.duplicate(watch)?);
+                self.original = Some(self.duplicate(waiting, watch)?);
             }
-            if let Some(Chunks { tail, .. }) = &mut self.original {
-                tail.try_reserve(tokens.len())?;
-                tail.extend(tokens.iter().map(|token| token.0));
+            if let Some(original) = &mut self.original {
+                for some in tokens.chunks(1 << 12) {
+                    original.extend(&some.iter().map(|token| token.0).collect::<Vec<_>>())?;
+                }
             }
-            self.encoded.tail.try_extend(&self.batch)?;
             self.symbols += tokens.len();
             if self.is_busy_with(0) {
-                self.digest(false, watch)?;
+                self.scanner.push(&mut self.batch, watch)?;
             }
         }
         Ok(())
@@ -188,13 +185,31 @@ impl Growing for Input {
 
     fn end_document(&mut self) -> Result<()> {
         self.encoder.end_document();
-        for store in self.original.iter_mut().chain([&mut self.encoded]) {
-            store.tail.try_push(END)?;
+        self.batch.try_push(END)?;
+        if let Some(original) = &mut self.original {
+            original.extend(&[END])?;
         }
         self.ends.try_push(self.symbols as u64)
     }
 
     fn finish(self: Box<Self>, extras: Extras, watch: &mut Watch) -> Result<Box<dyn Engine>> {
         Ok(Box::new(self.build(extras, watch)?))
+    }
+}
+
+/// Lets a test make a text that is too long to feed in.
+#[cfg(test)]
+impl Input {
+    pub(super) fn for_doubling(tuning: Tuning) -> Input {
+        Input { original: Some(Chunks::new(tuning.leaf)), ..Input::new(tuning, 1) }
+    }
+
+    /// Appends a constant, and then the text so far again. Nothing else may have been pushed.
+    pub(super) fn double_around(&mut self, constant: Token) {
+        let mut scanned = self.scanner.caught_up(&mut Watch::silent()).unwrap();
+        for store in self.original.iter_mut().chain([&mut scanned.encoded]) {
+            store.double_around(constant.0);
+        }
+        self.symbols = 2 * self.symbols + 1;
     }
 }

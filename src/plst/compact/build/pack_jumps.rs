@@ -5,12 +5,13 @@ use super::chains::JumpList;
 use super::table_writer::Split::{At, Best, Never};
 use super::table_writer::TableWriter;
 use super::weights::Weights;
+use crate::plst::bits::width;
 use crate::plst::compact::bounds::{EMPTY, Interval, add_levels, hull};
 use crate::plst::compact::jumps::{BUNDLE, COLUMNS, Keys};
-use crate::plst::compact::table::BLOCK;
+use crate::plst::compact::table::{BLOCK, bucket};
 use crate::plst::error::Result;
 use crate::plst::file::{Image, Section};
-use crate::plst::memory::{Grow, collected};
+use crate::plst::memory::{Grow, filled};
 use crate::plst::watch::Watch;
 
 /// A table of jumps, and the interval of each of its blocks.
@@ -106,6 +107,22 @@ impl Sortable {
     }
 }
 
+/// The numbers of the jumps, roughly by source, and where each bucket of them ends. That takes a
+/// quarter of the memory of sorting them all at once.
+fn by_bucket(jumps: &JumpList, starts: u64) -> Result<(Vec<u32>, Vec<u32>)> {
+    let precision = width(jumps.len() as u64).saturating_sub(8).min(12);
+    let bucket_of = |number| bucket(jumps.get(number).source, precision);
+    let (mut order, mut ends) =
+        (filled(0, jumps.len())?, filled(0, bucket(starts, precision) + 1)?);
+    (0..jumps.len()).for_each(|number| ends[bucket_of(number)] += 1);
+    ends.iter_mut().fold(0, |before, end| before + std::mem::replace(end, before));
+    for number in 0..jumps.len() {
+        let end = &mut ends[bucket_of(number)];
+        (order[*end as usize], *end) = (number as u32, *end + 1);
+    }
+    Ok((order, ends))
+}
+
 /// There are `starts` starts.
 pub fn pack(
     mut jumps: JumpList,
@@ -115,14 +132,11 @@ pub fn pack(
     image: &mut Image,
     watch: &mut Watch,
 ) -> Result<()> {
-    watch.stage(0.35, jumps.len());
+    watch.stage(0.3, jumps.len());
     let weights = Weights::new(&mut jumps, starts, usize::MAX, watch)?;
-    let sortable =
-        |number| Sortable::new(jumps.get(number).source, keys.code(jumps.get(number).key), number);
-    let mut order = collected((0..jumps.len()).map(sortable))?;
-    order.sort_unstable();
+    let (order, ends) = by_bucket(&jumps, starts)?;
 
-    watch.stage(0.7, jumps.len());
+    watch.stage(0.95, jumps.len());
     let bounded = |splits| Bounded { table: TableWriter::new(splits), bounds: Vec::new() };
     let mut packer = Packer {
         main: bounded([Never, Best, Best, At(long), Best, Best, Best, Best]),
@@ -131,37 +145,43 @@ pub fn pack(
         steps: TableWriter::new([Best; 2]),
         long,
     };
-    let (mut changes, mut done) = (Vec::new(), 0);
-    for same in order.chunk_by(|a, b| a.source() == b.source()) {
-        let (source, is_wide) = (same[0].source(), same.len() >= wide);
-        for entry in same {
-            watch.tick(done)?;
-            if let Some(ahead) = order.get(done + 16) {
-                jumps.prefetch(ahead.number());
-                weights.prefetch(jumps.get(order[done + 8].number()).note);
-            }
-            done += 1;
-            let (number, target) = (entry.number(), jumps.get(entry.number()).target);
-            let shortest = target + 1 - jumps.first_start(number + 1, starts);
-            let row =
-                packer.row([entry.key(), shortest, target - source], weights.of(&jumps, number))?;
-            if !is_wide {
-                packer.push(source, row)?;
-                continue;
-            }
-            packer.members.push(row, [shortest, row[3]])?;
-            let mut from = shortest;
-            for [until, weight] in weights.of(&jumps, number) {
-                changes.try_extend(&[(from, weight as i64), (until + 1, -(weight as i64))])?;
-                from = until + 1;
-            }
+    let (mut changes, mut sorted, mut done) = (Vec::new(), Vec::new(), 0);
+    for end in ends {
+        sorted.clear();
+        for at in done..end as usize {
+            jumps.prefetch(order[(at + 16).min(order.len() - 1)] as usize);
+            let jump = jumps.get(order[at] as usize);
+            weights.prefetch(jump.note);
+            sorted.try_push(Sortable::new(jump.source, keys.code(jump.key), order[at] as usize))?;
         }
-        if is_wide {
-            packer.push_bundle(source, &mut changes)?;
-            changes.clear();
+        sorted.sort_unstable();
+        done = end as usize;
+        for same in sorted.chunk_by(|a, b| a.source() == b.source()) {
+            let (source, is_wide) = (same[0].source(), same.len() >= wide);
+            for entry in same {
+                watch.tick(done)?;
+                let (number, target) = (entry.number(), jumps.get(entry.number()).target);
+                let shortest = target + 1 - jumps.first_start(number + 1, starts);
+                let row = packer
+                    .row([entry.key(), shortest, target - source], weights.of(&jumps, number))?;
+                if !is_wide {
+                    packer.push(source, row)?;
+                    continue;
+                }
+                packer.members.push(row, [shortest, row[3]])?;
+                let mut from = shortest;
+                for [until, weight] in weights.of(&jumps, number) {
+                    changes.try_extend(&[(from, weight as i64), (until + 1, -(weight as i64))])?;
+                    from = until + 1;
+                }
+            }
+            if is_wide {
+                packer.push_bundle(source, &mut changes)?;
+                changes.clear();
+            }
         }
     }
-    drop((jumps, weights, order, changes));
+    drop((jumps, weights, order, changes, sorted));
     packer.main.write(image, [Section::Jumps, Section::JumpBounds])?;
     packer.members.write(image, [Section::Members, Section::MemberBounds])?;
     image.integers(Section::BundleEnds, packer.bundle_ends.iter().copied())?;

@@ -17,7 +17,7 @@ use crate::plst::bits::{low_bits, width};
 use crate::plst::compact::jumps::Keys;
 use crate::plst::compact::table::CELL;
 use crate::plst::error::Result;
-use crate::plst::memory::filled;
+use crate::plst::memory::{Grow, filled};
 use crate::plst::symbol::Symbol;
 use crate::plst::watch::Watch;
 
@@ -37,6 +37,7 @@ struct Parser<'a> {
     places: Vec<u64>,
     /// By the hash of a short string: where it ends, below some bits of the hash.
     strings: Vec<u64>,
+    entered: usize,
     /// The hash of the string that ends at `hashed`.
     hash: u64,
     hashed: u64,
@@ -60,8 +61,8 @@ impl Parser<'_> {
     /// Writes a chunk with copies of a depth up to `limit`. The recursion is as deep as chunks
     /// nest, which is logarithmic.
     fn visit(&mut self, placed: Placed, mut limit: u8, watch: &mut Watch) -> Result<()> {
-        let Placed { number, start, end } = placed;
-        watch.tick(start as usize)?;
+        let Placed { number, start, end, .. } = placed;
+        watch.tick(usize::MAX)?;
         let (chunk, earlier) = (self.text.chunk(placed), self.places[number as usize]);
         let (from, mut is_again) = (start.max(self.copies.end()), false);
         if from < end && earlier != NOWHERE {
@@ -108,13 +109,24 @@ impl Parser<'_> {
             let earlier = low_bits(entry, CELL);
             if entry == check | earlier && earlier < at {
                 match self.copy(at..at + 1, at - earlier, limit)? {
-                    Attempt::TooDeep => self.strings[slot] = check | at,
+                    Attempt::TooDeep => self.enter(slot, check | at)?,
                     Attempt::Copied | Attempt::NotWorthIt => {}
                 }
             } else {
-                self.strings[slot] = check | at;
+                self.enter(slot, check | at)?;
             }
             at = (at + 1).max(self.copies.end());
+        }
+        Ok(())
+    }
+
+    /// The table doubles as it fills. An entry then goes to both slots that it may belong in.
+    #[inline(always)]
+    fn enter(&mut self, slot: usize, entry: u64) -> Result<()> {
+        (self.strings[slot], self.entered) = (entry, self.entered + 1);
+        if self.entered == 3 * self.strings.len() && self.strings.len() < 1 << 30 {
+            self.strings.try_resize(2 * self.strings.len(), 0)?;
+            (0..self.strings.len()).rev().for_each(|at| self.strings[at] = self.strings[at / 2]);
         }
         Ok(())
     }
@@ -166,9 +178,10 @@ pub fn pack(
         ahead: text.cursor(),
         keys,
         tuning,
-        copies: Copies::new(),
+        copies: Copies::default(),
         places: filled(NOWHERE, text.chunks.chunks.len())?,
-        strings: filled(NOWHERE, (text.chunks.novel / 4 + 64).min(1 << 31))?,
+        strings: filled(NOWHERE, 256)?,
+        entered: 0,
         hash: 0,
         hashed: 0,
         floor: 0,
@@ -177,7 +190,7 @@ pub fn pack(
     let Parser { copies, mut ahead, .. } = { parser };
 
     let (mut phrases, mut literals) =
-        (TableWriter::new([Never, Best, Best]), TableWriter::new([Best]));
+        (TableWriter::new([Never, Never, Best]), TableWriter::new([Best]));
     let rest = Copied { start: text.len(), end: text.len(), distance: 0 };
     let mut at = 0;
     for copy in copies.list.iter().chain((copies.end() < text.len()).then_some(&rest)) {

@@ -1,14 +1,18 @@
 //! Cuts the trie into paths and jumps, in one pass. Nothing that it has written ever changes.
 
-use super::chains::{Chains, Jump};
+use super::chains::{Chains, Jump, JumpList};
 use super::cursor::{Cursor, Snapshot, common};
 use super::rows::Rows;
+use super::shortcuts::Shortcuts;
 use crate::plst::bits::partition_point;
 use crate::plst::compact::jumps::LAST;
 use crate::plst::compact::work;
 use crate::plst::error::{Result, id};
 use crate::plst::symbol::{Symbol, seen};
 use crate::plst::watch::Watch;
+
+/// After this many symbols in a row that follow as they did before, more are likely to.
+const STREAK: u64 = 12;
 
 /// A string that occurs: where its leftmost occurrence ends, and its length.
 #[derive(Clone, Copy, Default)]
@@ -37,13 +41,14 @@ pub enum Tried {
 
 #[derive(Default)]
 pub struct Paths {
-    pub chains: Chains,
+    chains: Chains,
     /// For each position, the longest suffix there that also ends earlier. It stands in for suffix
     /// links. A run is a position, and the `Place` for it, which then grows until the next run.
     history: Rows<4>,
     /// That suffix, for all that has been read.
     active: Place,
-    pub read: u64,
+    read: u64,
+    shortcuts: Shortcuts,
 }
 
 impl Paths {
@@ -54,16 +59,25 @@ impl Paths {
             self.read = 1;
             self.note_run()?;
         }
+        self.shortcuts.fit(text.chunks.novel)?;
+        let mut streak = 0;
         while self.read < length {
-            let (own, symbol) = (behind.get(self.active.end), ahead.get(self.read));
-            let context = self.active.length as usize;
-            if seen(own, context) == seen(symbol, context) {
-                let (a, b) = ((&mut behind, self.active.end + 1), (&mut ahead, self.read + 1));
-                let same = 1 + common::<false>(a, b, length - self.read - 1);
-                (self.active, self.read) = (self.active.grown(same), self.read + same);
-            } else {
+            let (symbol, context) = (ahead.get(self.read), self.active.length as usize);
+            self.chains.prefetch(self.active.end, seen(symbol, context));
+            let own = self.shortcuts.get(&mut behind, self.active.end);
+            if seen(own, context) != seen(symbol, context) {
+                streak = 0;
                 self.branch(symbol, &mut behind, watch)?;
+                continue;
             }
+            // A distance that only reads the same breaks a streak, since `common` would stop at it.
+            streak = if own == symbol { streak + 1 } else { 0 };
+            let mut same = 1;
+            if streak > STREAK {
+                let (a, b) = ((&mut behind, self.active.end + 1), (&mut ahead, self.read + 1));
+                same += common::<false>(a, b, length - self.read - 1);
+            }
+            (self.active, self.read) = (self.active.grown(same), self.read + same);
         }
         Ok(())
     }
@@ -73,6 +87,10 @@ impl Paths {
         if self.read > 0 { self.branch(LAST, &mut text.cursor(), watch) } else { Ok(()) }
     }
 
+    pub fn into_jumps(self) -> JumpList {
+        self.chains.jumps
+    }
+
     /// Reads a symbol that does not follow the active suffix where it first occurs.
     #[inline]
     fn branch(&mut self, symbol: Symbol, text: &mut Cursor, watch: &mut Watch) -> Result<()> {
@@ -80,16 +98,20 @@ impl Paths {
         loop {
             watch.tick(0)?;
             let (source, mut missing) = (self.active.end, [None; 2]);
-            let tried = self.try_symbol(self.active, text.get(source), symbol, &mut missing);
+            let own = self.shortcuts.get(text, source);
+            let tried = self.try_symbol(self.active, own, symbol, &mut missing);
             for (key, longest) in missing.into_iter().flatten() {
-                self.chains.add(Jump { source, key, longest, target, note })?;
+                self.chains.add(Jump { source, key, longest, target, note }, watch)?;
             }
             let (Tried::Reached(place) | Tried::Shorter(place)) = tried;
             self.active = place;
+            self.history.prefetch(place.run as usize);
+            self.shortcuts.prefetch(place.end);
             if let Tried::Reached(_) = tried {
                 self.read += 1;
                 return self.note_run();
             }
+            self.chains.prefetch(place.end, seen(symbol, place.length as usize));
         }
     }
 

@@ -123,9 +123,14 @@ impl<const N: usize> TableWriter<N> {
 }
 
 /// The least value of the high part, or `u64::MAX` where one part is best.
+#[multiversion::multiversion(targets("x86_64+avx2+bmi1+bmi2+lzcnt"))]
 fn best_split(values: &[u64]) -> u64 {
     let (least, most) = values.iter().fold((u64::MAX, 0), |(a, b), &v| (a.min(v), b.max(v)));
     let whole = width(most - least) as usize;
+    // A mask costs a bit for each row.
+    if whole <= 1 {
+        return u64::MAX;
+    }
     // By the width of their difference from the least: how many values there are, and their least.
     let mut classes = [(0, u64::MAX); CELL as usize + 1];
     for &value in values {
@@ -144,29 +149,32 @@ fn best_split(values: &[u64]) -> u64 {
 }
 
 /// Appends the mask, the high part and the low part.
+#[multiversion::multiversion(targets("x86_64+avx2+bmi1+bmi2+lzcnt"))]
 fn write_column(values: &[u64], least_high: u64, cells: &mut Vec<u8>) -> Result<Entry> {
     let (mut mask, mut ranges) = (0u64, [(u64::MAX, 0); 2]);
     for (row, &value) in values.iter().enumerate() {
-        let range = &mut ranges[usize::from(value >= least_high)];
-        *range = (range.0.min(value), range.1.max(value));
-        mask |= u64::from(value >= least_high) << row;
+        let is_high = value >= least_high;
+        let high = u64::from(is_high).wrapping_neg();
+        ranges[0] = (ranges[0].0.min(value), ranges[0].1.max(value & !high));
+        ranges[1] = (ranges[1].0.min(value | !high), ranges[1].1.max(value & high));
+        mask |= u64::from(is_high) << row;
     }
     let bases = ranges.map(|(least, most)| least.min(most));
     let widths = [0, 1].map(|part| width(ranges[part].1 - bases[part]));
-    let (highs, mask_width) = (mask.count_ones(), if mask == 0 { 0 } else { BLOCK as u32 });
-    let low_start = mask_width + highs * widths[1];
-    let size = low_start + (values.len() as u32 - highs) * widths[0];
-    bits::append(cells, size.into(), |writer| {
-        writer.bytes[..8].copy_from_slice(&mask.to_le_bytes());
-        let mut cursors = [low_start, mask_width];
-        for &value in values.iter().filter(|_| widths != [0, 0]) {
-            let part = usize::from(value >= least_high);
-            writer.at = cursors[part].into();
-            writer.field(value - bases[part], widths[part]);
-            cursors[part] += widths[part];
+    // Bits gather in a register, since a store that is loaded again at an offset stalls.
+    let (mut bytes, mut used) = ([0; 8 + BLOCK * 6 + 8], if mask == 0 { 0 } else { 8 });
+    bytes[..8].copy_from_slice(&mask.to_le_bytes());
+    let (mut word, mut filled) = (0, 0);
+    for (part, mut rows) in [(1, mask), (0, !mask & u64::MAX >> (BLOCK - values.len()))] {
+        while rows != 0 && widths[part] > 0 {
+            word |= (values[rows.trailing_zeros() as usize] - bases[part]) << filled;
+            bytes[used..used + 8].copy_from_slice(&word.to_le_bytes());
+            let whole = (filled + widths[part]) / 8;
+            (word, filled) = (word >> (8 * whole), (filled + widths[part]) % 8);
+            (used, rows) = (used + whole as usize, rows & (rows - 1));
         }
-        Ok(())
-    })?;
+    }
+    cells.try_extend(&bytes[..used + usize::from(filled > 0)])?;
     let high_width = if mask == 0 { 0 } else { widths[1] + 1 };
     Ok(Entry { offset: 0, widths: [widths[0] as u8, high_width as u8], bases })
 }

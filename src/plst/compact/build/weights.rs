@@ -6,21 +6,28 @@
 
 use std::collections::BinaryHeap;
 
-use super::chains::JumpList;
+use super::chains::{Jump, JumpList};
 use super::rows::Rows;
 use crate::plst::compact::{BROKEN, work};
 use crate::plst::error::{Result, id};
 use crate::plst::memory::{Grow, collected, filled};
 use crate::plst::watch::Watch;
 
-/// The starts of this many jumps share a bin of changes.
-const BIN: usize = 256;
+/// The starts are shared among this many bins of changes.
+const BINS: usize = 512;
+
+/// What waits for the starts of a bin: changes, and whole jumps, which take less room than theirs.
+#[derive(Clone, Default)]
+struct Bin {
+    changes: Vec<(u64, i64)>,
+    jumps: Vec<u32>,
+}
 
 /// Changes of weight that wait for their start. Only those of the bin in hand are kept in order.
 struct Changes {
     /// The least start of each bin.
     firsts: Vec<u64>,
-    later: Vec<Vec<(u64, i64)>>,
+    later: Vec<Bin>,
     /// What waited for this bin, ascending, and what has come since.
     waited: Vec<(u64, i64)>,
     near: BinaryHeap<(u64, i64)>,
@@ -28,14 +35,53 @@ struct Changes {
 
 impl Changes {
     #[inline(always)]
+    fn is_near(&self, start: u64) -> bool {
+        start >= self.firsts[self.later.len()]
+    }
+
+    /// `None` for start 0, which takes no jump.
+    #[inline(always)]
+    fn bin(&mut self, start: u64) -> Option<&mut Bin> {
+        self.later.get_mut(self.firsts.partition_point(|&first| first <= start).checked_sub(1)?)
+    }
+
+    #[inline(always)]
+    fn put_off(&mut self, start: u64, change: i64) -> Result<()> {
+        self.bin(start).map_or(Ok(()), |bin| bin.changes.try_push((start, change)))
+    }
+
+    #[inline(always)]
     fn add(&mut self, start: u64, change: i64) -> Result<()> {
-        if start >= self.firsts[self.later.len()] {
-            self.near.try_reserve(1)?;
-            self.near.push((start, change));
-        } else if start > 0 {
-            let bin = self.firsts.partition_point(|&first| first <= start) - 1;
-            self.later[bin].try_push((start, change))?;
+        if !self.is_near(start) {
+            return self.put_off(start, change);
         }
+        self.near.try_reserve(1)?;
+        self.near.push((start, change));
+        Ok(())
+    }
+
+    /// Takes the next bin in hand.
+    fn open(&mut self, jumps: &JumpList, weights: &Weights, starts: u64) -> Result<()> {
+        let Bin { changes: mut waited, jumps: numbers } = self.later.pop().unwrap_or_default();
+        for (at, &number) in numbers.iter().enumerate() {
+            let ahead = |by: usize| numbers[(at + by).min(numbers.len() - 1)] as usize;
+            jumps.prefetch(ahead(16));
+            weights.prefetch(jumps.get(ahead(8)).note);
+            let Jump { source, target, .. } = jumps.get(number as usize);
+            let (mut start, mut before) =
+                (jumps.first_start(number as usize + 1, starts) - 1 - (target - source), 0);
+            let mut add = |start, change| match self.is_near(start) {
+                true => waited.try_push((start, change)),
+                false => self.put_off(start, change),
+            };
+            for [until, weight] in weights.of(jumps, number as usize) {
+                add(start, weight as i64 - before)?;
+                (start, before) = ((source - until).saturating_sub(1), weight as i64);
+            }
+            add(start, -before)?;
+        }
+        waited.sort_unstable_by_key(|change| change.0);
+        self.waited = waited;
         Ok(())
     }
 
@@ -71,42 +117,51 @@ impl Weights {
         most: usize,
         watch: &mut Watch,
     ) -> Result<Weights> {
+        let bin = jumps.len().div_ceil(BINS).max(BINS);
         let firsts =
-            collected((0..jumps.len()).step_by(BIN).map(|at| jumps.first_start(at, starts)))?;
-        let later = filled(Vec::new(), firsts.len())?;
+            collected((0..jumps.len()).step_by(bin).map(|at| jumps.first_start(at, starts)))?;
+        let later = filled(Bin::default(), firsts.len())?;
         let mut changes = Changes { firsts, later, waited: Vec::new(), near: BinaryHeap::new() };
-        let (mut steps, mut weight, mut stop) = (Rows::default(), 1, starts);
+        let (mut weights, mut weight, mut stop) = (Weights(Rows::default()), 1, starts);
         for number in (0..jumps.len()).rev() {
-            if changes.later.len() > number / BIN {
-                changes.waited = changes.later.pop().unwrap_or_default();
-                changes.waited.sort_unstable_by_key(|change| change.0);
+            jumps.set_note(number, id(weights.0.len(), "steps of weights")?);
+            if changes.later.len() > number / bin {
+                changes.open(jumps, &weights, starts)?;
             }
-            jumps.set_note(number, id(steps.len(), "steps of weights")?);
-            let jump = jumps.get(number);
-            let (first, shift) = (jump.target - jump.longest, jump.target - jump.source);
+            let Jump { source, longest, target, .. } = jumps.get(number);
+            let (first, shift) = (target - longest, target - source);
+            let is_near = changes.is_near(stop - 1 - shift);
             weight += changes.take(stop - 1);
-            changes.add(stop - 1 - shift, weight)?;
+            if is_near {
+                changes.add(stop - 1 - shift, weight)?;
+            } else if let Some(bin) = changes.bin(stop - 1 - shift) {
+                bin.jumps.try_push(number as u32)?;
+            }
             while let start = changes.next()
                 && start >= first
             {
                 work::count(1);
-                if steps.len() > most {
+                watch.tick(jumps.len() - number)?;
+                if weights.0.len() > most {
                     return Err(BROKEN);
                 }
-                watch.tick(jumps.len() - number)?;
                 let change = changes.take(start);
                 if change != 0 {
-                    steps.push([jump.target - start - 1, weight as u64])?;
+                    weights.0.push([target - start - 1, weight as u64])?;
                     weight += change;
-                    changes.add(start - shift, change)?;
+                    if is_near {
+                        changes.add(start - shift, change)?;
+                    }
                 }
             }
-            steps.push([jump.longest, weight as u64])?;
-            changes.add((first - shift).saturating_sub(1), -weight)?;
+            weights.0.push([longest, weight as u64])?;
+            if is_near {
+                changes.add((first - shift).saturating_sub(1), -weight)?;
+            }
             stop = first;
             watch.tick(jumps.len() - number)?;
         }
-        Ok(Weights(steps))
+        Ok(weights)
     }
 
     /// The steps of a jump's weight, by length.

@@ -92,6 +92,7 @@ impl Input {
     fn encode(&mut self, tokens: &[Token], mut filled: u32) -> Result<()> {
         let mut named = self.names.len();
         self.names.try_resize(named + tokens.len(), 0)?;
+        self.symbols.clear();
         let names = &mut self.names[..];
         self.encoder.encode(tokens, &mut self.symbols, |token, symbol| {
             names[named] = token.0 as u32;

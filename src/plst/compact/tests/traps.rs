@@ -1,0 +1,167 @@
+//! Counts the work on the texts that would make a plainer design slow.
+
+use super::{build, numbers};
+use crate::plst::compact::locate::locate;
+use crate::plst::compact::text::MAX_DEPTH;
+use crate::plst::compact::{BROKEN, Compact, Tuning, work};
+use crate::plst::engine::{Engine, Subtree};
+use crate::plst::{Token, Watch, prev_encode};
+
+fn random(length: usize, letters: usize) -> Vec<Token> {
+    let mut below = numbers();
+    (0..length).map(|_| Token::constant(below(letters))).collect()
+}
+
+/// Copies of a random string with a few edits, each of the first or of the one before.
+fn versions(count: usize, length: usize, edits: usize, in_a_row: bool) -> Vec<Vec<Token>> {
+    let (mut all, mut below) = (vec![random(length, 4)], numbers());
+    while all.len() < count {
+        let mut copy = all[if in_a_row { all.len() - 1 } else { 0 }].clone();
+        (0..edits).for_each(|_| copy[below(length)] = Token::constant(below(4)));
+        all.push(copy);
+    }
+    all
+}
+
+/// Where a pattern is, and the work of counting it.
+fn count(index: &Compact, pattern: &[Token]) -> (Subtree, u64) {
+    work::of(|| index.search(prev_encode(pattern.to_vec())).unwrap().unwrap())
+}
+
+/// The work of listing a pattern's occurrences, and how many they are.
+fn list(index: &Compact, pattern: &[Token], limit: usize) -> (u64, u64) {
+    let subtree = count(index, pattern).0;
+    let (starts, work) = work::of(|| locate(&index.view(), subtree, limit, || 1).unwrap());
+    (work, starts.len() as u64)
+}
+
+#[test]
+fn long_patterns_pass_over_short_jumps() {
+    let documents = versions(30, 20_000, 10, false);
+    let [apart, together] = [Tuning::USUAL.long, 1 << 40].map(|long| {
+        let index = build(&documents, Tuning { long, ..Tuning::USUAL });
+        let pattern = &documents[0][5000..6000];
+        (count(&index, pattern).1, list(&index, &pattern[..5], usize::MAX).0)
+    });
+    assert!(apart.0 < 400 && together.0 > 4 * apart.0, "{apart:?} {together:?}");
+    assert!(together.1 > 10 * apart.1, "{apart:?} {together:?}");
+}
+
+#[test]
+fn counting_does_not_list_and_a_limit_spares_the_rest() {
+    let index = build(&versions(30, 20_000, 10, false), Tuning::USUAL);
+    let pattern = [Token::constant(1)];
+    let (subtree, work) = count(&index, &pattern);
+    assert!(subtree.count > 100_000 && work < 20, "{work}");
+    assert!(matches!(list(&index, &pattern, 10), (..500, 10)));
+}
+
+#[test]
+fn a_wide_source_is_not_read_jump_by_jump() {
+    let text: Vec<_> = (1..20_000).flat_map(|other| [0, other]).map(Token::constant).collect();
+    let [bundled, plain] = [Tuning::USUAL.wide, usize::MAX].map(|wide| {
+        let index = build(std::slice::from_ref(&text), Tuning { wide, ..Tuning::USUAL });
+        // The first stays on its path, and subtracts all that leave. The second is one of those.
+        [&text[..3], &text[30_000..30_003]].map(|pattern| count(&index, pattern).1)
+    });
+    assert!(bundled.iter().all(|&work| work < 100), "{bundled:?}");
+    assert!(plain.iter().all(|&work| work > 10_000), "{plain:?}");
+}
+
+/// Ever longer suffixes of a string, each followed by one symbol, make one chain.
+#[test]
+fn a_long_chain_is_not_scanned() {
+    let string: Vec<_> = (1..=2000).map(Token::constant).collect();
+    let suffix = |length| [&string[2000 - length..], &[Token::constant(0)]].concat();
+    let documents: Vec<_> = [string.clone()].into_iter().chain((1..=2000).map(suffix)).collect();
+    let index = build(&documents, Tuning::USUAL);
+    let saved = index.view().jumps;
+    assert!(saved.members.rows() > 2 * 2000);
+    let statistics = |query: &[Token]| {
+        index.matching_statistics(&prev_encode(query.to_vec()), &mut Watch::silent()).unwrap()[0]
+    };
+    statistics(&[Token::constant(0)]);
+    for length in [700, 1400] {
+        let pattern = suffix(length);
+        let without = &pattern[..length];
+        let [with, without] = [&pattern[..], without].map(|p| work::of(|| statistics(p)).1);
+        assert!(with < without + 40, "{with} {without}");
+        let (subtree, work) = count(&index, &pattern);
+        assert!(subtree.count == 2001 - length && work < 200, "{work}");
+    }
+}
+
+#[test]
+fn a_long_history_is_small_and_no_copy_is_too_deep() {
+    let documents = versions(1500, 3000, 1, true);
+    let index = build(&documents, Tuning::USUAL);
+    let text = index.view().text;
+    assert!(text.phrases.rows() < 12 * 1500, "{}", text.phrases.rows());
+    assert!(text.literals.rows() < 30 * 1500, "{}", text.literals.rows());
+    let mut deepest = 0;
+    for (number, document) in documents.iter().enumerate() {
+        let start = 3000 * number;
+        assert!(index.piece(number, start..start + 3000).unwrap() == *document);
+        for at in (start..start + 3000).step_by(300) {
+            deepest = deepest.max(work::of(|| index.piece(number, at..at + 1).unwrap()).1);
+        }
+    }
+    let most = u64::from(MAX_DEPTH) + 1;
+    assert!((most / 2..=most).contains(&deepest), "{deepest}");
+}
+
+#[test]
+fn copies_that_nest_too_deep_are_damage() {
+    let index = build(&versions(300, 3000, 1, true), Tuning { depth: 200, ..Tuning::USUAL });
+    let (whole, work) = work::of(|| index.piece(299, 299 * 3000..300 * 3000));
+    assert!(whole == Err(BROKEN) && work < 3000, "{work}");
+}
+
+/// The paper's appendix A.1: x1 a1 … xk ak, twice, then y1 a1 … yk ak z.
+fn appendix(n: usize) -> Vec<Vec<Token>> {
+    let k = n / 6;
+    let pairs =
+        |first| (0..k).flat_map(move |at| [Token::parameter(first + at), Token::constant(at)]);
+    vec![pairs(0).chain(pairs(0)).chain(pairs(k)).chain([Token::parameter(2 * k)]).collect()]
+}
+
+/// Documents that have about n symbols in all.
+type Family = fn(usize) -> Vec<Vec<Token>>;
+
+const HARD: [(&str, Family); 11] = [
+    ("one symbol", |n| vec![vec![Token::constant(0); n]]),
+    ("two runs", |n| vec![(0..n).map(|at| Token::constant(usize::from(at == n / 2))).collect()]),
+    ("distinct, twice", |n| vec![(0..n).map(|at| Token::parameter(at % (n / 2))).collect()]),
+    ("appendix", appendix),
+    ("parameters", |n| {
+        vec![random(n, n / 10).iter().map(|t| Token::parameter(t.number())).collect()]
+    }),
+    ("tiny documents", |n| random(n, 26).chunks(3).map(<[_]>::to_vec).collect()),
+    ("prefixes", |n| Vec::from_iter((1..n.isqrt()).map(|length| random(length, 4)))),
+    ("suffixes", |n| Vec::from_iter((0..n.isqrt()).map(|at| random(n.isqrt(), 4).split_off(at)))),
+    ("windows", |n| random(2 * n.isqrt(), 4).windows(n.isqrt()).map(<[_]>::to_vec).collect()),
+    ("growing runs", |n| {
+        Vec::from_iter((1..n.isqrt()).map(|length| vec![Token::constant(0); length]))
+    }),
+    ("Thue-Morse", |n| {
+        vec![(0..n).map(|at| Token::constant(at.count_ones() as usize % 2)).collect()]
+    }),
+];
+
+/// A run makes a jump for each length, and the appendix defeats a tree that bounds one end only.
+#[test]
+fn ten_times_the_text_is_about_ten_times_the_work() {
+    for (name, family) in HARD {
+        let [small, large] = [10_000, 100_000].map(|n| {
+            let documents = family(n);
+            let (index, building) = work::of(|| build(&documents, Tuning::USUAL));
+            index.check(&mut Watch::silent()).unwrap();
+            let longest = documents.iter().max_by_key(|document| document.len()).unwrap();
+            let each = [1, 2, 3].map(|length| list(&index, &longest[..length], usize::MAX));
+            let (listing, listed) = each.iter().fold((0, 0), |a, b| (a.0 + b.0, a.1 + b.1));
+            (building as f64 / index.stored.symbols() as f64, listing as f64 / listed as f64)
+        });
+        assert!(large.0 < 2.0 * small.0 && large.0 < 50.0, "{name}: {small:?} {large:?}");
+        assert!(large.1 < 2.0 * small.1 + 5.0 && large.1 < 100.0, "{name}: {small:?} {large:?}");
+    }
+}
