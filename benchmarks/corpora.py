@@ -44,16 +44,27 @@ def fibonacci(length: int = 14_930_352) -> Corpus:
     return Corpus([word[:length]], frozenset(b"ab"))
 
 
-def mutants(copies: int = 100, length: int = 200_000, rarity: int = 1000) -> Corpus:
-    """One text: copies of a random DNA string, each with one base in `rarity` substituted."""
-    rng = random.Random(1)
-    base, text = bytes(rng.choices(b"ACGT", k=length)), bytearray()
+def _mutated(rng: random.Random, copies: int, length: int, edits: int) -> Iterator[bytes]:
+    base = bytes(rng.choices(b"ACGT", k=length))
     for _ in range(copies):
         copy = bytearray(base)
-        for i in rng.sample(range(length), length // rarity):
+        for i in rng.sample(range(length), edits):
             copy[i] = rng.choice(b"ACGT".replace(base[i : i + 1], b""))
-        text += copy
-    return Corpus([bytes(text)])
+        yield bytes(copy)
+
+
+def mutants(copies: int = 100, length: int = 200_000, rarity: int = 1000) -> Corpus:
+    """One text: copies of a random DNA string, each with one base in `rarity` substituted."""
+    return Corpus([b"".join(_mutated(random.Random(1), copies, length, length // rarity))])
+
+
+def mutants400() -> Corpus:
+    return mutants(copies=400)
+
+
+def stream(copies: int = 10_000, length: int = 1_000_000, edits: int = 10) -> Iterator[bytes]:
+    """Ten gigabytes of DNA, one document at a time."""
+    return _mutated(random.Random(2), copies, length, edits)
 
 
 def genomes(path: Path) -> Corpus:
@@ -100,7 +111,17 @@ def stdlib() -> Corpus:
     return tokenized(path.read_bytes() for path in stdlib_files())
 
 
-def sample(corpus: Corpus, length: int, count: int, seed: int = 0) -> list[Any]:
+def at_hand(names: Iterable[str], genomes_file: Path | None) -> list[str]:
+    if genomes_file is None:
+        print("Skipped genomes: pass --genomes FILE.", file=sys.stderr)
+    return [name for name in names if genomes_file or name != "genomes"]
+
+
+def load(name: str, genomes_file: Path | None) -> Corpus:
+    return genomes(genomes_file) if name == "genomes" else globals()[name]()
+
+
+def sample(corpus: Corpus, length: int, count: int, seed: int | str = 0) -> list[Any]:
     """Patterns from places of the text that are drawn evenly."""
     rng = random.Random(seed)
     room = [max(0, len(document) - length + 1) for document in corpus.documents]

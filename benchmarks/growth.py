@@ -1,6 +1,6 @@
-"""How cost grows: on texts that are hard for the builder, with more copies, and at a gigabyte."""
+"""How cost grows: on texts that are hard for the builder, and at a gigabyte."""
 
-import pickle
+import math
 import tempfile
 from collections.abc import Callable
 from pathlib import Path
@@ -11,7 +11,7 @@ import numpy as np
 
 import corpora
 import plst
-from measure import against, in_new_process, measured, run_command, table
+from measure import against, in_new_process, measured, run_command, seconds_each, table
 
 SMALL = 300_000
 
@@ -28,6 +28,20 @@ def random_integers(bound: int, shape: int | tuple[int, int]) -> Any:  # noqa: A
     return np.random.default_rng(1).integers(bound, size=shape)
 
 
+def dna(length: int) -> bytes:
+    return bytes(random_integers(4, length).tolist())
+
+
+def prefixes(n: int) -> list[bytes]:
+    string = dna(math.isqrt(2 * n))
+    return [string[:stop] for stop in range(1, len(string) + 1)]
+
+
+def windows(n: int) -> list[bytes]:
+    string = dna(2 * (width := math.isqrt(n)))
+    return [string[start : start + width] for start in range(width)]
+
+
 NONE, ALL = plst.Alphabet(), plst.Alphabet(constants=())
 HARD: dict[str, Callable[[int], tuple[list[Any], plst.Alphabet]]] = {
     "one repeated symbol": lambda n: ([b"a" * n], NONE),
@@ -40,27 +54,41 @@ HARD: dict[str, Callable[[int], tuple[list[Any], plst.Alphabet]]] = {
         plst.Alphabet(parameters=range(13)),
     ),
 }
+#: The compact layout is held against these as well.
+HARD_FOR_JUMPS = HARD | {
+    "every prefix": lambda n: (prefixes(n), NONE),
+    "every suffix": lambda n: ([prefix[::-1] for prefix in reversed(prefixes(n))], NONE),
+    "sliding windows": lambda n: (windows(n), NONE),
+    "runs of growing length": lambda n: ([b"b".join(b"a" * len(p) for p in prefixes(n))], NONE),
+    "Thue-Morse": lambda n: ([bytes(at.bit_count() % 2 for at in range(n))], NONE),
+}
 
 
-def measure_hard(name: str, n: int) -> tuple[float, float]:
-    documents, alphabet = HARD[name](n)
+def measure_hard(name: str, n: int, compact: bool) -> list[float]:
+    """The seconds and the peak of a build, and the seconds to list the first symbol of the text."""
+    documents, alphabet = HARD_FOR_JUMPS[name](n)
     runs = []
     for _ in range(3):
         index = None
-        index, *cost = measured(lambda: plst.Index.from_documents(documents, alphabet=alphabet))
+        index, *cost = measured(
+            lambda: plst.Index.from_documents(documents, alphabet=alphabet, compact=compact)
+        )
         assert 0 in index.find(documents[0][:1000])
-        runs.append(cost)
-    return median(run[0] for run in runs), median(run[1] for run in runs)
+        runs.append([*cost, seconds_each(index.locate, [documents[0][:1]] * 3)])
+    return [median(column) for column in zip(*runs, strict=True)]
 
 
 def scaling() -> None:
-    def row(name: str) -> list[str]:
-        small, large = (in_new_process(measure_hard, name, n) for n in (SMALL, 10 * SMALL))
-        growth = [against(large[0] / small[0], 25, ".1f"), against(large[1] / small[1], 12, ".1f")]
-        return [name, f"{large[0]:.2f}", f"{large[1] / 1e6:.0f}", *growth]
+    def row(name: str, compact: bool) -> list[str]:
+        small, large = (in_new_process(measure_hard, name, n, compact) for n in (SMALL, 10 * SMALL))
+        time, memory, listing = (b / max(a, 1e-9) for a, b in zip(small, large, strict=True))
+        last = against(listing, 25, ".1f") if compact else against(memory, 12, ".1f")
+        return [name, f"{large[0]:.2f}", f"{large[1] / 1e6:.0f}", against(time, 25, ".1f"), last]
 
-    head = ["Text", "Seconds", "Peak MB", "Times the time", "Times the memory"]
-    table(f"From {SMALL:,} symbols to {10 * SMALL:,}", head, map(row, HARD))
+    head, span = ["Text", "Seconds", "Peak MB", "Times the time"], f"{SMALL:,} to {10 * SMALL:,}"
+    table(f"The trie, from {span}", [*head, "Times the memory"], (row(n, False) for n in HARD))
+    rows = (row(name, True) for name in HARD_FOR_JUMPS)
+    table(f"Compact, from {span}", [*head, "Times the time to `locate`"], rows)
 
 
 def measure_gigabyte(name: str) -> list[str]:
@@ -103,36 +131,3 @@ def gigabyte() -> None:
     rows = [in_new_process(measure_gigabyte, name) for name in ("fibonacci", "mutants", "source")]
     rows.append(fasta_from_the_shell())
     table("1,000,000,000 bytes", ["Text", "Seconds", "Peak GB", "Index, bytes"], rows)
-
-
-def copies(picture: Path) -> None:
-    """Plot size and build time as copies of a DNA string are added, at two rates of mutation."""
-    import matplotlib.pyplot as plt
-    from fm_index import FMIndex
-    from pydivsufsort import divsufsort
-
-    def cost(build: Callable[[], Any], size: Callable[[Any], int]) -> tuple[float, float]:
-        index, seconds, _ = measured(build)
-        return size(index) / 1e6, seconds
-
-    def costs(count: int) -> dict[str, tuple[float, float]]:
-        often, seldom = (corpora.mutants(count, rarity=r).documents[0] for r in (1000, 10_000))
-        array, string = np.frombuffer(bytearray(often), np.uint8), often.decode()
-        return {
-            "plst, 0.1% mutated": cost(lambda: plst.Index(often), lambda i: i.stats().nbytes),
-            "plst, 0.01% mutated": cost(lambda: plst.Index(seldom), lambda i: i.stats().nbytes),
-            "pydivsufsort": cost(lambda: divsufsort(array), lambda sa: sa.nbytes + len(array)),
-            "fm-index": cost(lambda: FMIndex(string), lambda i: len(pickle.dumps(i))),
-        }
-
-    counts = [1, 2, 5, 10, 20, 50, 100]
-    results = list(map(costs, counts))
-    figure, axes = plt.subplots(1, 2, figsize=(9, 3.6), layout="constrained")
-    for number, (axis, label) in enumerate(zip(axes, ["Size, MB", "Build, seconds"], strict=True)):
-        for who in results[0]:
-            axis.loglog(counts, [result[who][number] for result in results], "o-", label=who, ms=3)
-        axis.set(xlabel="Copies of 200,000 bases", ylabel=label)
-        axis.grid(alpha=0.3)
-    axes[0].legend()
-    figure.savefig(picture, dpi=100)
-    print(f"\nWrote {picture}.")

@@ -1,6 +1,6 @@
 """Run the benchmarks, check their answers, and print Markdown tables. It needs Linux.
 
-python benchmarks/run.py [PART ...] [--genomes FILE]
+python benchmarks/run.py [PART ...] [--genomes FILE] [--files FOLDER]...
 """
 
 import argparse
@@ -10,6 +10,8 @@ import re
 from importlib.metadata import version
 from pathlib import Path
 
+import compact
+import copies
 import growth
 import paper
 import source_code
@@ -19,15 +21,19 @@ import texts
 def main() -> None:
     parts = {
         "texts": lambda: texts.main(options.genomes),
+        "compact": lambda: compact.main(options.genomes),
+        "stream": compact.stream,
+        "files": lambda: compact.files(options.files),
         "code": source_code.main,
         "paper": paper.main,
         "scaling": growth.scaling,
         "gigabyte": growth.gigabyte,
-        "copies": lambda: growth.copies(options.plot),
+        "copies": lambda: copies.main(options.plot),
     }
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("parts", nargs="*", metavar="PART", help=f"{', '.join(parts)}; or else all")
     parser.add_argument("--genomes", type=Path, help="nextstrain/ncov's example_sequences.fasta.gz")
+    parser.add_argument("--files", type=Path, action="append", default=[], help="a folder to index")
     parser.add_argument("--plot", type=Path, default=Path("copies.png"), help="where to draw")
     options = parser.parse_args()
     if unknown := set(options.parts) - set(parts):

@@ -1,7 +1,6 @@
 """Size, memory and speed on five texts, beside a suffix array, an FM-index and a scan."""
 
 import pickle
-import sys
 from collections import defaultdict
 from collections.abc import Callable
 from pathlib import Path
@@ -48,12 +47,16 @@ class Contender(NamedTuple):
     runs: int = 1
 
 
+def spelling(scan: Scan) -> int:
+    """The UTF-8 of the distinct tokens, which saved sizes leave out."""
+    return sum(len(s.encode()) for s in scan.numbers if isinstance(s, str))
+
+
 def contenders(corpus: Corpus, scan: Scan) -> dict[str, Contender]:
     from fm_index import FMIndex
     from pydivsufsort import divsufsort, sa_search
 
     numbers = scan.joined.astype(np.min_scalar_type(len(scan.numbers)))
-    spelling = sum(len(s.encode()) for s in scan.numbers if isinstance(s, str))
 
     def characters(numbers: Any) -> str:  # noqa: ANN401
         points = numbers.astype(np.uint32) + 1
@@ -66,7 +69,7 @@ def contenders(corpus: Corpus, scan: Scan) -> dict[str, Contender]:
             ),
             lambda pattern: pattern,
             lambda index: index.count,
-            lambda index: index.stats().nbytes - spelling,
+            lambda index: index.stats().nbytes - spelling(scan),
             runs,
         )
 
@@ -92,7 +95,7 @@ def contenders(corpus: Corpus, scan: Scan) -> dict[str, Contender]:
 
 def measure_text(name: str, genomes: Path | None) -> tuple[int, dict[str, dict[str, float]]]:
     """The text's length, and each contender's figures. Contenders take turns, as noise varies."""
-    corpus = corpora.genomes(genomes) if name == "genomes" else getattr(corpora, name)()
+    corpus = corpora.load(name, genomes)
     scan, built = Scan(corpus), {}
     field = contenders(corpus, scan)
     runs: dict[str, dict[str, list[float]]] = defaultdict(lambda: defaultdict(list))
@@ -155,12 +158,9 @@ def convert_ratio(corpus: Corpus, index: plst.Index, seed: int) -> float:
 
 
 def main(genomes: Path | None) -> None:
-    results = {}
-    for name in TARGETS:
-        if name == "genomes" and genomes is None:
-            print("Skipped genomes: pass --genomes FILE.", file=sys.stderr)
-        else:
-            results[name] = in_new_process(measure_text, name, genomes)
+    results = {
+        n: in_new_process(measure_text, n, genomes) for n in corpora.at_hand(TARGETS, genomes)
+    }
     counts = [f"`count`, {length} symbols" for length in LENGTHS]
     table(
         "Against the targets",
