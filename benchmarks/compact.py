@@ -66,9 +66,9 @@ def measure_text(name: str, genomes: Path | None) -> dict[str, float]:
                 fresh = corpora.sample(corpus, length, 2000, f"{who}{run}")
                 runs[f"{who} count{length}"].append(seconds_each(one.count, fresh))
             assert (index.count_many(patterns) == trie.count_many(patterns)).all()
-            for pattern in (patterns[0], patterns[0][:-1] + patterns[1][:1]):
-                assert index.find(pattern) == scan.find(pattern)
-        runs["locate"].append(locate_seconds(corpus, index, run))
+            pattern = patterns[0][:-1] + patterns[run % 2][-1:]
+            assert index.find(pattern) == scan.find(pattern)
+        runs["locate"].append(locate_seconds(corpus, index, run, 8))
         starts = np.random.default_rng(run).integers(len(index) - 100, size=2000).tolist()
         runs["extract"].append(seconds_each(lambda at: index.extract(at, at + 100), starts))
     assert all(index.document(n) == document for n, document in enumerate(corpus.documents))

@@ -139,9 +139,9 @@ def check(
         assert corpus.parameters or counts["fm-index"] == len(starts)
 
 
-def locate_seconds(corpus: Corpus, index: plst.Index, seed: int) -> float:
+def locate_seconds(corpus: Corpus, index: plst.Index, seed: int, each: int = 40) -> float:
     """The median, over patterns that have many occurrences, of the time for each occurrence."""
-    patterns = [p for length in (2, 4, 8, 16) for p in corpora.sample(corpus, length, 40, seed)]
+    patterns = [p for length in (2, 4, 8, 16) for p in corpora.sample(corpus, length, each, seed)]
     many = [pattern for pattern in patterns if index.count(pattern) >= MANY]
     return median(seconds_each(index.locate, [p]) / index.count(p) for p in many)
 

@@ -85,7 +85,7 @@ impl Builder {
         let Input { tokenizer, builder, tokens, progress, .. } = self.input()?;
         tokens.clear();
         tokenizer.read(chunk, tokens)?;
-        if !builder.is_busy_with(tokens.len()) {
+        if !builder.is_busy_with(tokens) {
             return Ok(builder.push(tokens, &mut Watch::silent())?);
         }
         watched(chunk.py(), |watch| builder.push(tokens, watch))?;

@@ -46,9 +46,9 @@ impl Builder {
         self.0.share_done()
     }
 
-    /// Whether `push` of `more` tokens would do more than take note of them.
-    pub fn is_busy_with(&self, more: usize) -> bool {
-        self.0.is_busy_with(more)
+    /// Whether `push` of these tokens would do more than take note of them.
+    pub fn is_busy_with(&self, tokens: &[Token]) -> bool {
+        self.0.is_busy_with(tokens)
     }
 
     /// Adds to the current document.

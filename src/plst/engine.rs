@@ -86,8 +86,8 @@ pub(crate) trait Growing: Send + Sync {
     /// About what share of the work on those symbols is done before `finish`.
     fn share_done(&self) -> f64;
 
-    /// Whether `push` of `more` tokens would do more than take note of them.
-    fn is_busy_with(&self, more: usize) -> bool;
+    /// Whether `push` of these tokens would do more than take note of them.
+    fn is_busy_with(&self, tokens: &[Token]) -> bool;
 
     /// Adds to the current document.
     fn push(&mut self, tokens: &[Token], watch: &mut Watch) -> Result<()>;

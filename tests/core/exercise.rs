@@ -27,6 +27,8 @@ pub fn exercise(index: &Index) -> usize {
     let mut patterns: Vec<Vec<Symbol>> =
         own.map(|tokens| plst::prev_encode(tokens.collect())).collect();
     patterns.extend([vec![], vec![0], vec![0; 9], vec![0, 1, 1], vec![-2], vec![-3, 0, -2, 2]]);
+    // A compact index changes how it searches after a number of searches that grows with its text.
+    (0..index.symbols().min(4000) / 4).for_each(|_| drop(index.search(vec![-2])));
     for pattern in &patterns {
         results.push(index.following(pattern.clone()).map(drop));
         results.push(index.search(pattern.clone()).and_then(|found| {

@@ -5,7 +5,7 @@
 
 use std::ops::Range;
 use std::sync::OnceLock;
-use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
 use super::View;
 use super::search::{Prefix, children};
@@ -13,15 +13,15 @@ use crate::plst::error::Result;
 use crate::plst::memory::Grow;
 use crate::plst::symbol::Symbol;
 
-/// It is made by the search that comes after this many.
-const SEARCHES: u32 = 1000;
+/// It is made by the search that comes after this many, or sooner for a short text.
+const SEARCHES: u64 = 1000;
 /// It has at most about this many nodes, of 28 bytes each.
 const NODES: usize = 1 << 15;
 const DEPTH: u64 = 24;
 
 #[derive(Default)]
 pub struct LazyCrown {
-    searches: AtomicU32,
+    searches: AtomicU64,
     crown: OnceLock<Crown>,
 }
 
@@ -30,7 +30,7 @@ impl LazyCrown {
     #[inline(always)]
     pub fn get(&self, view: &View) -> Option<&Crown> {
         if self.crown.get().is_none()
-            && self.searches.fetch_add(1, Relaxed) == SEARCHES
+            && self.searches.fetch_add(1, Relaxed) == SEARCHES.min(view.length / 4)
             && let Ok(crown) = Crown::new(view)
         {
             self.crown.get_or_init(|| crown);
@@ -50,7 +50,7 @@ pub struct Crown {
 
 impl Crown {
     #[cold]
-    pub fn new(view: &View) -> Result<Crown> {
+    fn new(view: &View) -> Result<Crown> {
         let (root, mut crown) = (Prefix::root(view), Crown::default());
         crown.symbols.try_push(0)?;
         crown.places.try_push([root.start, root.count])?;

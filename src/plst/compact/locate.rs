@@ -97,8 +97,9 @@ fn walk(
                     length,
                     #[inline(always)]
                     |jump| {
-                        let (child, weight) =
-                            (start + jump.shift(), jumps.weight(jump, length) as usize);
+                        let weight =
+                            if wanted > 1 { jumps.weight(jump, length) as usize } else { 1 };
+                        let child = start + jump.shift();
                         let Some(slot) =
                             starts.get_mut(written).filter(|_| weight > 0 && child < view.length)
                         else {

@@ -71,7 +71,10 @@ pub fn children(view: &View, parent: Prefix, least: u64) -> Result<Vec<(Symbol, 
     let mut add = |symbol: Symbol, start: u64, count: u64| {
         if symbol == END {
             Ok(())
-        } else if i64::from(symbol) > depth as i64 || start + depth >= view.length {
+        } else if i64::from(symbol) > depth as i64
+            || start + depth >= view.length
+            || count > view.length
+        {
             Err(BROKEN)
         } else {
             children.try_push((symbol, Prefix { start, depth: depth + 1, count }))

@@ -134,7 +134,10 @@ impl<'a, const N: usize> Table<'a, N> {
         let (low, high) = (guide(entry).min(blocks), guide(entry + 1).min(blocks));
         let before = partition_point(high.saturating_sub(low), |at| self.first(low + at) < value);
         let Some(number) = (low + before).checked_sub(1) else { return 0 };
-        let (cells, start) = (self.block(number).ascending(), number * BLOCK);
+        let block = self.block(number);
+        // The caller goes on to the other columns, which take about a cache line each.
+        (1..N as u64).for_each(|line| self.bits.prefetch(block.cells + 512 * line));
+        let (cells, start) = (block.ascending(), number * BLOCK);
         start + partition_point(BLOCK.min(rows - start), |row| cells.get(row) < value)
     }
 }

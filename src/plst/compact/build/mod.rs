@@ -159,8 +159,10 @@ impl Growing for Input {
         0.7
     }
 
-    fn is_busy_with(&self, more: usize) -> bool {
-        self.batch.len() + more >= BATCH
+    fn is_busy_with(&self, tokens: &[Token]) -> bool {
+        let would_duplicate =
+            || self.original.is_none() && tokens.iter().any(|token| token.is_parameter());
+        self.batch.len() + tokens.len() >= BATCH || would_duplicate()
     }
 
     fn push(&mut self, tokens: &[Token], watch: &mut Watch) -> Result<()> {
@@ -176,7 +178,7 @@ impl Growing for Input {
                 }
             }
             self.symbols += tokens.len();
-            if self.is_busy_with(0) {
+            if self.batch.len() >= BATCH {
                 self.scanner.push(&mut self.batch, watch)?;
             }
         }

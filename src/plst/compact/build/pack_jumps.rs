@@ -69,6 +69,36 @@ impl Packer {
         self.main.push(row, if longest >= self.long { starts } else { EMPTY })
     }
 
+    /// Writes all jumps of one source.
+    #[inline]
+    fn push_source(
+        &mut self,
+        same: &[Sortable],
+        is_wide: bool,
+        jumps: &JumpList,
+        weights: &Weights,
+        starts: u64,
+    ) -> Result<()> {
+        let (source, mut changes) = (same[0].source(), Vec::new());
+        for entry in same {
+            let (number, target) = (entry.number(), jumps.get(entry.number()).target);
+            let shortest = target + 1 - jumps.first_start(number + 1, starts);
+            let row =
+                self.row([entry.key(), shortest, target - source], weights.of(jumps, number))?;
+            if !is_wide {
+                self.push(source, row)?;
+                continue;
+            }
+            let mut from = shortest;
+            for [until, weight] in weights.of(jumps, number) {
+                changes.try_extend(&[(from, weight as i64), (until + 1, -(weight as i64))])?;
+                from = until + 1;
+            }
+            self.members.push(row, [shortest, from - 1])?;
+        }
+        if is_wide { self.push_bundle(source, &mut changes) } else { Ok(()) }
+    }
+
     /// `changes` are those of the sum of the members' weights, by the length at which they come.
     fn push_bundle(&mut self, source: u64, changes: &mut [(u64, i64)]) -> Result<()> {
         changes.sort_unstable_by_key(|change| change.0);
@@ -145,43 +175,22 @@ pub fn pack(
         steps: TableWriter::new([Best; 2]),
         long,
     };
-    let (mut changes, mut sorted, mut done) = (Vec::new(), Vec::new(), 0);
-    for end in ends {
+    let (mut sorted, mut done) = (Vec::new(), 0);
+    for end in ends.into_iter().map(|end| end as usize) {
         sorted.clear();
-        for at in done..end as usize {
+        for at in std::mem::replace(&mut done, end)..end {
             jumps.prefetch(order[(at + 16).min(order.len() - 1)] as usize);
             let jump = jumps.get(order[at] as usize);
             weights.prefetch(jump.note);
             sorted.try_push(Sortable::new(jump.source, keys.code(jump.key), order[at] as usize))?;
         }
         sorted.sort_unstable();
-        done = end as usize;
         for same in sorted.chunk_by(|a, b| a.source() == b.source()) {
-            let (source, is_wide) = (same[0].source(), same.len() >= wide);
-            for entry in same {
-                watch.tick(done)?;
-                let (number, target) = (entry.number(), jumps.get(entry.number()).target);
-                let shortest = target + 1 - jumps.first_start(number + 1, starts);
-                let row = packer
-                    .row([entry.key(), shortest, target - source], weights.of(&jumps, number))?;
-                if !is_wide {
-                    packer.push(source, row)?;
-                    continue;
-                }
-                packer.members.push(row, [shortest, row[3]])?;
-                let mut from = shortest;
-                for [until, weight] in weights.of(&jumps, number) {
-                    changes.try_extend(&[(from, weight as i64), (until + 1, -(weight as i64))])?;
-                    from = until + 1;
-                }
-            }
-            if is_wide {
-                packer.push_bundle(source, &mut changes)?;
-                changes.clear();
-            }
+            watch.tick(done)?;
+            packer.push_source(same, same.len() >= wide, &jumps, &weights, starts)?;
         }
     }
-    drop((jumps, weights, order, changes, sorted));
+    drop((jumps, weights, order, sorted));
     packer.main.write(image, [Section::Jumps, Section::JumpBounds])?;
     packer.members.write(image, [Section::Members, Section::MemberBounds])?;
     image.integers(Section::BundleEnds, packer.bundle_ends.iter().copied())?;

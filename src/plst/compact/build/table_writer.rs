@@ -1,5 +1,6 @@
 //! Writes a `Table`, a row at a time.
 
+use super::rows::Rows;
 use crate::plst::bits::{self, Sink, width};
 use crate::plst::compact::table::{BLOCK, CELL, OFFSET, WIDTH, bucket};
 use crate::plst::error::Result;
@@ -15,29 +16,22 @@ pub enum Split {
     At(u64),
 }
 
-/// A column's entry in a block's record.
-#[derive(Clone, Copy, Default)]
-struct Entry {
-    offset: u16,
-    /// The second is one more than the width, or 0 where there is no high part.
-    widths: [u8; 2],
-    bases: [u64; 2],
-}
-
 pub struct TableWriter<const N: usize> {
     splits: [Split; N],
     rows: usize,
     waiting: [[u64; BLOCK]; N],
-    /// For each block, where its cells start, and its entries.
-    records: Vec<(u64, [Entry; N])>,
+    /// Where each block's cells start.
+    addresses: Vec<u64>,
+    /// For each column of each block: its offset and widths as they are saved, and its two bases.
+    entries: Rows<3>,
     cells: Vec<u8>,
 }
 
 impl<const N: usize> TableWriter<N> {
     /// A first column that is never split must ascend, and gets a guide.
     pub fn new(splits: [Split; N]) -> Self {
-        let (records, cells) = Default::default();
-        TableWriter { splits, rows: 0, waiting: [[0; BLOCK]; N], records, cells }
+        let (addresses, entries, cells) = Default::default();
+        TableWriter { splits, rows: 0, waiting: [[0; BLOCK]; N], addresses, entries, cells }
     }
 
     pub fn rows(&self) -> usize {
@@ -55,30 +49,32 @@ impl<const N: usize> TableWriter<N> {
     }
 
     fn write_block(&mut self, rows: usize) -> Result<()> {
-        let (start, mut entries) = (self.cells.len(), [Entry::default(); N]);
-        for ((entry, column), split) in entries.iter_mut().zip(&self.waiting).zip(self.splits) {
+        let start = self.cells.len();
+        for (column, split) in self.waiting.iter().zip(self.splits) {
             let column = &column[..rows];
             let least_high = match split {
                 Split::Never => u64::MAX,
                 Split::Best => best_split(column),
                 Split::At(value) => value,
             };
-            let offset = (self.cells.len() - start) as u16;
-            *entry = Entry { offset, ..write_column(column, least_high, &mut self.cells)? };
+            let offset = (self.cells.len() - start) as u64;
+            let [widths, low, high] = write_column(column, least_high, &mut self.cells)?;
+            self.entries.push([widths << OFFSET | offset, low, high])?;
         }
-        self.records.try_push((start as u64, entries))
+        self.addresses.try_push(start as u64)
     }
 
     /// For each bucket, how many blocks start in an earlier one; and the buckets' precision.
     fn guide(&self) -> Result<(Vec<u64>, u32)> {
-        let (Split::Never, Some((_, last))) = (self.splits[0], self.records.last()) else {
+        let (blocks, first) = (self.addresses.len(), |block: usize| self.entries.get(N * block)[1]);
+        let (Split::Never, Some(last)) = (self.splits[0], blocks.checked_sub(1)) else {
             return Ok((Vec::new(), 0));
         };
-        let fits = |precision| bucket(last[0].bases[0], precision) <= 4 * self.records.len();
+        let fits = |precision| bucket(first(last), precision) <= 4 * blocks;
         let precision = (1..=CELL).take_while(|&precision| fits(precision)).last().unwrap_or(0);
         let mut guide = Vec::new();
-        for (before, (_, entries)) in (0..).zip(&self.records) {
-            guide.try_resize(bucket(entries[0].bases[0], precision) + 1, before)?;
+        for block in 0..blocks {
+            guide.try_resize(bucket(first(block), precision) + 1, block as u64)?;
         }
         Ok((guide, precision))
     }
@@ -88,26 +84,26 @@ impl<const N: usize> TableWriter<N> {
             self.write_block(self.rows % BLOCK)?;
         }
         let (guide, precision) = self.guide()?;
-        let TableWriter { rows, records, mut cells, .. } = self;
-        let address_width = width(cells.len() as u64);
-        let base_widths: [[u32; 2]; N] = std::array::from_fn(|column| {
-            let all = |part: usize| records.iter().fold(0, |all, r| all | r.1[column].bases[part]);
-            [width(all(0)), width(all(1))]
-        });
+        let TableWriter { rows, addresses, entries, mut cells, .. } = self;
+        let (address_width, mut base_widths) = (width(cells.len() as u64), [[0; 2]; N]);
+        for at in 0..entries.len() {
+            let ([_, low, high], most) = (entries.get(at), &mut base_widths[at % N]);
+            *most = [most[0].max(width(low)), most[1].max(width(high))];
+        }
         let head = |sink: &mut dyn Sink| {
             sink.field(rows as u64, CELL);
             sink.field(guide.len() as u64, CELL);
             for &byte in [precision, address_width].iter().chain(base_widths.as_flattened()) {
                 sink.field(byte.into(), 8);
             }
-            guide.iter().for_each(|&blocks| sink.field(blocks, width(records.len() as u64)));
-            for (address, entries) in &records {
-                sink.field(*address, address_width);
-                for (entry, base_widths) in entries.iter().zip(base_widths) {
-                    sink.field(entry.offset.into(), OFFSET);
-                    entry.widths.iter().for_each(|&bits| sink.field(bits.into(), WIDTH));
-                    sink.field(entry.bases[0], base_widths[0]);
-                    sink.field(entry.bases[1], base_widths[1]);
+            guide.iter().for_each(|&blocks| sink.field(blocks, width(addresses.len() as u64)));
+            for (block, &address) in addresses.iter().enumerate() {
+                sink.field(address, address_width);
+                for (at, [low_width, high_width]) in (N * block..).zip(base_widths) {
+                    let [shape, low, high] = entries.get(at);
+                    sink.field(shape, OFFSET + 2 * WIDTH);
+                    sink.field(low, low_width);
+                    sink.field(high, high_width);
                 }
             }
         };
@@ -148,9 +144,9 @@ fn best_split(values: &[u64]) -> u64 {
     best.1
 }
 
-/// Appends the mask, the high part and the low part.
+/// Appends the mask, the high part and the low part. It returns their widths and their two bases.
 #[multiversion::multiversion(targets("x86_64+avx2+bmi1+bmi2+lzcnt"))]
-fn write_column(values: &[u64], least_high: u64, cells: &mut Vec<u8>) -> Result<Entry> {
+fn write_column(values: &[u64], least_high: u64, cells: &mut Vec<u8>) -> Result<[u64; 3]> {
     let (mut mask, mut ranges) = (0u64, [(u64::MAX, 0); 2]);
     for (row, &value) in values.iter().enumerate() {
         let is_high = value >= least_high;
@@ -176,5 +172,5 @@ fn write_column(values: &[u64], least_high: u64, cells: &mut Vec<u8>) -> Result<
     }
     cells.try_extend(&bytes[..used + usize::from(filled > 0)])?;
     let high_width = if mask == 0 { 0 } else { widths[1] + 1 };
-    Ok(Entry { offset: 0, widths: [widths[0] as u8, high_width as u8], bases })
+    Ok([u64::from(high_width << WIDTH | widths[0]), bases[0], bases[1]])
 }

@@ -105,8 +105,9 @@ impl Changes {
     }
 }
 
-/// The steps of all weights: the greatest length that each holds for, and the weight.
-pub struct Weights(Rows<2>);
+/// The steps of all weights: each one's weight, and then the greatest length that it holds for.
+/// The last step of a jump needs no length.
+pub struct Weights(Rows<1>);
 
 impl Weights {
     /// There are `starts` starts. Each jump's note becomes the row of its first step. More than
@@ -142,19 +143,20 @@ impl Weights {
             {
                 work::count(1);
                 watch.tick(jumps.len() - number)?;
-                if weights.0.len() > most {
+                if weights.0.len() / 2 > most {
                     return Err(BROKEN);
                 }
                 let change = changes.take(start);
                 if change != 0 {
-                    weights.0.push([target - start - 1, weight as u64])?;
+                    weights.0.push([weight as u64])?;
+                    weights.0.push([target - start - 1])?;
                     weight += change;
                     if is_near {
                         changes.add(start - shift, change)?;
                     }
                 }
             }
-            weights.0.push([longest, weight as u64])?;
+            weights.0.push([weight as u64])?;
             if is_near {
                 changes.add((first - shift).saturating_sub(1), -weight)?;
             }
@@ -164,11 +166,13 @@ impl Weights {
         Ok(weights)
     }
 
-    /// The steps of a jump's weight, by length.
+    /// The steps of a jump's weight, by length: the greatest that each holds for, and the weight.
     #[inline(always)]
     pub fn of(&self, jumps: &JumpList, number: usize) -> impl Iterator<Item = [u64; 2]> {
         let stop = number.checked_sub(1).map_or(self.0.len(), |at| jumps.get(at).note as usize);
-        (jumps.get(number).note as usize..stop).map(|row| self.0.get(row))
+        let Jump { note, longest, .. } = jumps.get(number);
+        let until = move |row| if row < stop { self.0.get(row)[0] } else { longest };
+        (note as usize..stop).step_by(2).map(move |row| [until(row + 1), self.0.get(row)[0]])
     }
 
     #[inline(always)]

@@ -43,7 +43,7 @@ impl Growing for Input {
         0.0
     }
 
-    fn is_busy_with(&self, _: usize) -> bool {
+    fn is_busy_with(&self, _: &[Token]) -> bool {
         false
     }
 
