@@ -1,5 +1,6 @@
 //! An index for parameterized matching: the parameterized linear-size suffix trie (PLST) of
-//! Nakashima, Hendrian, Yoshinaka and Shinohara, with equal subtrees stored once.
+//! Nakashima, Hendrian, Yoshinaka and Shinohara, in two layouts: with equal subtrees stored once,
+//! or cut into paths of the text and the jumps between them.
 //!
 //! This crate is the core of the Python package `plst`. Its own interface makes no promises.
 //!

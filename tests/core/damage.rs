@@ -68,6 +68,19 @@ fn seeded_byte_changes_are_harmless() {
 }
 
 #[test]
+fn what_the_fuzzer_found_is_harmless() {
+    let folder = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/data/fuzzed");
+    let files: Vec<_> =
+        std::fs::read_dir(folder).unwrap().map(|file| file.unwrap().path()).collect();
+    assert!(!files.is_empty());
+    for path in files {
+        let mut bytes = std::fs::read(&path).unwrap();
+        seal(&mut bytes);
+        assert!(exercise(&Index::from_bytes(bytes, false).unwrap()) > 0, "{path:?}");
+    }
+}
+
+#[test]
 fn a_newer_version_is_named() {
     let mut bytes = small_file(TINY);
     bytes[16] += 1;

@@ -3,9 +3,10 @@
 use super::cursor::Snapshot;
 use super::paths::{Place, Tried};
 use super::scanner::Scanned;
+use crate::plst::compact::jumps::LAST;
 use crate::plst::error::Result;
 use crate::plst::memory::filled;
-use crate::plst::symbol::Symbol;
+use crate::plst::symbol::{END, Symbol};
 use crate::plst::watch::Watch;
 
 pub struct Matcher(pub(super) Scanned);
@@ -24,6 +25,8 @@ impl Matcher {
             start = until;
         };
         for (end, &symbol) in query.iter().enumerate() {
+            // A sentinel matches nothing, so no match runs past the end of the text.
+            let symbol = if symbol == END { LAST } else { symbol };
             place = loop {
                 watch.tick(0)?;
                 match self.0.paths.try_symbol(place, cursor.get(place.end), symbol, &mut [None; 2])
