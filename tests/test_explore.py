@@ -77,6 +77,7 @@ def test_matching_statistics(rng, documents, index):
 
 @on_hard_texts
 def test_following(rng, documents, index):
+    plain = index_of(documents)
     for pattern in ["", *(pattern_from(rng, documents, 8) for _ in range(10))]:
         expected = Counter()
         for number, start in oracle.places(documents, pattern):
@@ -85,7 +86,7 @@ def test_following(rng, documents, index):
             expected[names.get(after) if after in PARAMETERS else after] += 1
         del expected["$"]
         following = index.following(pattern)
-        assert following == expected
+        assert following == expected and list(following) == list(plain.following(pattern))
         assert list(following.values()) == sorted(expected.values(), reverse=True)
 
 

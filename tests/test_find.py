@@ -1,6 +1,7 @@
 """The commands find, index, stats, verify and draw, run as a user runs them."""
 
 import os
+import random
 import shutil
 import subprocess
 import sys
@@ -10,6 +11,10 @@ import pytest
 
 import golden
 import plst
+from plst._files import lines
+from plst._files.inputs import Log
+from plst._files.places import Hit, Placer
+from plst._index import as_opened
 
 posix = pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX")
 SUM = ("x=x+y", "--parameters", "abcxy")
@@ -82,6 +87,31 @@ def test_a_saved_index_answers_without_its_files(cli, layout):
     Path("my index").write_bytes(first[:-1])
     for command in (["verify"], ["stats"], ["find", "a", "--index"]):
         assert "my index: the index is truncated" in cli(*command, "my index", code=2).err
+
+
+@pytest.mark.parametrize("most_listed", [0, 10**6])
+def test_lines_and_columns_by_listing_and_by_reading(monkeypatch, compact, most_listed):
+    monkeypatch.setattr(lines, "CHUNK", 7)
+    monkeypatch.setattr(lines, "LISTING_COST", 1)
+    monkeypatch.setattr(lines, "MAX_LISTED", most_listed)
+    # Only one of the two ways may be taken.
+    monkeypatch.delattr(lines, "_by_reading" if most_listed else "_by_listing")
+    rng = random.Random(0)
+    texts = ["".join(rng.choices("ab\n", k=length)) for length in (90, 0, 4, 200)]
+    hits = [
+        Hit(number, start, rng.randint(1, min(6, len(text) - start)), 0)
+        for number, text in enumerate(texts)
+        for start in sorted(rng.choices(range(len(text)), k=len(text) // 2))
+    ]
+
+    def position(text, at):
+        return text.count("\n", 0, at) + 1, at - text.rfind("\n", 0, at)
+
+    index = as_opened(plst.Index.from_documents(texts, compact=compact))
+    places = Placer(Log(), {}).places(index, None, hits)
+    for (number, start, length, _), place in zip(hits, places, strict=True):
+        line, column = position(texts[number], start + length - 1)
+        assert place[1:5] == (*position(texts[number], start), line, column + 1)
 
 
 def test_an_index_that_was_saved_from_python(cli, compact):

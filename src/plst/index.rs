@@ -125,9 +125,12 @@ impl Index {
         result.map_err(|error| raised.unwrap_or_else(|| error.into()))
     }
 
-    /// Each symbol that follows the pattern, encoded as its next one, with its count.
+    /// Each symbol that follows the pattern, encoded as its next one, with its count. They are in
+    /// one order on every layout: constants as they first occur, and then distances.
     pub fn following(&self, pattern: Vec<Symbol>) -> Result<Vec<(Symbol, u64)>> {
-        self.engine.following(pattern)
+        let mut pairs = self.engine.following(pattern)?;
+        pairs.sort_unstable_by_key(|&(symbol, _)| (symbol >= 0, symbol.unsigned_abs()));
+        Ok(pairs)
     }
 
     /// For each i, the length of the longest prefix of `query[i..]` that p-matches in the text.

@@ -107,9 +107,7 @@ def index(
     say(f"{safe(output)}: {sizes[0]} in {sizes[1]}, {counted(total['nbytes'], 'byte')}")
     if "jumps" not in total and total["nbytes"] >= LARGE_TRIE:
         sys.stdout.flush()
-        suggest(
-            "with --compact the index would be several times smaller, and need less memory to build"
-        )
+        suggest("--compact usually makes an index of less than half this size, in less memory")
 
 
 class _Progress:

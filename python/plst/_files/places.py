@@ -10,7 +10,7 @@ from dataclasses import replace
 from itertools import groupby
 from typing import Any, NamedTuple
 
-from plst._files import fasta, words
+from plst._files import fasta, lines, words
 from plst._files.decoding import clean, text_chunks
 from plst._files.inputs import Input, ListLog, Log, UnreadableError
 from plst._files.origin import CHANGED, Origin
@@ -116,47 +116,21 @@ class Placer:
         if not hits:
             return
         offsets = [index.offset(hit.document, hit.start) for hit in hits]
-        newlines = _newlines(index, max(offsets) + max(hit.length for hit in hits))
-        window, window_start = index.extract(0, 0), 0
-        for hit, at in zip(hits, offsets, strict=True):
+        starts = lines.positions(index, [(hit.document, hit.start) for hit in hits])
+        newline, window, window_start = lines.line_end(index), index.extract(0, 0), 0
+        for hit, at, (line, column) in zip(hits, offsets, starts, strict=True):
             if at + hit.length > window_start + len(window):
                 stop = offsets[bisect_left(offsets, at + NEAR) - 1] + hit.length
                 window, window_start = index.extract(at, stop), at
-            first = bisect_left(newlines, at - hit.start)
-            (line, column), (end_line, last) = (
-                _position(newlines, first, at - hit.start, offset)
-                for offset in (at, at + hit.length - 1)
-            )
+            text = window[at - window_start : at - window_start + hit.length]
+            # A line end that ends the match is on the match's last line.
+            breaks = text.count(newline, 0, -1) if newline else 0
+            end = hit.length - text.rfind(newline, 0, -1) if breaks else column + hit.length
             path = index.core.name(hit.document) or f"document {self._documents + hit.document}"
-            text = _shown(window[at - window_start : at - window_start + hit.length])
-            yield Place(path, line, column, end_line, last + 1, hit.pattern, text)
-
-
-def _position(newlines: Sequence[int], first: int, document: int, at: int) -> tuple[int, int]:
-    before = bisect_left(newlines, at)
-    line_start = int(newlines[before - 1]) + 1 if before > first else document
-    return before - first + 1, at - line_start + 1
+            yield Place(path, line, column, line + breaks, end, hit.pattern, _shown(text))
 
 
 def _shown(symbols: Any) -> str:  # noqa: ANN401
     if isinstance(symbols, str | bytes):
         return os.fsdecode(symbols)
     return " ".join(os.fsdecode(s) if isinstance(s, bytes) else str(s) for s in symbols)
-
-
-def _newlines(index: Opened, stop: int) -> Any:  # noqa: ANN401
-    """The offsets of the line ends, those before `stop` at least."""
-    if index.metadata.kind not in ("str", "bytes"):
-        return []
-    newline = "\n" if index.metadata.kind == "str" else b"\n"
-    if not index.core.is_parameter(newline):
-        if index.core.count(newline) < 500_000:
-            return index.core.find(newline, None)
-        (many := index.core.locate(newline)).sort()
-        return many
-    offsets = []
-    for start in range(0, stop, 1 << 20):
-        at = start - 1
-        for line in index.extract(start, start + (1 << 20)).split(newline)[:-1]:
-            offsets.append(at := at + len(line) + 1)
-    return offsets

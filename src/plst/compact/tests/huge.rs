@@ -43,8 +43,7 @@ fn a_text_of_two_trillion_symbols() {
     assert_eq!(places(&letters(&[0, 40, 0, 1])), [(0, (1 << 40) - 2), (1, 3)]);
     assert_eq!(places(&[5, 6, 5].map(Token::parameter)), [(1, 0), (1, 7)]);
 
-    let mut following = index.following(prev_encode(letters(&[1, 0]))).unwrap();
-    following.sort_unstable_by_key(|pair| -pair.0);
+    let following = index.following(prev_encode(letters(&[1, 0]))).unwrap();
     assert_eq!(following[..2], [(-4, 1 << 38), (-5, 1 << 37)]);
     for start in [(1 << 32) - 40, (1 << 40) - 40, 0x1AB_CDEF_0123, LENGTH - 90] {
         let mut tokens = Vec::new();
