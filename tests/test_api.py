@@ -185,6 +185,13 @@ def test_documents_are_taken_one_at_a_time():
     assert index.extract(0, 9) == b"aaabbbccc" and index.matches(b"cc")[0].name == "2"
 
 
+def test_an_integer_is_one_symbol_before_and_after_its_neighbours_come():
+    values = np.r_[50_000, -1, 2**40, np.arange(60_000), 50_000, -1, 2**40]
+    index = Index(values)
+    assert index.find([50_000]) == [0, 50_003, 60_003] and index.count([-1, 2**40]) == 2
+    assert (index.document(0) == values).all()
+
+
 def test_fresh_objects_at_old_addresses():
     tokens = (f"token{number % 5000}" for number in range(200_000))
     assert Index(tokens).count(["token4999", "token0"]) == 39

@@ -7,7 +7,7 @@ use pyo3::types::{PyBytes, PyDict, PyList, PyString};
 use super::classes::Classes;
 use super::keys::{self, Type};
 use crate::plst::memory::Grow;
-use crate::plst::{self, Error, Token, VocabularyBuilder};
+use crate::plst::{self, END, Error, Token, VocabularyBuilder};
 
 /// Recent symbols. Each entry has a number that identifies a symbol, its token, and a `T`. Where the number is an
 /// address, `T` is the object: holding it keeps another from taking that address.
@@ -52,7 +52,11 @@ pub struct Tokenizer {
     pub types: [bool; 3],
     /// By byte, or by ASCII character: a text has only one of the two.
     small: [Option<Token>; 256],
-    /// By integer, or by the UTF-8 of a character.
+    /// By integer, for those from 0 up that are dense enough, as the numbers of tokens mostly are.
+    /// `END` is a gap.
+    dense: Vec<Token>,
+    dense_count: usize,
+    /// By any other integer, or by the UTF-8 of a character.
     values: Cache<()>,
     /// By address.
     objects: Cache<Py<PyAny>>,
@@ -65,6 +69,8 @@ impl Tokenizer {
             vocabulary: VocabularyBuilder::default(),
             types: [false; 3],
             small: [None; 256],
+            dense: Vec::new(),
+            dense_count: 0,
             values: Cache::new(),
             objects: Cache::new(),
         }
@@ -87,6 +93,22 @@ impl Tokenizer {
         let token = self.token(py, key)?;
         self.values.put(id, token, ())?;
         Ok(token)
+    }
+
+    #[inline(always)]
+    fn integer(&mut self, py: Python<'_>, value: i64) -> PyResult<Token> {
+        let slot = usize::try_from(value).unwrap_or(usize::MAX);
+        if slot >= 4096 + 16 * self.dense_count {
+            return self.value(py, value as u64, &keys::of_int(value));
+        }
+        if slot >= self.dense.len() {
+            self.dense.try_resize(slot + 1, Token(END))?;
+        }
+        if self.dense[slot] == Token(END) {
+            self.dense[slot] = self.token(py, &keys::of_int(value))?;
+            self.dense_count += 1;
+        }
+        Ok(self.dense[slot])
     }
 
     /// Appends the tokens of a `str`, `bytes`, `list` or contiguous array of `int64`.
@@ -119,7 +141,7 @@ impl Tokenizer {
             }
         } else {
             for &value in chunk.extract::<PyReadonlyArray1<i64>>()?.as_slice()? {
-                tokens.push(self.value(py, value as u64, &keys::of_int(value))?);
+                tokens.push(self.integer(py, value)?);
             }
         }
         Ok(())

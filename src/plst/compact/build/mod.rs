@@ -62,7 +62,7 @@ impl Tuning {
 
 pub(crate) struct Input {
     tuning: Tuning,
-    encoder: Encoder,
+    encoder: Encoder<u64>,
     /// The encoded symbols that wait for the scanner.
     batch: Vec<Symbol>,
     scanner: Scanner,

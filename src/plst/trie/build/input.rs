@@ -25,7 +25,7 @@ pub(crate) struct Input {
     pub(super) names: Vec<u32>,
     /// Where each stretch starts in `names`.
     pub(super) stretches: Vec<u32>,
-    encoder: Encoder,
+    encoder: Encoder<u32>,
     symbols: Vec<Symbol>,
 }
 
