@@ -75,8 +75,10 @@ fn what_the_fuzzer_found_is_harmless() {
     assert!(!files.is_empty());
     for path in files {
         let mut bytes = std::fs::read(&path).unwrap();
+        assert!(Index::from_bytes(bytes.clone(), true).is_err(), "{path:?}");
+        // Past the checksums a query may answer wrongly. Each of these made one panic.
         seal(&mut bytes);
-        assert!(exercise(&Index::from_bytes(bytes, false).unwrap()) > 0, "{path:?}");
+        exercise(&Index::from_bytes(bytes, false).unwrap());
     }
 }
 
