@@ -14,7 +14,8 @@ from plst._plst import Core, FormatError, Saved
 from plst._results import Stats
 from plst._texts import Symbol, Text, as_pattern
 
-_NO_FIGURES: dict[str, Any] = dict.fromkeys(field.name for field in fields(Stats))
+#: Each field of `Stats`, in order, as a layout that lacks it has it.
+NO_FIGURES: dict[str, Any] = dict.fromkeys(field.name for field in fields(Stats))
 
 
 class Opened:
@@ -26,7 +27,7 @@ class Opened:
         metadata = Metadata.from_bytes(saved.metadata())
         kind, rule = metadata.kind, classes(metadata.alphabet, metadata.kind)
         self.saved, self.metadata = saved, metadata
-        self.stats = Stats(**_NO_FIGURES | dict(saved.figures()))
+        self.stats = Stats(**NO_FIGURES | dict(saved.figures()))
         #: The queries.
         self.core = Core(
             saved, kind or "", partial(as_pattern, kind), rule, types or metadata.types

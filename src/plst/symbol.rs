@@ -101,3 +101,9 @@ pub fn prev_encode(tokens: Vec<Token>) -> Vec<Symbol> {
 pub(crate) fn spread(key: u32, size: usize) -> usize {
     ((u64::from(key.wrapping_mul(0x9E37_79B1)) * size as u64) >> 32) as usize
 }
+
+/// A 64-bit hash for a table, from the half of one that its entries store.
+#[inline(always)]
+pub(crate) fn widened(half: u32) -> u64 {
+    u64::from(half) << 32 | u64::from(half)
+}

@@ -9,7 +9,7 @@ use super::file::Image;
 use super::file::Section;
 use super::memory::filled;
 use super::strings::{Strings, StringsBuilder};
-use super::symbol::{MAX_SYMBOLS, Token};
+use super::symbol::{MAX_SYMBOLS, Token, widened};
 use super::watch::Watch;
 
 #[derive(Default)]
@@ -18,11 +18,6 @@ pub struct VocabularyBuilder {
     table: HashTable<(Token, u32)>,
     /// The keys of the constants, and those of the parameters.
     keys: [StringsBuilder; 2],
-}
-
-/// A 64-bit hash for the table, from the half of one that it stores.
-fn widened(half: u32) -> u64 {
-    u64::from(half) << 32 | u64::from(half)
 }
 
 #[inline(always)]

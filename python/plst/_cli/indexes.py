@@ -8,7 +8,6 @@ import os
 import re
 import sys
 from collections.abc import Iterator, Sequence
-from dataclasses import fields
 
 import click
 
@@ -17,8 +16,7 @@ from plst._cli.terminal import Report, bar, counted, safe, say, suggest
 from plst._files.documents import Mode, Reader
 from plst._files.inputs import Input
 from plst._files.origin import Origin, index_files, one_mode, origin_of
-from plst._opened import Opened
-from plst._results import Stats
+from plst._opened import NO_FIGURES, Opened
 from plst._shards import SHARD_SIZE, building
 from plst._shards.manifest import Manifest
 
@@ -169,7 +167,7 @@ def _total(path: str, verify: bool = True) -> dict[str, int]:
     else:
         paths = [path]
     every = [Opened.load(file, verify).stats for file in paths]
-    columns = {field.name: [getattr(one, field.name) for one in every] for field in fields(Stats)}
+    columns = {name: [getattr(one, name) for one in every] for name in NO_FIGURES}
     total = {name: sum(values) for name, values in columns.items() if None not in values}
     return total | ({"shards": len(every)} if os.path.isdir(path) else {})
 
@@ -186,8 +184,7 @@ def stats(file: str, form: str) -> None:
     """
     total = _total(file)
     lines = (f"{name:<13}{value:>16,}" for name, value in total.items())
-    lacking = dict.fromkeys(field.name for field in fields(Stats))
-    say(json.dumps(lacking | total) if form == "json" else "\n".join(lines))
+    say(json.dumps(NO_FIGURES | total) if form == "json" else "\n".join(lines))
 
 
 @click.command()

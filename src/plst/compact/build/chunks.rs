@@ -12,7 +12,7 @@ use xxhash_rust::xxh3::xxh3_64;
 use super::rows::Rows;
 use crate::plst::error::{Result, id};
 use crate::plst::memory::Grow;
-use crate::plst::symbol::Symbol;
+use crate::plst::symbol::{Symbol, widened};
 
 const MAX_LEAF: usize = 255;
 const MAX_CHILDREN: usize = 32;
@@ -60,11 +60,6 @@ pub struct Chunks {
 pub fn mixed(value: u64) -> u64 {
     let product = value.wrapping_add(1).wrapping_mul(GOLDEN);
     (product ^ product >> 32).wrapping_mul(0xD6E8_FEB8_6659_FD93)
-}
-
-/// A hash for the table, from the half of one that a chunk keeps.
-fn widened(half: u32) -> u64 {
-    u64::from(half) << 32 | u64::from(half)
 }
 
 impl Chunks {
