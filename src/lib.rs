@@ -26,6 +26,9 @@ pub mod code;
 pub mod lex;
 mod plst;
 #[cfg(feature = "python")]
+mod read;
+pub mod scan;
+#[cfg(feature = "python")]
 mod walk;
 
 pub use crate::plst::*;
@@ -36,7 +39,8 @@ pub use crate::plst::*;
 mod _plst {
     #[pymodule_export]
     use crate::bindings::{
-        Builder, Classes, Code, Core, FormatError, LimitError, Path, Repeats, Saved, Walker,
-        clones, following, matching_statistics, prev_encode, renaming, unchanged,
+        Builder, Classes, Code, Core, FormatError, LimitError, Path, Records, Repeats, Saved,
+        Scanner, Walker, WordStream, Words, clones, composed, folded, following, line_ends,
+        matching_statistics, prev_encode, renaming, unchanged,
     };
 }

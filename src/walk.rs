@@ -3,74 +3,102 @@
 use std::path::{Path, PathBuf};
 
 use globset::{Glob, GlobSet, GlobSetBuilder};
+use ignore::gitignore::{Gitignore, GitignoreBuilder};
 use ignore::{DirEntry, WalkBuilder};
 
-/// Globs for paths to leave out. One matches a path if it matches any end of it.
+/// Globs for paths to leave out, as in a `.gitignore` at the top of the tree. That is the working
+/// folder, and also the folder that is walked. The folders above the tree never count.
 #[derive(Clone)]
 pub struct Excluded {
-    /// Those that start with a wildcard. `*test*` must not match by a folder far above the tree.
-    wild: GlobSet,
-    others: GlobSet,
+    globs: Gitignore,
+    /// The same globs, for a caller that was promised that they match any end of a path, and that
+    /// their stars match slashes.
+    loose: GlobSet,
+    /// Those of them that can only mean a whole path as it was given, such as `../lib/tests`.
+    whole: GlobSet,
     here: PathBuf,
 }
 
-fn matches_an_end(globs: &GlobSet, path: &Path) -> bool {
-    let mut rest = path.components();
-    let mut ends = std::iter::from_fn(|| Some(rest.as_path()).filter(|_| rest.next().is_some()));
-    !globs.is_empty() && ends.any(|end| globs.is_match(end))
-}
-
 impl Excluded {
-    pub fn new(globs: &[String]) -> Result<Excluded, globset::Error> {
-        let (mut wild, mut others) = (GlobSetBuilder::new(), GlobSetBuilder::new());
-        for glob in globs.iter().map(|glob| glob.trim_start_matches("./").trim_end_matches('/')) {
-            if glob.starts_with('*') { &mut wild } else { &mut others }.add(Glob::new(glob)?);
-        }
-        let here = std::env::current_dir().unwrap_or_default();
-        Ok(Excluded { wild: wild.build()?, others: others.build()?, here })
-    }
-
-    /// The part of a path below the working folder, or else below `root`.
-    fn inside<'a>(&self, path: &'a Path, root: &Path) -> &'a Path {
-        match path.is_absolute() {
-            true => {
-                path.strip_prefix(&self.here).or_else(|_| path.strip_prefix(root)).unwrap_or(path)
+    pub fn new(globs: &[String], is_loose: bool) -> Result<Excluded, String> {
+        let (mut loose, mut whole) = (GlobSetBuilder::new(), GlobSetBuilder::new());
+        let mut usual = GitignoreBuilder::new("");
+        for given in globs {
+            let plain = given.trim_start_matches("./");
+            let glob = Glob::new(plain.trim_end_matches('/')).map_err(|error| error.to_string())?;
+            if Path::new(plain).is_absolute() || plain.starts_with("../") {
+                whole.add(glob.clone());
             }
-            false => path,
+            if is_loose {
+                loose.add(glob);
+            }
+            // Here neither starts a comment or an exception.
+            let escape = if plain.starts_with(['#', '!']) { "\\" } else { "" };
+            let anchor = if plain.len() < given.len() { "/" } else { escape };
+            usual.add_line(None, &format!("{anchor}{plain}")).map_err(|error| error.to_string())?;
         }
+        Ok(Excluded {
+            globs: usual.build().map_err(|error| error.to_string())?,
+            loose: loose.build().map_err(|error| error.to_string())?,
+            whole: whole.build().map_err(|error| error.to_string())?,
+            here: std::env::current_dir().unwrap_or_default(),
+        })
     }
 
-    fn matches(&self, path: &Path, root: &Path) -> bool {
-        matches_an_end(&self.others, path)
-            || matches_an_end(&self.wild, &Path::new(".").join(self.inside(path, root)))
+    /// The part of a path below the working folder, if it is there.
+    fn below_here<'a>(&self, path: &'a Path) -> Option<&'a Path> {
+        let rest =
+            path.strip_prefix(&self.here).or_else(|_| path.strip_prefix(".")).unwrap_or(path);
+        (rest.is_relative() && !rest.starts_with("..")).then_some(rest)
+    }
+
+    fn matches(&self, path: &Path, root: &Path, is_folder: bool) -> bool {
+        let matches_within = |within: &Path| {
+            let dotted = Path::new(".").join(within);
+            let mut rest = dotted.components();
+            let mut ends =
+                std::iter::from_fn(|| Some(rest.as_path()).filter(|_| rest.next().is_some()));
+            self.globs.matched(within, is_folder).is_ignore()
+                || (!self.loose.is_empty() && ends.any(|end| self.loose.is_match(end)))
+        };
+        !self.globs.is_empty()
+            && (self.whole.is_match(path)
+                || self.below_here(path).is_some_and(matches_within)
+                || path.strip_prefix(root).is_ok_and(matches_within))
     }
 
     /// Whether a file that was named is left out, itself or by a folder that it is in.
     pub fn matches_named(&self, file: &Path) -> bool {
         let root = file.parent().unwrap_or(file);
-        file.ancestors()
-            .take(self.inside(file, root).components().count())
-            .any(|path| self.matches(path, root))
+        let depth = self.below_here(file).map_or(1, |rest| rest.components().count());
+        file.ancestors().take(depth).any(|path| self.matches(path, root, path != file))
     }
 }
 
 /// Everything but folders below `root`, in order of name, each with the error that it gave, if any.
-/// Links are listed and not followed.
-pub fn walk(root: &Path, excluded: &Excluded) -> impl Iterator<Item = (PathBuf, Option<String>)> {
+/// Links are listed and not followed. With `ignores`, what git would ignore is left out.
+pub fn walk(
+    root: &Path,
+    excluded: &Excluded,
+    ignores: bool,
+) -> impl Iterator<Item = (PathBuf, Option<String>)> {
     // Outside a repository the ignore files above the folder have nothing to do with it.
     let in_repository = root
         .canonicalize()
         .is_ok_and(|root| root.ancestors().any(|above| above.join(".git").exists()));
     let (excluded, top) = (excluded.clone(), root.to_owned());
     let is_wanted = move |entry: &DirEntry| {
+        let is_folder = entry.file_type().is_some_and(|kind| kind.is_dir());
         !matches!(entry.file_name().to_str(), Some(".git" | ".hg" | ".svn"))
-            && !excluded.matches(entry.path(), &top)
+            && !excluded.matches(entry.path(), &top, is_folder)
     };
     let mut builder = WalkBuilder::new(root);
     builder
         .hidden(false)
         .ignore(false)
         .git_global(false)
+        .git_ignore(ignores)
+        .git_exclude(ignores)
         .require_git(in_repository)
         .parents(in_repository);
     builder.sort_by_file_name(Ord::cmp).filter_entry(is_wanted).build().filter_map(move |entry| {

@@ -4,7 +4,10 @@ import subprocess
 import sys
 
 import pytest
+from click.testing import CliRunner
 from hypothesis import settings
+
+from plst._cli import commands
 
 settings.register_profile(
     "seeded", derandomize=True, deadline=None, max_examples=300, database=None
@@ -37,6 +40,20 @@ def cli(tmp_path, monkeypatch):
         return done
 
     run.json = lambda *given, **more: json.loads(run(*given, "--format", "json", **more).out)
+    return run
+
+
+@pytest.fixture
+def here(tmp_path, monkeypatch):
+    """Runs a command in this process, which is quick and sees patches. It returns the output."""
+    monkeypatch.chdir(tmp_path)
+
+    def run(*arguments):
+        done = CliRunner().invoke(commands, arguments, catch_exceptions=False)
+        assert done.exit_code < 2, (arguments, done.output)
+        return done.stdout
+
+    run.json = lambda command, *given: json.loads(run(command, "--format", "json", *given))
     return run
 
 

@@ -14,9 +14,9 @@ from pathlib import Path
 import numpy as np
 
 import plst
-from plst._files.documents import Reader
 from plst._files.inputs import Log, find_inputs
 from plst._files.origin import Origin, index_files
+from plst._reading import Reading
 
 FOLDER = Path(__file__).resolve().parent / "data" / "golden"
 
@@ -68,9 +68,9 @@ def index_file(mode, compact):
     """As `plst index` does in the working folder, but without that folder's path."""
     name, text, _ = FILES[mode]
     Path(name).write_bytes(text.encode())
-    inputs, origin = find_inputs(name, Log()), Origin(mode, roots=[name])
+    inputs, origin = find_inputs(name, Log()), Origin(Reading(mode), roots=[name])
     return index_files(
-        inputs, Reader(mode), origin, plst.Alphabet(parameters="ab"), compact=compact
+        inputs, origin.reader(Log()), origin, plst.Alphabet(parameters="ab"), compact=compact
     )
 
 

@@ -4,6 +4,7 @@ import gzip
 import json
 import os
 import random
+import re
 import sys
 import tracemalloc
 import unicodedata
@@ -13,9 +14,7 @@ from pathlib import Path
 import pytest
 
 import plst
-from plst._files import raw, words
-from plst._files.decoding import text_chunks
-from plst._files.inputs import Input, Log
+from plst._files import raw
 
 posix = pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX")
 
@@ -67,14 +66,7 @@ def test_blocks_may_end_anywhere(tmp_path, monkeypatch, block):
             (path := tmp_path / "file").write_bytes(data)
             assert next(plst.read(path)).text == (clean := unicodedata.normalize("NFC", text))
             tokens = next(plst.read(path, "words")).text
-            assert tokens == words.WORD.findall(clean)
-            found = words.find_words(
-                text_chunks(Input(str(path)), None, Log()), range(0, len(tokens), 3)
-            )
-            for number, (line, column, word) in found.items():
-                assert word == tokens[number] and clean.split("\n")[line - 1].startswith(
-                    word, column - 1
-                )
+            assert tokens == re.findall(r"[\w\u0307]+|\S", clean)
     (path := tmp_path / "file.fa").write_text(FASTA_FORMS["comments and blank lines"])
     assert [(record.name, record.text) for record in plst.read(path)] == RECORDS
 
@@ -93,17 +85,17 @@ def test_blocks_may_end_anywhere(tmp_path, monkeypatch, block):
     ],
     ids=lambda value: value if isinstance(value, str) else "",
 )
-def test_an_ambiguous_file_is_named_with_the_cause(cli, data, message):
+def test_code_is_read_whole_or_refused_with_the_cause(cli, data, message):
     os.mkdir("folder")
     Path("folder/bad.py").write_bytes(data)
     Path("folder/good.py").write_text("a")
-    assert message in cli("find", "a", "folder/bad.py", code=2).err
-    report = cli.json("find", "a", "folder")
+    assert message in cli("grep", "a", "folder/bad.py", code=2).err
+    report = cli.json("grep", "a", "folder")
     assert len(report["matches"]) == 1 and message in report["skipped"][0]["reason"]
     with pytest.raises(ValueError, match=f"bad.py: .*{message}"):
-        list(plst.read("folder/bad.py"))
+        list(plst.read("folder/bad.py", "code"))
     with pytest.warns(UserWarning, match=f"bad.py: skipped: .*{message}"):
-        assert [document.text for document in plst.read("folder")] == ["a\n"]
+        assert [document.path for document in plst.read("folder", "code")] == ["folder/good.py"]
 
 
 def test_encoding_overrides_the_guess(cli):
@@ -195,11 +187,12 @@ def test_documents_outlive_their_reader(tmp_path):
 def test_limits_refuse_quickly(cli):
     with open("huge.txt", "wb") as file:
         file.truncate(3 * 10**9)
-    assert "past the limit of 2,147,000,000" in cli("find", "a", "huge.txt", code=2).err
+    assert "past the limit of 2,147,000,000" in cli("index", "huge.txt", "-o", "x", code=2).err
     os.remove("huge.txt")
     Path("bomb.gz").write_bytes(gzip.compress(b"ACGT\n" * 10**7) * 50)
     assert (
-        "unpacks to more than the limit of 2,147,000,000" in cli("find", "a", "bomb.gz", code=2).err
+        "unpacks to more than the limit of 2,147,000,000"
+        in cli("index", "bomb.gz", "-o", "x", code=2).err
     )
     os.rename("bomb.gz", "bomb.py.gz")
     assert "limit of 10,000,000" in cli("grep", "a", "bomb.py.gz", code=2).err

@@ -11,9 +11,9 @@ import pytest
 
 import golden
 import plst
-from plst._files import lines
 from plst._files.inputs import Log
-from plst._files.places import Hit, Placer
+from plst._find import lines
+from plst._find.indexed import Before, Hit, Indexed
 from plst._index import as_opened
 
 posix = pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX")
@@ -108,10 +108,10 @@ def test_lines_and_columns_by_listing_and_by_reading(monkeypatch, compact, most_
         return text.count("\n", 0, at) + 1, at - text.rfind("\n", 0, at)
 
     index = as_opened(plst.Index.from_documents(texts, compact=compact))
-    places = Placer(Log(), {}).places(index, None, hits)
-    for (number, start, length, _), place in zip(hits, places, strict=True):
+    places = Indexed(index, None, None, Log(), Before())._in_text(hits)
+    for (number, start, length, _), (_, place) in zip(hits, places, strict=True):
         line, column = position(texts[number], start + length - 1)
-        assert place[1:5] == (*position(texts[number], start), line, column + 1)
+        assert place[:4] == (*position(texts[number], start), line, column + 1)
 
 
 def test_an_index_that_was_saved_from_python(cli, compact):

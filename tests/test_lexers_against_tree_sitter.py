@@ -15,7 +15,7 @@ from pathlib import Path
 import pytest
 import tree_sitter
 
-from plst._files.decoding import clean
+from plst._reading import clean
 from plst.code import tokenize
 
 ROOT = Path(__file__).parent.parent

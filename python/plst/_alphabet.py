@@ -3,16 +3,19 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Collection, Iterable
+from collections.abc import Callable, Collection, Iterable
 from dataclasses import dataclass
 from numbers import Integral
 from typing import Any, TypeAlias
 
 from plst._plst import Classes
 from plst._public import public
-from plst._texts import DESCRIPTIONS, Kind, Symbol
+from plst._texts import DESCRIPTIONS, Kind, Symbol, items
 
 Symbols: TypeAlias = Iterable[Symbol]
+
+#: The parameters of a log: whatever has a digit, and hexadecimal ids that happen to have none.
+IDS = r"(?s).*[0-9].*|[a-fA-F]{7,}|[a-fA-F]{2}(?:[:-][a-fA-F]{2}){5,}|[a-fA-F-]{36}"
 
 _TYPES = {"str": str, "bytes": bytes, "int": Integral}
 
@@ -67,7 +70,7 @@ def _symbols(symbols: Symbols | None, name: str) -> frozenset[Symbol] | None:
     if symbols is None:
         return None
     try:
-        listed = frozenset(symbols)
+        listed = frozenset(items(symbols, name))
     except TypeError as error:
         raise TypeError(
             f"{name} must be a collection of symbols, such as 'xyz' or ['x', 'y']; "
@@ -121,8 +124,25 @@ def classes(alphabet: Alphabet, kind: Kind | None) -> Classes:
     _check_disjoint(parameters, constants)
     matching = alphabet._matching
     if matching is None:
-        return Classes(parameters, constants, _rest_are_parameters(alphabet), None, "")
-    return Classes(parameters, constants, False, matching.fullmatch, _matched_type(matching, kind))
+        return Classes(parameters, constants, _rest_are_parameters(alphabet), None, "", None)
+    # Rust's expressions are faster, but differ from Python's. This one means the same in both.
+    native = IDS if matching.pattern == IDS else None
+    symbol_type = _matched_type(matching, kind)
+    return Classes(parameters, constants, False, matching.fullmatch, symbol_type, native)
+
+
+def in_one_case(alphabet: Alphabet, fold: Callable[[str], str]) -> Alphabet:
+    """For a text whose case is folded: a listed symbol stands for its folded form too, unless the
+    other list has that, and the expression ignores case.
+    """
+    listed = (alphabet._parameters or frozenset()) | (alphabet._constants or frozenset())
+    parameters, constants = (
+        some and some | ({fold(s) for s in some if isinstance(s, str)} - listed)
+        for some in (alphabet._parameters, alphabet._constants)
+    )
+    matching = alphabet._matching
+    matching = matching and re.compile(matching.pattern, matching.flags | re.IGNORECASE)
+    return Alphabet(parameters=parameters, constants=constants, matching=matching)
 
 
 def _rest_are_parameters(alphabet: Alphabet) -> bool:

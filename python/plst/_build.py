@@ -10,6 +10,7 @@ from plst._alphabet import Alphabet, check_applies, classes
 from plst._metadata import Metadata
 from plst._opened import Opened
 from plst._plst import Builder
+from plst._reading import Reading
 from plst._texts import (
     COMPACT_ADVICE,
     COMPACT_ROOM,
@@ -21,6 +22,7 @@ from plst._texts import (
     Streamed,
     Text,
     each,
+    items,
     source,
 )
 
@@ -36,7 +38,7 @@ def named(
     """Pair each document with its name, one at a time."""
     if isinstance(names, str | bytes):
         raise TypeError("names must be a list with a name for each document, not one string")
-    rest, count = iter(() if names is None else names), 0
+    rest, count = items(() if names is None else names, "names"), 0
     for count, document in enumerate(each(documents, "documents"), 1):
         name: Any = document.name if isinstance(document, Streamed) else None
         if names is not None:
@@ -59,11 +61,13 @@ def build(
     fold: bool = True,
     progress: Progress | None = None,
     origin: dict[str, Any] | None = None,
+    reading: Reading | None = None,
     partial: bool = False,
     short: int | None = None,
 ) -> Opened:
     """Build an index. `origin` is read after the last document, so reading may fill it in.
 
+    Without a `reading`, that of the documents counts.
     A `partial` text need not have the types of symbol that the alphabet speaks of.
     `short` is for tests: a trie's labels that are longer go through fast links, and with any value
     a compact index has long jumps, wide sources and deep copies even in a small text.
@@ -74,12 +78,15 @@ def build(
         raise ValueError("fold=False is a form of the trie, so it cannot go with compact=True")
 
     def start(kind: Kind | None) -> Builder:
-        return Builder(classes(alphabet, kind), bool(compact), bool(fold), short, progress)
+        if metadata.reading:
+            metadata.alphabet = metadata.reading.alphabet(alphabet)
+        return Builder(classes(metadata.alphabet, kind), bool(compact), bool(fold), short, progress)
 
-    metadata = Metadata(alphabet, origin=origin)
+    metadata = Metadata(alphabet, origin=origin, reading=reading)
     before = ROOM.set(COMPACT_ROOM if compact else TRIE_ROOM)
     try:
         builder = _feed(documents, start, metadata)
+        metadata.reading = reading or metadata.reading
         if not partial:
             check_applies(alphabet, metadata.kind, metadata.types)
         return Opened(builder.finish(metadata.to_bytes()))
@@ -104,9 +111,12 @@ def _feed(
         if builder is None:
             has_names = name is not None
             metadata.kind, metadata.dtype = document.kind, document.dtype
+            metadata.reading = metadata.reading or document.reading
             builder = start(document.kind)
         elif (document.kind, document.dtype) != (metadata.kind, metadata.dtype):
             _reconcile(metadata, document, number)
+        if document.reading != metadata.reading:
+            metadata.reading = None
         if has_names != (name is not None):
             raise ValueError("some documents have names and others none; pass names for all")
         builder.expect(document.length)

@@ -14,7 +14,8 @@ from plst._build import Name, Progress, build, named
 from plst._opened import Opened
 from plst._plst import Saved
 from plst._public import public
-from plst._results import Match, Repeat, Stats
+from plst._reading import in_own_spelling
+from plst._results import Match, Occurrences, Repeat, Stats
 from plst._texts import Symbol, Text, as_pattern, each, source
 
 if TYPE_CHECKING:
@@ -44,6 +45,8 @@ class Index:
     smaller, is built from a stream, and holds more than two billion symbols, but lists occurrences
     more slowly. `fold=False` builds the trie of the paper node for node.
 
+    Patterns for documents from `plst.read` are spelled as those were, as on the command line.
+
     `progress(done, total)` is called now and then while the index is built.
 
     An index never changes, and threads may share it.
@@ -55,7 +58,7 @@ class Index:
     (2, False, 11)
     """
 
-    __slots__ = ("__weakref__", "_core", "_opened")
+    __slots__ = ("__weakref__", "_core", "_is_read", "_opened")
 
     def __init__(
         self,
@@ -116,6 +119,15 @@ class Index:
 
     def _open(self, opened: Opened) -> None:
         self._opened, self._core = opened, opened.core
+        self._is_read = opened.metadata.reading is not None
+
+    def _read(self, pattern: Text) -> Text:
+        """Spelled as the files were. Any other index takes patterns straight, which is faster."""
+        return self._opened.prepared(pattern)[0]
+
+    def _read_each(self, patterns: Iterable[Text]) -> Iterable[Text]:
+        each_one = each(patterns, "patterns")
+        return map(self._read, each_one) if self._is_read else each_one
 
     def save(self, path: _storage.Path) -> None:
         """Write the index to one file. If that fails, a file that was there stays whole."""
@@ -131,7 +143,7 @@ class Index:
         return self._opened.stats.symbols
 
     def __contains__(self, pattern: Text) -> bool:
-        return self._core.count(pattern) > 0
+        return self._core.count(self._read(pattern) if self._is_read else pattern) > 0
 
     def __repr__(self) -> str:
         stats, kind = self._opened.stats, self._opened.metadata.kind
@@ -163,7 +175,7 @@ class Index:
         >>> Index("aaaa").count("aa")
         3
         """
-        return self._core.count(pattern)
+        return self._core.count(self._read(pattern) if self._is_read else pattern)
 
     def find(self, pattern: Text, limit: int | None = None) -> list[int]:
         """Return the start of every occurrence, ascending.
@@ -174,6 +186,7 @@ class Index:
         >>> Index("abcabd", parameters="abcd").find("abca")
         [0, 1]
         """
+        pattern = self._read(pattern) if self._is_read else pattern
         return self._core.find(pattern, checked_limit(limit))
 
     def locate(self, pattern: Text) -> NDArray[np.int64]:
@@ -182,21 +195,27 @@ class Index:
         >>> sorted(Index("banana").locate("an").tolist())
         [1, 3]
         """
-        return self._core.locate(pattern)
+        return self._core.locate(self._read(pattern) if self._is_read else pattern)
 
     def matches(self, pattern: Text, limit: int | None = None) -> list[Match]:
         """Return a `Match` for every occurrence, or for any `limit` of them, in order of place."""
-        copy = as_pattern(self._opened.metadata.kind, pattern)
+        copy, own = self._opened.prepared(pattern)
         places = self._core.places(copy, checked_limit(limit))
-        return self._matches(places, len(copy), partial(as_pattern, None, copy))
+        return self._matches(places, len(copy), partial(as_pattern, None, copy), own)
 
     def _matches(
-        self, places: list[tuple[int, int]], length: int, pattern: Callable[[], Text]
+        self,
+        places: list[tuple[int, int]],
+        length: int,
+        pattern: Callable[[], Text],
+        own: dict[Symbol, Symbol],
     ) -> list[Match]:
-        name, rename = cache(self._core.name), partial(self._renaming, pattern)
+        name = cache(self._core.name)
+        rename = partial(in_own_spelling, own, partial(self._renaming, pattern))
         return [Match(d, name(d), start, start + length, rename) for d, start in places]
 
     def _renaming(self, pattern: Callable[[], Text], match: Match) -> dict[Symbol, Symbol]:
+        """Pickles of the first release name this method."""
         return self._opened.renaming(pattern(), match.document, match.start)
 
     def count_many(self, patterns: Iterable[Text]) -> NDArray[np.int64]:
@@ -205,7 +224,7 @@ class Index:
         >>> Index("banana").count_many(["a", "nan", "x"]).tolist()
         [3, 1, 0]
         """
-        return self._core.count_many(each(patterns, "patterns"))
+        return self._core.count_many(self._read_each(patterns))
 
     def find_many(self, patterns: Iterable[Text]) -> list[NDArray[np.int64]]:
         """Find each pattern, on threads. Each array is ascending.
@@ -213,7 +232,7 @@ class Index:
         >>> [starts.tolist() for starts in Index("banana").find_many(["a", "x"])]
         [[1, 3, 5], []]
         """
-        return self._core.find_many(each(patterns, "patterns"))
+        return self._core.find_many(self._read_each(patterns))
 
     def extract(self, start: int, stop: int) -> Any:  # noqa: ANN401
         """Return `text[start:stop]`, in the text's kind, with the documents laid end to end.
@@ -263,9 +282,9 @@ class Index:
 
         def matches() -> list[Match]:
             pattern = cache(partial(self._core.extract, first, first + length))
-            return self._matches(found.places(number), length, pattern)
+            return self._matches(found.places(number), length, pattern, {})
 
-        return Repeat(length, count, first, starts, matches)
+        return Repeat(length, count, Occurrences(first, starts, matches))
 
     def matching_statistics(self, query: Text) -> NDArray[np.int64]:
         """For each i, the length of the longest prefix of `query[i:]` that p-matches in the text.
@@ -273,7 +292,7 @@ class Index:
         >>> Index("x=x+y", parameters="xyab").matching_statistics("a=a+a").tolist()
         [4, 3, 2, 2, 1]
         """
-        return _plst.matching_statistics(self._core, query)
+        return _plst.matching_statistics(self._core, self._read(query) if self._is_read else query)
 
     def following(self, pattern: Text) -> dict[Symbol | None, int]:
         """Count the symbols that come next after the pattern, most frequent first.
@@ -284,7 +303,12 @@ class Index:
         >>> Index("a=a; b=b; c=d; e=1", parameters="abcdex").following("x=")
         {'x': 2, '1': 1, None: 1}
         """
-        pairs = _plst.following(self._core, as_pattern(self._opened.metadata.kind, pattern))
+        copy, own = self._opened.prepared(pattern)
+        one = str if isinstance(copy, str) else lambda symbol: [symbol]
+        pairs = [
+            (own[symbol] if symbol in own and self._core.is_parameter(one(symbol)) else symbol, n)
+            for symbol, n in _plst.following(self._core, copy)
+        ]
         return dict(sorted(pairs, key=lambda pair: (-pair[1], pair[0] is None)))
 
     def nodes(self) -> Iterator[Node]:

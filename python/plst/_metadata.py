@@ -9,6 +9,7 @@ from typing import Any
 
 from plst._alphabet import Alphabet, rule_from_json, rule_to_json
 from plst._plst import FormatError
+from plst._reading import Reading
 from plst._texts import DESCRIPTIONS, Kind
 
 
@@ -23,10 +24,14 @@ class Metadata:
     dtype: str | None = None
     #: Where the documents came from, if the command line read them from files.
     origin: dict[str, Any] | None = None
+    #: How they became symbols, if all were read from files alike, and by today's rules.
+    reading: Reading | None = None
 
     def to_bytes(self) -> bytes:
         fields = {"kind": self.kind, "types": self.types, "dtype": self.dtype}
         rest = {"unlisted": rule_to_json(self.alphabet), "origin": self.origin}
+        if self.reading:
+            rest["reading"] = self.reading.to_json()
         return json.dumps(fields | rest, sort_keys=True, separators=(",", ":")).encode()
 
     @classmethod
@@ -40,8 +45,10 @@ class Metadata:
                 and (kind != "array" or re.fullmatch(r"u?int(8|16|32|64)", dtype))
                 and isinstance(origin, dict | None)
             ):
-                return cls(rule_from_json(fields["unlisted"]), kind, list(types), dtype, origin)
-        except MemoryError:
+                alphabet = rule_from_json(fields["unlisted"])
+                reading = Reading.from_json(fields.get("reading"))
+                return cls(alphabet, kind, list(types), dtype, origin, reading)
+        except (MemoryError, FormatError):
             raise
         except Exception:  # Damaged JSON and damaged expressions fail in many ways.
             pass

@@ -11,7 +11,9 @@ from plst import _storage
 from plst._alphabet import classes
 from plst._metadata import Metadata
 from plst._plst import Core, FormatError, Saved
+from plst._reading import Pattern, prepared
 from plst._results import Stats
+from plst._safe import safe
 from plst._texts import Symbol, Text, as_pattern
 
 #: Each field of `Stats`, in order, as a layout that lacks it has it.
@@ -41,10 +43,13 @@ class Opened:
         try:
             return cls(_storage.load(path, verify), types)
         except FormatError as error:
-            raise FormatError(f"{path}: {error}") from None
+            raise FormatError(f"{safe(path)}: {error}") from None
 
     def save(self, path: _storage.Path) -> None:
         _storage.save(self.saved, path)
+
+    def prepared(self, pattern: Text) -> tuple[Pattern, dict[Symbol, Symbol]]:
+        return prepared(self.metadata.reading, self.metadata.kind, pattern)
 
     def offset(self, document: int, start: int) -> int:
         """A place in a document, counted through the documents laid end to end."""

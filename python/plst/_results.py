@@ -3,16 +3,18 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from dataclasses import dataclass, field
-from typing import TYPE_CHECKING
+from dataclasses import InitVar, dataclass
+from typing import TYPE_CHECKING, NamedTuple
 
 from plst._public import public
+from plst._record import Record, record
 from plst._texts import Symbol
 
 
 @public()
+@record
 @dataclass(frozen=True, slots=True)
-class Match:
+class Match(Record):
     """One occurrence of a pattern.
 
     >>> index = plst.Index.from_documents(["a+b", "c+c=d"], constants="+=", names=["one", "two"])
@@ -31,17 +33,31 @@ class Match:
     start: int
     #: One past its last symbol.
     end: int
-    _rename: Callable[[Match], dict[Symbol, Symbol]] = field(repr=False, compare=False)
+    _more: InitVar[Callable[[Match], dict[Symbol, Symbol]] | dict[Symbol, Symbol] | None] = None
 
     @property
     def renaming(self) -> dict[Symbol, Symbol]:
         """For each parameter of the pattern, the one in the text. It is worked out when asked."""
-        return self._rename(self)
+        if self._kept is None:
+            raise ValueError("this match was not found by an index, so it has no renaming")
+        return dict(self._kept(self) if callable(self._kept) else self._kept)
+
+    def _detached(self) -> object:
+        return None if self._kept is None else self.renaming
+
+
+class Occurrences(NamedTuple):
+    """Of a repeat: where it first occurs, and how to list them all."""
+
+    first: int
+    starts: Callable[[], list[int]]
+    matches: Callable[[], list[Match]]
 
 
 @public()
-@dataclass(frozen=True, slots=True)
-class Repeat:
+@record
+@dataclass(frozen=True, slots=True, eq=False)
+class Repeat(Record):
     """A maximal repeat. Its occurrences are listed anew each time they are asked for.
 
     >>> [repeat] = plst.Index("a=a+b; c=c+d", parameters="abcd").repeats(3)
@@ -53,19 +69,35 @@ class Repeat:
 
     length: int
     count: int
-    _first: int = field(repr=False)
-    _starts: Callable[[], list[int]] = field(repr=False, compare=False)
-    _matches: Callable[[], list[Match]] = field(repr=False, compare=False)
+    _more: InitVar[Occurrences | None] = None
 
     @property
     def starts(self) -> list[int]:
         """Where it occurs, ascending, counted as by `Index.find`."""
-        return self._starts()
+        return list(self._kept.starts())
 
     @property
     def matches(self) -> list[Match]:
         """Its occurrences in order. Each one's renaming is from the first."""
-        return self._matches()
+        return list(self._kept.matches())
+
+    def _detached(self) -> object:
+        """A plain tuple, so that pickles name no private class."""
+        return self._kept and (self._kept.first, self.starts, self.matches)
+
+    def __post_init__(self, more: object) -> None:
+        if type(more) is tuple:
+            more = Occurrences(more[0], more[1].copy, more[2].copy)
+        Record.__post_init__(self, more)
+
+    def _key(self) -> tuple[object, ...]:
+        return self.length, self.count, self._kept and self._kept.first
+
+    def __eq__(self, other: object) -> bool:
+        return self._key() == other._key() if isinstance(other, Repeat) else NotImplemented
+
+    def __hash__(self) -> int:
+        return hash(self._key())
 
 
 @public()

@@ -7,21 +7,76 @@ import errno
 import os
 import re
 import stat
-from collections.abc import Iterable
-from typing import TypeAlias
+import sys
+import time
+import zlib
+from collections.abc import Callable, Iterable
+from functools import partial
+from typing import BinaryIO, TypeAlias
 
 from plst._plst import FormatError, Saved
 
 Path: TypeAlias = str | bytes | os.PathLike[str] | os.PathLike[bytes]
 
-#: What a killed save leaves behind.
+#: What a killed save leaves behind: eight digits for the machine, and eight by chance.
 TEMPORARY_NAME = re.compile(r"\.plst-[0-9a-f]{16}\.tmp")
 _WRITE = 1 << 22
+_DAY = 24 * 60 * 60
 
 
 def _refuse_folder(path: str, mode: int) -> None:
     if stat.S_ISDIR(mode):
         raise IsADirectoryError(errno.EISDIR, os.strerror(errno.EISDIR), path)
+
+
+def _prefix() -> str:
+    machine = os.environ.get("COMPUTERNAME", "") if sys.platform == "win32" else os.uname().nodename
+    return f".plst-{zlib.crc32(os.fsencode(machine)):08x}"
+
+
+def _lock(file: BinaryIO, wait: bool) -> None:
+    """Until it is closed, or its process dies. Windows itself keeps a file that is open."""
+    if sys.platform != "win32":
+        import fcntl
+
+        fcntl.flock(file, fcntl.LOCK_EX | (0 if wait else fcntl.LOCK_NB))
+
+
+def _sweep(folder: str) -> None:
+    """Remove what killed saves left. A lock need not reach across machines, so the files of
+    others stay for a day.
+    """
+    names: list[str] = []
+    with contextlib.suppress(OSError):
+        names = os.listdir(folder)
+    for name in filter(TEMPORARY_NAME.fullmatch, names):
+        with contextlib.suppress(OSError):
+            status = os.lstat(path := os.path.join(folder, name))
+            is_old = time.time() - status.st_mtime > _DAY
+            if stat.S_ISREG(status.st_mode) and (is_old or name.startswith(_prefix())):
+                with open(path, "rb") as file:
+                    _lock(file, wait=False)
+                    _while_held(file, partial(os.unlink, path))
+
+
+def _while_held(file: BinaryIO, change: Callable[[], None]) -> None:
+    """Rename or remove a file before its lock goes. Windows does neither to one that is open."""
+    if sys.platform == "win32":
+        file.close()
+    change()
+
+
+def _create(folder: str) -> BinaryIO:
+    """A new temporary file, locked."""
+    while True:
+        path = os.path.join(folder, f"{_prefix()}{os.urandom(4).hex()}.tmp")
+        file = open(path, "xb")  # noqa: SIM115
+        with contextlib.suppress(OSError):  # Where there are no locks, nothing is swept either.
+            _lock(file, wait=True)
+        # Another save may have swept it away before it was locked.
+        if os.path.exists(path):
+            return file
+        file.close()
 
 
 def write_atomically(path: Path, pieces: Iterable[bytes]) -> None:
@@ -36,21 +91,25 @@ def write_atomically(path: Path, pieces: Iterable[bytes]) -> None:
         _refuse_folder(given, mode)
         if not stat.S_ISREG(mode):
             raise OSError(errno.EINVAL, "Not a regular file, so it is not replaced", given)
-    temporary = os.path.join(os.path.dirname(target), f".plst-{os.urandom(8).hex()}.tmp")
+    _sweep(os.path.dirname(target))
+    temporary = ""
     try:
-        with open(temporary, "xb") as file:
+        with _create(os.path.dirname(target)) as file:
+            temporary = file.name
             if mode is not None:
                 os.chmod(temporary, stat.S_IMODE(mode))
             file.writelines(pieces)
             file.flush()
             os.fsync(file.fileno())
-        os.replace(temporary, target)
+            _while_held(file, partial(os.replace, temporary, target))
     except BaseException as error:
         with contextlib.suppress(OSError):
             os.unlink(temporary)
-        if isinstance(error, OSError):
-            raise OSError(error.errno, error.strerror, given) from None
-        raise
+        if not isinstance(error, OSError):
+            raise
+        is_held = sys.platform == "win32" and isinstance(error, PermissionError) and mode
+        cause = "; Windows cannot replace an index that is loaded" if is_held else ""
+        raise OSError(error.errno, f"{error.strerror}{cause}", given) from None
     # The rename must reach the disk too. Not every system lets a folder be flushed.
     with contextlib.suppress(OSError):
         folder = os.open(os.path.dirname(target), os.O_RDONLY)
@@ -62,6 +121,12 @@ def write_atomically(path: Path, pieces: Iterable[bytes]) -> None:
 
 def save(saved: Saved, path: Path) -> None:
     write_atomically(path, (saved.read(start, _WRITE) for start in range(0, len(saved), _WRITE)))
+
+
+def is_index(path: str) -> bool:
+    """Whether a file starts as an index does, for as long as it goes."""
+    with open(path, "rb") as file:
+        return b"\x89PLST".startswith(file.read(5))
 
 
 def load(path: str, verify: bool) -> Saved:

@@ -10,11 +10,14 @@ from collections.abc import Iterable, Iterator, Mapping, Set
 from contextvars import ContextVar
 from dataclasses import dataclass
 from itertools import islice
-from typing import TYPE_CHECKING, Any, Literal, TypeAlias
+from typing import TYPE_CHECKING, Any, Literal, TypeAlias, TypeVar, cast
 
 if TYPE_CHECKING:
     from numpy.typing import NDArray
 
+    from plst._reading import Reading
+
+T = TypeVar("T")
 Symbol: TypeAlias = str | bytes | int
 Text: TypeAlias = (
     "str | bytes | bytearray | memoryview | NDArray[Any] | Iterable[Symbol] | Streamed"
@@ -48,6 +51,8 @@ class Source:
     chunks: Iterable[Chunk]
     length: int = 0
     dtype: str | None = None
+    #: If it comes from a file.
+    reading: Reading | None = None
 
 
 class Streamed(ABC):
@@ -65,12 +70,14 @@ def source(text: object, role: str = "text") -> Source:
         return text
     if isinstance(text, str):
         return Source("str", _slices(text), len(text))
-    if type(text) is bytes:
-        return Source("bytes", _slices(text), len(text))
+    if isinstance(text, bytes):
+        return Source("bytes", _slices(bytes(text)), len(text))
     if type(text) is list:
         return Source("tokens", _slices(text), len(text))
     if isinstance(text, Streamed):
         return text._source()
+    if hasattr(text, "as_py"):  # A scalar of Arrow's, whose buffer would pass for integers.
+        return source(text.as_py(), role)
     numpy = sys.modules.get("numpy")
     if isinstance(text, array) or (numpy and isinstance(text, numpy.ndarray | numpy.generic)):
         return _array(text, role)
@@ -122,7 +129,7 @@ def _tokens(text: object, role: str) -> Source:
             f"the {role} must be a str, bytes, a 1-D integer array or a sequence of tokens, "
             f"not {type(text).__name__}"
         )
-    tokens = iter(text)
+    tokens = items(text, f"the {role}")
     return Source("tokens", iter(lambda: list(islice(tokens, CHUNK)), []))
 
 
@@ -163,4 +170,15 @@ def each(texts: Iterable[Text], name: str) -> Iterator[Text]:
         texts, Iterable
     ):
         raise TypeError(f"{name} must be a list or iterator of texts, not {type(texts).__name__}")
-    return iter(texts)
+    return items(texts, name)
+
+
+def items(values: Iterable[T], name: str) -> Iterator[T]:
+    """Iterate. A table is refused, as it would yield its columns or their names."""
+    if hasattr(type(values), "columns"):
+        raise TypeError(
+            f"{name} cannot be a whole {type(values).__name__}; pass a column, as in table['text']"
+        )
+    if hasattr(values, "to_pylist"):  # An array of Arrow's yields scalars of its own.
+        return (scalar.as_py() for scalar in cast(Iterable[Any], values))
+    return iter(values)

@@ -8,7 +8,6 @@ A named file that cannot be read raises. One in a folder is skipped with a warni
 
 from __future__ import annotations
 
-import os
 from collections.abc import Iterable
 from itertools import chain
 from typing import Self
@@ -19,13 +18,14 @@ from plst._code.clones import find_clones as _find_clones
 from plst._code.results import Clone, Occurrence, Token
 from plst._files import languages as _languages
 from plst._files import origin as _origin
-from plst._files.decoding import clean as _clean
 from plst._files.documents import Reader as _Reader
 from plst._files.inputs import Log as _Log
 from plst._files.inputs import Paths, as_paths, find_inputs
+from plst._files.inputs import Walk as _Walk
 from plst._index import Index
 from plst._index import as_index as _as_index
 from plst._index import as_opened as _as_opened
+from plst._reading import clean as _clean
 from plst._storage import Path
 
 __all__ = ["Clone", "CodeIndex", "Occurrence", "Token", "clones", "grep", "tokenize"]
@@ -85,7 +85,8 @@ def clones(
     """
     criteria = _Criteria(min_tokens, min_lines, ignore_literals, keep_members, cross_file)
     reader = _Reader("code", encoding, language)
-    batches = reader.source_files(find_inputs(paths, reader.log, exclude))
+    walk = _Walk([exclude] if isinstance(exclude, str) else [*exclude], is_loose=True)
+    batches = reader.source_files(find_inputs(paths, reader.log, walk))
     return _find_clones(list(chain.from_iterable(batches)), criteria)
 
 
@@ -109,7 +110,7 @@ class CodeIndex:
     ) -> None:
         roots, reader = as_paths(paths), _Reader("code", encoding, language)
         inputs = find_inputs(roots, reader.log)
-        origin = _origin.Origin(_origin.one_mode(inputs, "code"), base=os.getcwd(), roots=roots)
+        origin = _origin.origin_for(inputs, reader, roots)
         built = _origin.index_files(inputs, reader, origin, _origin.NAMES, compact=compact)
         self._index = _as_index(built)
 

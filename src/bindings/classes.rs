@@ -2,6 +2,7 @@
 
 use pyo3::prelude::*;
 use pyo3::types::PyBytes;
+use regex_automata::meta::Regex;
 
 use super::keys::{self, Type};
 use crate::plst::memory::collected;
@@ -14,6 +15,8 @@ pub struct Classes {
     otherwise: bool,
     /// A compiled expression's `fullmatch`, and the type of the symbols that it is for.
     matching: Option<(Py<PyAny>, Type)>,
+    /// The same expression, where it is known to mean the same here. It is several times faster.
+    native: Option<Regex>,
 }
 
 #[pymethods]
@@ -25,6 +28,7 @@ impl Classes {
         otherwise: bool,
         fullmatch: Option<Py<PyAny>>,
         symbol_type: &str,
+        native: Option<&str>,
     ) -> PyResult<Classes> {
         let mut listed = VocabularyBuilder::default();
         for (symbols, is_parameter) in [(parameters, true), (constants, false)] {
@@ -37,7 +41,13 @@ impl Classes {
             }
         }
         let symbol_type = Type::ALL.into_iter().find(|known| known.name() == symbol_type);
-        Ok(Classes { listed, otherwise, matching: fullmatch.zip(symbol_type) })
+        let native = native.and_then(|text| Regex::new(&format!("^(?:{text})$")).ok());
+        Ok(Classes { listed, otherwise, matching: fullmatch.zip(symbol_type), native })
+    }
+
+    #[pyo3(name = "is_parameter")]
+    fn has_parameter(&self, symbol: &Bound<'_, PyAny>) -> PyResult<bool> {
+        self.is_parameter(symbol.py(), &keys::of(symbol)?)
     }
 }
 
@@ -48,6 +58,9 @@ impl Classes {
         }
         match &self.matching {
             Some((fullmatch, symbol_type)) if *symbol_type == Type::of(key) => {
+                if let Some(native) = self.native.as_ref().filter(|_| key.is_ascii()) {
+                    return Ok(native.is_match(key));
+                }
                 // The symbols of a bytes text are integers, but its expression is for bytes.
                 let symbol = match keys::to_int(key) {
                     Some(byte) => PyBytes::new(py, &[byte as u8]).into_any(),

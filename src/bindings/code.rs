@@ -11,6 +11,7 @@ use pyo3::types::{PyBytes, PyList, PyString};
 use super::detached::{each, in_background};
 use crate::code::{CloneOptions, Rules, Snippet, Source, find_clones};
 use crate::lex::{self, Kind, Language, Lexed, Lexeme};
+use crate::plst::memory::Grow;
 use crate::plst::{Error, Result};
 
 /// Start line, start column, end line, end column.
@@ -50,8 +51,10 @@ impl Code {
             given.push((text.to_str()?, language));
         }
         each(py, given.len(), |file| {
-            let (text, language) = given[file];
-            Code(Arc::new(Source::new(text.into(), lex::lex(text, language), Some(language))))
+            let ((text, language), mut copy) = (given[file], String::new());
+            copy.try_reserve_exact(text.len())?;
+            copy.push_str(text);
+            Ok(Code(Arc::new(Source::new(copy, lex::lex(text, language)?, Some(language))?)))
         })
     }
 
@@ -66,13 +69,13 @@ impl Code {
                 + text[start as usize..].chars().take(length).map(char::len_utf8).sum::<usize>()
                     as u32;
             match Kind::ALL.into_iter().find(|kind| name == kind.name()) {
-                Some(kind) if end > start => lexed.lexemes.push(Lexeme { kind, start, end }),
+                Some(kind) if end > start => lexed.lexemes.try_push(Lexeme { kind, start, end })?,
                 None if name == "comment" => lexed.comments.push(start..end),
                 _ => {}
             }
             start = end;
         }
-        Ok(Code(Arc::new(Source::new(text, lexed, None))))
+        Ok(Code(Arc::new(Source::new(text, lexed, None)?)))
     }
 
     fn __len__(&self) -> usize {
@@ -140,7 +143,7 @@ impl Code {
         keep: Vec<String>,
     ) -> PyResult<Vec<Vec<usize>>> {
         let rules = Rules { keep: keep.into_iter().collect(), ..Rules::default() };
-        let snippet = Snippet::new(&self.0, &rules);
+        let snippet = Snippet::new(&self.0, &rules)?;
         each(py, files.len(), |file| snippet.find(&files[file].get().0))
     }
 }

@@ -1,5 +1,6 @@
 //! The queries of an index.
 
+use std::collections::HashSet;
 use std::sync::Arc;
 
 use hashbrown::HashMap;
@@ -17,6 +18,7 @@ use super::saved::Saved;
 use crate::plst::memory::{Grow, collected};
 use crate::plst::parallel::{default_threads, map_chunks};
 use crate::plst::{Found, Index, Result, Symbol, Token, prev_encode};
+use crate::scan::Shape;
 
 #[pyclass(frozen, module = "plst._plst")]
 pub struct Core {
@@ -140,6 +142,17 @@ impl Core {
             pattern.py(),
             self.listed(pattern, limit, |found, limit| self.index.places(found, limit))?,
         )
+    }
+
+    /// The same, where the symbols at `wildcards` match any one symbol.
+    fn places_around<'py>(
+        &self,
+        pattern: &Bound<'py, PyAny>,
+        wildcards: HashSet<usize>,
+    ) -> PyResult<Bound<'py, PyList>> {
+        let tokens = self.patterns.read(&self.index, pattern)?.into_iter().enumerate();
+        let shape = Shape::new(tokens.map(|(at, t)| (!wildcards.contains(&at)).then_some(t)))?;
+        new_list(pattern.py(), watched(pattern.py(), |watch| shape.places(&self.index, watch))?)
     }
 
     fn count_many<'py>(&self, patterns: &Bound<'py, PyAny>) -> PyResult<Bound<'py, PyArray1<i64>>> {

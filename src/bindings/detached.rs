@@ -74,11 +74,11 @@ pub fn in_background<T: Send + 'static>(
 pub fn each<T: Send>(
     py: Python<'_>,
     len: usize,
-    work: impl Fn(usize) -> T + Sync,
+    work: impl Fn(usize) -> Result<T> + Sync,
 ) -> PyResult<Vec<T>> {
     watched(py, |watch| {
         let mut results = Vec::new();
-        let some = |numbers: Range<usize>| Ok(numbers.map(&work).collect::<Vec<_>>());
+        let some = |numbers: Range<usize>| numbers.map(&work).collect::<Result<Vec<_>>>();
         map_chunks(default_threads(), len, (len / 64).clamp(1, 32), some, |numbers, more| {
             results.extend(more);
             watch.look(numbers.end)

@@ -11,7 +11,9 @@ mod explore;
 mod keys;
 mod objects;
 mod patterns;
+mod read;
 mod saved;
+mod scan;
 mod tokenizer;
 mod walk;
 
@@ -20,7 +22,9 @@ pub use builder::Builder;
 pub use classes::Classes;
 pub use code::{Code, clones};
 pub use explore::{Path, Repeats, following, matching_statistics};
+pub use read::{Records, WordStream, Words, composed, folded, line_ends};
 pub use saved::Saved;
+pub use scan::Scanner;
 pub use tokenizer::{prev_encode, renaming};
 pub use walk::{Walker, unchanged};
 

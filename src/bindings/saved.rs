@@ -54,6 +54,11 @@ impl Saved {
         self.0.is_compact()
     }
 
+    /// How many parameters the text has or the alphabet lists.
+    fn parameters(&self) -> usize {
+        self.0.vocabulary().parameters()
+    }
+
     fn metadata(&self) -> &[u8] {
         self.0.metadata()
     }

@@ -140,7 +140,12 @@ impl Tokenizer {
                 tokens.try_push(token)?;
             }
         } else {
-            for &value in chunk.extract::<PyReadonlyArray1<i64>>()?.as_slice()? {
+            let mut array = chunk.extract::<PyReadonlyArray1<i64>>()?;
+            // One that was unpickled, as on a Dask worker, may lie at any address.
+            if array.as_slice().is_err() {
+                array = chunk.call_method0("copy")?.extract()?;
+            }
+            for &value in array.as_slice()? {
                 tokens.push(self.integer(py, value)?);
             }
         }

@@ -17,19 +17,23 @@ pub struct Walker(Excluded);
 #[pymethods]
 impl Walker {
     #[new]
-    fn new(exclude: Vec<String>) -> PyResult<Walker> {
-        Excluded::new(&exclude)
-            .map(Walker)
-            .map_err(|error| PyValueError::new_err(error.to_string()))
+    fn new(exclude: Vec<String>, is_loose: bool) -> PyResult<Walker> {
+        Excluded::new(&exclude, is_loose).map(Walker).map_err(PyValueError::new_err)
     }
 
     fn excludes(&self, path: PathBuf) -> bool {
         self.0.matches_named(&path)
     }
 
-    /// The (path, error or `None`) of each entry that is not a folder.
-    fn walk(&self, py: Python<'_>, root: PathBuf) -> PyResult<Vec<(OsString, Option<String>)>> {
-        let entries = walk::walk(&root, &self.0);
+    /// The (path, error or `None`) of each entry that is not a folder, or of the first `most`.
+    fn walk(
+        &self,
+        py: Python<'_>,
+        root: PathBuf,
+        ignores: bool,
+        most: Option<usize>,
+    ) -> PyResult<Vec<(OsString, Option<String>)>> {
+        let entries = walk::walk(&root, &self.0, ignores).take(most.unwrap_or(usize::MAX));
         entries
             .map(|(path, error)| py.check_signals().map(|()| (path.into_os_string(), error)))
             .collect()
@@ -50,6 +54,6 @@ fn has_stamp(path: &Path, size: u64, crc: u32) -> io::Result<bool> {
 #[pyfunction]
 pub fn unchanged(py: Python<'_>, files: Vec<(PathBuf, u64, u32)>) -> PyResult<Vec<bool>> {
     each(py, files.len(), |file| {
-        has_stamp(&files[file].0, files[file].1, files[file].2).unwrap_or(false)
+        Ok(has_stamp(&files[file].0, files[file].1, files[file].2).unwrap_or(false))
     })
 }

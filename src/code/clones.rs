@@ -10,7 +10,7 @@ use xxhash_rust::xxh3::Xxh3;
 use super::duplicated::{Stretch, stretches};
 use super::selection::{Copies, Selection};
 use super::source::{Rules, Source};
-use crate::plst::memory::collected;
+use crate::plst::memory::{check_headroom, collected};
 use crate::plst::{Builder, Extras, Found, Index, Layout, Result, Token, Watch, prev_encode};
 
 pub struct CloneOptions {
@@ -65,8 +65,12 @@ pub fn find_clones(
     }
     let index = builder.finish(Extras::default(), watch)?;
     let finder = Finder { sources, stretches, index, options };
-    let mut clones: Vec<_> =
-        finder.select(watch)?.finish().map(|copies| finder.describe(&copies)).collect();
+    let mut clones = Vec::new();
+    for copies in finder.select(watch)?.finish()? {
+        check_headroom(clones.len())?;
+        clones.try_reserve(1)?;
+        clones.push(finder.describe(&copies)?);
+    }
     clones.sort_by_key(|clone| (Reverse(clone.tokens * (clone.copies.len() - 1)), clone.copies[0]));
     Ok(clones)
 }
@@ -117,6 +121,7 @@ impl Finder<'_> {
     fn select(&self, watch: &mut Watch) -> Result<Selection> {
         let mut queue: BTreeMap<Rank, Candidate> = BTreeMap::new();
         for repeat in self.index.trie(watch)?.repeats(self.options.min_tokens, 2, watch)? {
+            check_headroom(queue.len())?;
             if let Some((first, length)) = self.trimmed(repeat.first, repeat.length) {
                 let candidate = Candidate {
                     found: repeat.found(),
@@ -136,6 +141,7 @@ impl Finder<'_> {
                 continue;
             }
             watch.look(0)?;
+            check_headroom(queue.len())?;
             let mut starts = self.starts(&candidate)?;
             let nearest = starts.windows(2).min_by_key(|pair| pair[1] - pair[0]);
             if let Some(&[a, b]) =
@@ -151,7 +157,7 @@ impl Finder<'_> {
             if let [first, .., last] = starts[..]
                 && !(self.options.cross_file && self.site(first, 1).0 == self.site(last, 1).0)
             {
-                selection.offer(Copies { length, starts });
+                selection.offer(Copies { length, starts })?;
             }
         }
         Ok(selection)
@@ -194,20 +200,20 @@ impl Finder<'_> {
         Ok(best.map(|(_, unit)| unit))
     }
 
-    fn describe(&self, Copies { length, starts }: &Copies) -> Clone {
-        let sites: Vec<_> = starts.iter().map(|&start| self.site(start, *length)).collect();
+    fn describe(&self, Copies { length, starts }: &Copies) -> Result<Clone> {
+        let sites = collected(starts.iter().map(|&start| self.site(start, *length)))?;
         let spelled = |(file, tokens): &(usize, Range<usize>)| {
             let source = self.sources[*file];
             tokens.clone().map(move |token| source.spelling(token))
         };
         let window = self.options.min_tokens as u32;
-        Clone {
+        Ok(Clone {
             tokens: *length as usize,
             identical: sites[1..].iter().all(|site| spelled(site).eq(spelled(&sites[0]))),
             fingerprint: [starts[0], starts[0] + length - window]
                 .map(|start| self.fingerprint(start, window)),
-            copies: sites.into_iter().map(|(file, tokens)| (file, tokens.start)).collect(),
-        }
+            copies: collected(sites.into_iter().map(|(file, tokens)| (file, tokens.start)))?,
+        })
     }
 
     fn fingerprint(&self, start: u32, length: u32) -> u64 {

@@ -9,9 +9,10 @@ use hashbrown::HashMap;
 
 use super::source::{Rules, Source};
 use crate::lex::Kind;
-use crate::plst::memory::{Grow, collected};
+use crate::plst::encoder::Encoder;
+use crate::plst::memory::{Grow, collected, filled};
 use crate::plst::parallel::{default_threads, map_chunks};
-use crate::plst::{Error, MAX_SYMBOLS, Result, Token, Watch, prev_encode};
+use crate::plst::{Error, MAX_SYMBOLS, Result, Symbol, Token, Watch};
 
 const BASE: u64 = 0x9E37_79B9_7F4A_7C15;
 /// A window is sorted as one word: its hash, and below that its position.
@@ -27,13 +28,15 @@ pub struct Stretch {
 fn tokenize(sources: &[&Source], rules: &Rules, watch: &mut Watch) -> Result<Vec<Vec<Token>>> {
     let number_own = |file: Range<usize>| {
         let (source, mut numbers, mut distinct) = (sources[file.start], HashMap::new(), Vec::new());
-        let own = collected((0..source.lexemes.len()).map(|token| {
+        let mut own = filled(Token::parameter(0), source.lexemes.len())?;
+        for (token, number) in own.iter_mut().enumerate() {
             let symbol = source.symbol(token, rules);
-            *numbers.entry(symbol).or_insert_with(|| {
-                distinct.push(symbol);
-                Token::parameter(distinct.len() - 1)
-            })
-        }))?;
+            numbers.try_reserve(1)?;
+            *number = *numbers.entry(symbol).or_insert(Token::parameter(distinct.len()));
+            if number.number() == distinct.len() {
+                distinct.try_push(symbol)?;
+            }
+        }
         Ok((own, distinct))
     };
     let (mut known, mut counts, mut files) = (HashMap::new(), [0, 0], Vec::new());
@@ -57,13 +60,13 @@ fn tokenize(sources: &[&Source], rules: &Rules, watch: &mut Watch) -> Result<Vec
     Ok(files)
 }
 
-/// The hash of the prev-encoding of each window, by rolling.
-fn hashes(tokens: &[Token], window: usize, powers: &[u64]) -> impl Iterator<Item = u64> {
-    let (symbols, mut hash) = (prev_encode(tokens.to_vec()), 0u64);
+/// The hash of each window of a prev-encoding, re-encoded, by rolling.
+fn hashes(symbols: &[Symbol], window: usize, powers: &[u64]) -> Result<impl Iterator<Item = u64>> {
+    let mut hash = 0u64;
     // For each parameter, how far on it next occurs, if that is within a window.
-    let mut next = vec![0; tokens.len()];
+    let mut next = filled(0, symbols.len())?;
     let weighed = move |value: i32, from_end: usize| (value as u64).wrapping_mul(powers[from_end]);
-    (0..tokens.len()).filter_map(move |at| {
+    Ok((0..symbols.len()).filter_map(move |at| {
         let symbol = if symbols[at] >= window as i32 { 0 } else { symbols[at] };
         if symbol > 0 {
             next[at - symbol as usize] = symbol;
@@ -74,7 +77,7 @@ fn hashes(tokens: &[Token], window: usize, powers: &[u64]) -> impl Iterator<Item
         hash = hash.wrapping_sub(weighed(symbols[first].min(0), window - 1));
         hash = hash.wrapping_sub(weighed(next[first], window - 1 - next[first] as usize));
         Some((whole ^ whole >> 32).wrapping_mul(BASE))
-    })
+    }))
 }
 
 /// The greatest stretches that are covered by windows whose hash is not unique.
@@ -100,12 +103,17 @@ pub fn stretches(
         std::iter::successors(Some(1), |power| Some(BASE.wrapping_mul(*power))).take(window),
     )?;
     let mut windows: Vec<u64> = Vec::new();
+    let (mut encoder, mut symbols) = (Encoder::<u32>::default(), Vec::new());
     for &(file, part) in &parts {
         watch.look(file)?;
-        for hash in hashes(&files[file][part.clone()], window, &powers) {
+        symbols.clear();
+        encoder.encode(&files[file][part.clone()], &mut symbols, |_, _| {})?;
+        encoder.end_document();
+        for hash in hashes(&symbols, window, &powers)? {
             windows.try_push(hash >> POSITION_BITS << POSITION_BITS | windows.len() as u64)?;
         }
     }
+    drop(symbols);
     windows.sort_unstable();
     let mut repeated = collected(windows.iter().map(|_| false))?;
     for same in windows.chunk_by(|a, b| (a ^ b) >> POSITION_BITS == 0).filter(|same| same.len() > 1)
@@ -124,11 +132,11 @@ pub fn stretches(
                 _ => ranges.try_push(start..start + window)?,
             }
         }
-        found.extend(ranges.into_iter().map(|range| Stretch {
-            file,
-            tokens: files[file][range.clone()].to_vec(),
-            range,
-        }));
+        found.try_reserve(ranges.len())?;
+        for range in ranges {
+            let tokens = collected(files[file][range.clone()].iter().copied())?;
+            found.push(Stretch { file, range, tokens });
+        }
     }
     Ok(found)
 }

@@ -2,6 +2,9 @@
 
 use std::collections::BTreeMap;
 
+use crate::plst::Result;
+use crate::plst::memory::{check_headroom, collected};
+
 /// Copies of one length that do not overlap, by their starts, ascending.
 pub struct Copies {
     pub length: u32,
@@ -45,14 +48,14 @@ impl Selection {
     }
 
     /// Takes the group, unless each of its copies lies within a copy of a longer one.
-    pub fn offer(&mut self, copies: Copies) {
-        let mut containers: Vec<_> =
-            copies.starts.iter().map(|&start| self.container(start, copies.length)).collect();
+    pub fn offer(&mut self, copies: Copies) -> Result<()> {
+        let mut containers =
+            collected(copies.starts.iter().map(|&start| self.container(start, copies.length)))?;
         containers.sort_unstable();
         containers.dedup();
         containers.retain(|container| container.is_none_or(|group| self.replaces(&copies, group)));
         if containers.is_empty() {
-            return;
+            return Ok(());
         }
         let mut stands_for = copies.length;
         for group in containers.into_iter().flatten() {
@@ -66,16 +69,19 @@ impl Selection {
         }
         for &start in &copies.starts {
             if self.container(start, copies.length).is_none() {
+                check_headroom(self.outermost.len())?;
                 self.outermost.insert(start, (start + copies.length, self.chosen.len()));
             }
         }
+        self.chosen.try_reserve(1)?;
         self.chosen.push(Some(Chosen { copies, stands_for }));
+        Ok(())
     }
 
-    pub fn finish(self) -> impl Iterator<Item = Copies> {
+    pub fn finish(self) -> Result<impl Iterator<Item = Copies>> {
         // A group that replaced another may lie within a third, which it had not been held against.
         let mut again = Selection::new(0);
-        self.chosen.into_iter().flatten().for_each(|chosen| again.offer(chosen.copies));
-        again.chosen.into_iter().flatten().map(|chosen| chosen.copies)
+        self.chosen.into_iter().flatten().try_for_each(|chosen| again.offer(chosen.copies))?;
+        Ok(again.chosen.into_iter().flatten().map(|chosen| chosen.copies))
     }
 }

@@ -5,6 +5,8 @@ use std::ops::Range;
 use hashbrown::HashSet;
 
 use crate::lex::{Kind, Language, Lexed, Lexeme};
+use crate::plst::Result;
+use crate::plst::memory::collected;
 
 /// Comments that start and end a stretch in which clones are not looked for.
 const MARKERS: [(&str, bool); 6] = [
@@ -53,7 +55,7 @@ impl Source {
         text: String,
         Lexed { lexemes, comments }: Lexed,
         language: Option<Language>,
-    ) -> Source {
+    ) -> Result<Source> {
         let (mut searched, mut from) = (Vec::new(), Some(0));
         for comment in comments {
             let words = &text[comment.start as usize..comment.end as usize];
@@ -72,14 +74,14 @@ impl Source {
         searched.extend(from.map(|from| from..lexemes.len()));
         let bytes = text.as_bytes();
         let breaks = memchr::memchr_iter(b'\n', bytes).map(|at| at as u32 + 1);
-        let line_starts = std::iter::once(0).chain(breaks).collect();
+        let line_starts = collected(std::iter::once(0).chain(breaks))?;
         let sums = bytes.chunks(STRETCH).scan(0, |sum, chunk| {
             *sum += count_characters(chunk);
             Some(*sum)
         });
         let characters = std::iter::once(0).chain(sums).collect();
         let arrow_members = language.is_none_or(Language::has_arrow_members);
-        Source { text, lexemes, searched, arrow_members, line_starts, characters }
+        Ok(Source { text, lexemes, searched, arrow_members, line_starts, characters })
     }
 
     #[inline(always)]

@@ -13,6 +13,10 @@ fn push(lexemes: &mut Vec<Lexeme>, kind: Kind, at: u32) {
 }
 
 impl Indentation {
+    pub fn depth(&self) -> usize {
+        self.0.len()
+    }
+
     /// Before the first token of a logical line, which is at `at`, after `margin`.
     pub fn start_line(&mut self, margin: &str, at: u32, lexemes: &mut Vec<Lexeme>) {
         let blanks = margin.bytes().take_while(|byte| b" \t\x0c".contains(byte));

@@ -6,6 +6,10 @@ use super::language::Words;
 use super::quotes::{Frame, Quote};
 use super::slashes::Slashes;
 use super::{Kind, Lexed, Lexeme, numbers};
+use crate::plst::Result;
+
+/// Memory is reserved for this many steps at a time, so that no step need check for it.
+const STEPS: usize = 64;
 
 /// The ASCII letters, digits and underscore.
 const IN_WORD: [bool; 256] = {
@@ -34,7 +38,7 @@ pub(super) struct Lexer<'a> {
 }
 
 /// The text must be shorter than 4 GB.
-pub fn lex(text: &str, language: Language) -> Lexed {
+pub fn lex(text: &str, language: Language) -> Result<Lexed> {
     let mut lexer = Lexer {
         text,
         at: 0,
@@ -47,21 +51,35 @@ pub fn lex(text: &str, language: Language) -> Lexed {
         indentation: Indentation::default(),
         slashes: Slashes::default(),
     };
-    lexer.out.lexemes.reserve(text.len() / 6);
+    lexer.out.lexemes.try_reserve(text.len() / 6)?;
     if text.starts_with("#!") && !text.starts_with("#![") {
         lexer.line_comment();
     }
     while lexer.at < text.len() {
-        lexer.step();
+        lexer.reserve()?;
+        for _ in 0..STEPS {
+            if lexer.at < text.len() {
+                lexer.step();
+            }
+        }
     }
     if language == Python {
+        lexer.reserve()?;
         lexer.indentation.finish(&mut lexer.out.lexemes);
     }
     lexer.out.lexemes.shrink_to_fit();
-    lexer.out
+    Ok(lexer.out)
 }
 
 impl<'a> Lexer<'a> {
+    /// A step makes a few tokens, and may also close every open block.
+    fn reserve(&mut self) -> Result<()> {
+        self.out.lexemes.try_reserve(8 * STEPS + self.indentation.depth())?;
+        self.out.comments.try_reserve(STEPS)?;
+        self.frames.try_reserve(STEPS)?;
+        self.slashes.reserve(STEPS)
+    }
+
     /// The byte that far ahead, or 0.
     #[inline(always)]
     pub fn peek(&self, ahead: usize) -> u8 {

@@ -1,6 +1,7 @@
 //! Whether a slash in JavaScript divides or starts a regular expression.
 
 use super::{Kind, Lexeme};
+use crate::plst::Result;
 
 #[derive(Default)]
 pub struct Slashes {
@@ -13,6 +14,10 @@ pub struct Slashes {
 }
 
 impl Slashes {
+    pub fn reserve(&mut self, brackets: usize) -> Result<()> {
+        Ok(self.open.try_reserve(brackets)?)
+    }
+
     /// Sees the first character of each operator, and the token before it.
     pub fn see(&mut self, operator: char, previous: Option<(Kind, &str)>) {
         let before = previous.map_or(";", |token| token.1);

@@ -60,6 +60,17 @@ pub(crate) fn collected<T: Clone>(items: impl IntoIterator<Item = T>) -> Result<
     Ok(vector)
 }
 
+/// For a loop of small allocations, which abort if they fail. Now and then, by the `count` of its
+/// rounds, this fails unless there is room for the next ones.
+pub(crate) fn check_headroom(count: usize) -> Result<()> {
+    if count % 1024 == 1023 {
+        let mut probe = Vec::<u8>::new();
+        probe.try_reserve_exact(4 << 20)?;
+        std::hint::black_box(probe);
+    }
+    Ok(())
+}
+
 /// Threads that come at once each make the value, so that none waits where it cannot be stopped.
 pub(crate) fn made_once<T>(cell: &OnceLock<T>, make: impl FnOnce() -> Result<T>) -> Result<&T> {
     match cell.get() {

@@ -6,7 +6,7 @@ mod bits;
 mod builder;
 mod compact;
 mod documents;
-mod encoder;
+pub(crate) mod encoder;
 mod engine;
 mod error;
 mod file;

@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
+import contextlib
 import io
 import os
 import sys
+from collections.abc import Iterator
 from importlib import import_module
 from typing import Any, NoReturn
 
@@ -12,6 +14,7 @@ import click
 
 from plst._cli.terminal import ERROR, bar, complain
 from plst._files.inputs import reason
+from plst._safe import safe
 
 _MODULES = {
     "find": "find",
@@ -22,8 +25,23 @@ _MODULES = {
     "grep": "grep",
     "clones": "clones",
 }
+_LESS_MEMORY = {
+    "index": "smaller shards need less (plst index --shard-size)",
+    "clones": "leave large or generated files out with --exclude",
+}
 # What a shell reports for a program that these signals ended.
 _INTERRUPTED, _PIPE_CLOSED = 130, 141
+
+
+@contextlib.contextmanager
+def _escaping() -> Iterator[None]:
+    """click repeats an argument that it cannot use, and a glob may have made that a file's name."""
+    try:
+        yield
+    except click.exceptions.NoArgsIsHelpError:
+        raise
+    except click.UsageError as error:
+        raise click.UsageError(safe(error.format_message()), error.ctx) from None
 
 
 class _Commands(click.Group):
@@ -36,10 +54,15 @@ class _Commands(click.Group):
         module = _MODULES.get(cmd_name)
         return getattr(import_module(f"plst._cli.{module}"), cmd_name) if module else None
 
+    def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
+        with _escaping():
+            return super().parse_args(ctx, args)
+
     def invoke(self, ctx: click.Context) -> Any:  # noqa: ANN401
         try:
             try:
-                code = super().invoke(ctx)
+                with _escaping():
+                    code = super().invoke(ctx)
             finally:
                 bar.wipe()
                 sys.stdout.flush()
@@ -48,8 +71,8 @@ class _Commands(click.Group):
         except KeyboardInterrupt:
             code = _INTERRUPTED
         except MemoryError as error:
-            cause = str(error) or "out of memory"
-            complain(f"{cause}; smaller shards need less (plst index --shard-size)")
+            cure = _LESS_MEMORY.get(ctx.invoked_subcommand or "")
+            complain("; ".join(filter(None, [str(error) or "out of memory", cure])))
             code = ERROR
         except (OSError, ValueError, TypeError) as error:
             path = getattr(error, "filename", None)
@@ -74,6 +97,7 @@ def commands() -> None:
     \b
     Examples:
       plst find 'x=x+y' --parameters abxy notes.txt
+      plst find 'from 10.0.0.1 to 10.0.0.1' --as log logs
       plst grep 'total = total + item' src
       plst clones src
     """
@@ -84,4 +108,4 @@ def main() -> NoReturn:
         sys.stdout = io.StringIO()
     elif isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")
-    sys.exit(commands.main(prog_name="plst"))
+    sys.exit(commands.main(prog_name="plst", windows_expand_args=False))

@@ -15,10 +15,12 @@ from plst._cli.grep import renamed
 from plst._cli.terminal import ERROR, Painter, Report, bar, complain, counted, say
 from plst._code.clones import Criteria, find_clones
 from plst._files.documents import Reader
-from plst._files.inputs import STDIN
+from plst._files.inputs import STDIN, NotTextError, Walk
+from plst._files.languages import native_by_suffix
+from plst._files.source_files import SourceFile
 from plst._reports import data
 from plst._reports.baseline import Baseline
-from plst._storage import write_atomically
+from plst._storage import is_index, write_atomically
 
 PAST_THRESHOLD = 1
 #: The terminal lists at most this many copies of a group.
@@ -33,7 +35,7 @@ _FORMATS = ["text", "json", "sarif", "html"]
     "--min-tokens", type=int, metavar="N", help="The least tokens of a copy.  [default: 50]"
 )
 @click.option("--min-lines", type=int, metavar="N", help="The least lines of a copy.  [default: 1]")
-@click.option("--exclude", multiple=True, metavar="GLOB", help="Leave these paths out. Repeatable.")
+@options.walking
 @click.option(
     "--ignore-literals/--no-ignore-literals", default=None, help="Any literal matches any other."
 )
@@ -60,6 +62,7 @@ _FORMATS = ["text", "json", "sarif", "html"]
 def clones(
     paths: Sequence[str],
     exclude: Sequence[str],
+    no_ignore: bool,
     encoding: str | None,
     language: str | None,
     form: str | None,
@@ -77,7 +80,7 @@ def clones(
       plst clones . -o baseline.json
       plst clones . --baseline baseline.json
     """
-    paths, report = paths or ["."], Report()
+    paths, report = options.expanded(paths) or ["."], Report()
     chosen = settings.load(paths[0]) | {name: v for name, v in flags.items() if v is not None}
     exclude, threshold = [*chosen.pop("exclude", []), *exclude], chosen.pop("threshold", None)
     baseline_path, criteria = chosen.pop("baseline", None), Criteria(**chosen)
@@ -85,7 +88,7 @@ def clones(
         raise click.UsageError(f"the threshold is a percentage from 0 to 100, not {threshold}")
     suffix = os.path.splitext(output or "")[1][1:].lower()
     form = form or (suffix if suffix in _FORMATS else "text")
-    baseline = None
+    baseline, is_gate = None, threshold is not None or bool(baseline_path)
     if baseline_path and output and os.path.realpath(output) == os.path.realpath(baseline_path):
         # This renews the baseline, so nothing is new.
         form, threshold = "json", None
@@ -94,22 +97,22 @@ def clones(
             raise ValueError(
                 f"there is no baseline yet; write it with --format json -o {baseline_path}"
             )
-        baseline = Baseline(options.read_file(baseline_path, None, report), baseline_path)
+        baseline = Baseline(options.read_file(baseline_path, None), baseline_path)
         threshold = threshold or 0
     for path in set(paths) - {STDIN}:
         os.stat(path)
 
-    reader = Reader("code", encoding, language, report)
-    inputs = bar.over("Reading", options.inputs(paths, report, exclude))
+    reader, walk = Reader("code", encoding, language, report), Walk(exclude, not no_ignore, True)
+    inputs = bar.over("Reading", options.inputs(paths, report, walk))
     files = list(chain.from_iterable(reader.source_files(inputs)))
-    if (
-        output
-        and os.path.exists(output)
-        and any(f.path != STDIN and os.path.samefile(f.path, output) for f in files)
-    ):
-        raise ValueError(
-            f"{output} is one of the source files, so the report is not written over it"
-        )
+    replaces = output is not None and os.path.isfile(output)
+    if output and replaces:
+        _check_output(output, files)
+    if not any(len(file.code) for file in files) and (is_gate or replaces):
+        report.finish()
+        options.note_ignored(paths, walk, only_code=True)
+        outcome = f"{output} stays as it is" if replaces else "there is nothing to check"
+        raise ValueError(f"no code was read, so {outcome}")
     bar.wipe()
     bar.show("Comparing", 0, 1)
     found = find_clones(files, criteria)
@@ -123,7 +126,11 @@ def clones(
     else:
         write_atomically(output, [f"{_render(results, form, Painter(False))}\n".encode()])
         say(_summary(results))
-    if not files and any(file.named for file, _ in report.skipped):
+    if not found:
+        options.note_ignored(paths, walk, only_code=True)
+    # A named file that is no code is one of many from a glob or a hook.
+    is_lost = any(f.named and not isinstance(error, NotTextError) for f, error in report.skipped)
+    if (report.has_failed and not files) or (is_gate and is_lost):
         return ERROR
     if threshold is not None and results.judged_percent > threshold:
         what = "duplicated" if new is None else "newly duplicated"
@@ -133,6 +140,15 @@ def clones(
         )
         return PAST_THRESHOLD
     return 0
+
+
+def _check_output(path: str, files: Sequence[SourceFile]) -> None:
+    """A report replaces neither source code, even if that was left out, nor an index."""
+    is_read = any(file.path != STDIN and os.path.samefile(file.path, path) for file in files)
+    if is_read or native_by_suffix(path):
+        raise ValueError(f"{path} is one of the source files, so the report is not written over it")
+    if os.path.getsize(path) and is_index(path):
+        raise ValueError(f"{path} is an index, so the report is not written over it")
 
 
 def _render(results: data.Results, form: str, paint: Painter) -> str:

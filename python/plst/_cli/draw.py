@@ -10,6 +10,7 @@ import click
 from plst._cli import options
 from plst._cli.terminal import say
 from plst._index import Index
+from plst._reading import Reading
 from plst._storage import write_atomically
 
 
@@ -39,7 +40,7 @@ def draw(
     suffix = os.path.splitext(output or "")[1].lower()
     if output is not None and suffix not in (".svg", ".dot", ".gv"):
         raise click.UsageError("the name after -o must end in .svg, .dot or .gv")
-    alphabet = options.Declaration(parameters, constants, matching).alphabet("text")
+    alphabet = options.Declaration(parameters, constants, matching).alphabet(Reading("text"))
     dot = Index(text, alphabet=alphabet).to_dot(folded=folded)
     if output is None:
         say(dot.rstrip())

@@ -8,17 +8,23 @@ import os
 import re
 import sys
 from collections.abc import Iterator, Sequence
+from typing import Any
 
 import click
 
 from plst._cli import options
-from plst._cli.terminal import Report, bar, counted, safe, say, suggest
-from plst._files.documents import Mode, Reader
-from plst._files.inputs import Input
-from plst._files.origin import Origin, index_files, one_mode, origin_of
+from plst._cli.terminal import ERROR, Report, bar, complain, counted, say, suggest
+from plst._files.documents import Reader
+from plst._files.inputs import Input, Walk
+from plst._files.origin import NOTHING, index_files, origin_for, origin_of
+from plst._find.advice import unmatched
 from plst._opened import NO_FIGURES, Opened
+from plst._plst import FormatError
+from plst._reading import Mode
+from plst._safe import safe
 from plst._shards import SHARD_SIZE, building
 from plst._shards.manifest import Manifest
+from plst._storage import is_index
 
 #: From this many bytes on, the compact layout is suggested.
 LARGE_TRIE = 10_000_000
@@ -38,6 +44,7 @@ def _size(_: click.Context, __: click.Parameter, text: str | None) -> int | None
 @options.alphabet
 @options.mode
 @options.reading
+@options.walking
 @click.option(
     "--shard-size",
     metavar="BYTES",
@@ -53,59 +60,90 @@ def index(
     constants: Sequence[str],
     matching: str | None,
     mode: Mode | None,
+    word: str | None,
+    ignore_case: bool,
     encoding: str | None,
     language: str | None,
     shard_size: int | None,
     compact: bool,
     add: bool,
-) -> None:
+    **walking: Any,  # noqa: ANN401
+) -> int:
     """Save an index, for find and grep to take as --index.
 
     \b
     Examples:
       plst index genomes.fasta.gz --compact -o genomes.plst
       plst index src --as code -o code.plst
-      plst index logs --as words --matching '\\d+' --shard-size 200MB -o logs.shards
+      plst index logs --as log --shard-size 200MB -o logs.shards
     """
     report, declaration = Report(strict=True), options.Declaration(parameters, constants, matching)
-    reader = Reader(mode, encoding, language, report)
+    reader = Reader(mode, encoding, language, report, word, ignore_case)
+    paths, walk = options.expanded(paths), options.walk(walking)
     size = SHARD_SIZE if shard_size is None else shard_size
+    start: Manifest | building.New = building.New(reader, declaration.alphabet, compact, False)
     if add:
         declaration.refuse("the shards have their alphabet")
-        if mode or encoding or language:
+        if mode or encoding or language or word is not None or ignore_case:
             raise click.UsageError(
-                "files are added as the first were read, so drop --as, --encoding and --lang"
+                "files are added as the first were read, so drop --as, --word, -i, --encoding "
+                "and --lang"
             )
-        manifest = Manifest.read(output)
-        if compact and not manifest.compact:
+        start = Manifest.read(output)
+        if compact and not start.compact:
             raise click.UsageError(
                 "these shards are tries, and so are those that are added; drop --compact"
             )
-        building.add_files(output, manifest, paths, report, size, None, bar.indexing)
-    elif shard_size is not None:
-        building.add_files(
-            output, (reader, declaration.alphabet, compact), paths, report, size, None, bar.indexing
-        )
-    else:
-        _check_output(output)
-        inputs = [
-            f for f in options.inputs(paths, report) if f.named or not _is_same(f.path, output)
-        ]
-        origin = Origin(one_mode(inputs, mode), base=os.getcwd(), roots=list(paths))
-        alphabet = declaration.alphabet(origin.mode)
-        shown = _Progress(inputs, reader)
-        built = index_files(shown.inputs(), reader, origin, alphabet, shown.show, compact)
-        if not reader.files:
+    try:
+        if add or shard_size is not None:
+            building.add_files(output, start, paths, report, size, None, bar.indexing, walk)
+        else:
+            _save_one(paths, output, reader, report, declaration, walk, compact)
+    except ValueError as error:
+        if str(error) == NOTHING:
             report.finish()
-            raise ValueError("there is nothing to index, so nothing was saved")
-        built.save(output)
+            options.note_ignored(paths, walk)
+        raise
     report.finish()
+    if matching is not None:
+        saved = [Opened.load(file, verify=False) for file in _files(output)]
+        if not any(one.saved.parameters() for one in saved):
+            complain(unmatched("the text", reader.mode or "text"))
     total = _total(output, verify=False)
     sizes = [counted(total[name], name[:-1]) for name in ("symbols", "documents")]
     say(f"{safe(output)}: {sizes[0]} in {sizes[1]}, {counted(total['nbytes'], 'byte')}")
     if "jumps" not in total and total["nbytes"] >= LARGE_TRIE:
         sys.stdout.flush()
         suggest("--compact usually makes an index of less than half this size, in less memory")
+    return ERROR if report.has_failed else 0
+
+
+def _save_one(
+    paths: Sequence[str],
+    output: str,
+    reader: Reader,
+    report: Report,
+    declaration: options.Declaration,
+    walk: Walk,
+    compact: bool,
+) -> None:
+    _check_output(output)
+    inputs = options.inputs(paths, report, walk)
+    inputs = [file for file in inputs if file.named or not _is_same(file.path, output)]
+    origin, shown = origin_for(inputs, reader, paths, walk), _Progress(inputs, reader)
+    alphabet = declaration.alphabet(origin.reading)
+    built = index_files(shown.inputs(), reader, origin, alphabet, shown.show, compact)
+    # An empty pipe is more often a failure upstream than a wish to empty the index.
+    if not reader.files or (not built.stats.symbols and _holds_text(output)):
+        raise ValueError(NOTHING)
+    built.save(output)
+
+
+def _holds_text(path: str) -> bool:
+    try:
+        return Opened.load(path, verify=False).stats.symbols > 0
+    except (OSError, FormatError):
+        return os.path.isfile(path) and os.path.getsize(path) > 0
 
 
 class _Progress:
@@ -152,21 +190,19 @@ def _check_output(path: str) -> None:
         )
     if not os.path.isdir(os.path.dirname(path) or "."):
         raise FileNotFoundError(errno.ENOENT, "its folder does not exist", path)
-    if os.path.isfile(path):
-        with open(path, "rb") as file:
-            if not b"\x89PLST".startswith(file.read(5)):
-                raise ValueError(
-                    f"{path} exists and is not an index; remove it or choose another name"
-                )
+    if os.path.isfile(path) and not is_index(path):
+        raise ValueError(f"{path} exists and is not an index; remove it or choose another name")
+
+
+def _files(path: str) -> list[str]:
+    if not os.path.isdir(path):
+        return [path]
+    return [os.path.join(path, shard.file) for shard in Manifest.read(path).shards]
 
 
 def _total(path: str, verify: bool = True) -> dict[str, int]:
     """The figures that its layout has."""
-    if os.path.isdir(path):
-        paths = [os.path.join(path, shard.file) for shard in Manifest.read(path).shards]
-    else:
-        paths = [path]
-    every = [Opened.load(file, verify).stats for file in paths]
+    every = [Opened.load(file, verify).stats for file in _files(path)]
     columns = {name: [getattr(one, name) for one in every] for name in NO_FIGURES}
     total = {name: sum(values) for name, values in columns.items() if None not in values}
     return total | ({"shards": len(every)} if os.path.isdir(path) else {})

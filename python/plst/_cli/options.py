@@ -5,20 +5,19 @@ from __future__ import annotations
 import os
 import re
 import sys
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any, TypeVar, get_args
+from typing import Any, NamedTuple, TypeVar, get_args
 
 import click
 
 from plst._alphabet import Alphabet
 from plst._cli.terminal import Report, complain
-from plst._files import words
-from plst._files.decoding import clean, text_chunks
-from plst._files.documents import Mode
-from plst._files.inputs import STDIN, Input, find_inputs, located
-from plst._files.source_files import READ_ERRORS
+from plst._files.decoding import STRICTLY, text_chunks
+from plst._files.inputs import READ_ERRORS, STDIN, Input, Walk, find_inputs, located
+from plst._find.results import Around
 from plst._opened import Opened
+from plst._reading import Mode, Reading
 
 F = TypeVar("F", bound=Callable[..., Any])
 
@@ -41,7 +40,7 @@ def alphabet(command: F) -> F:
             "--parameters",
             multiple=True,
             metavar="SYMBOLS",
-            help="The parameters: characters, or with --as words, words.",
+            help="The parameters: characters, or with --as words or log, words.",
         ),
         click.option(
             "--constants",
@@ -67,25 +66,82 @@ def reading(command: F) -> F:
     )(command)
 
 
-mode = click.option(
-    "--as",
-    "mode",
-    type=click.Choice(get_args(Mode)),
-    help="How files are read.  [default: fasta or text, by suffix]",
-)
+def mode(command: F) -> F:
+    return _together(
+        click.option(
+            "--as",
+            "mode",
+            type=click.Choice(get_args(Mode)),
+            help="How files are read. In a log, ids and numbers are the parameters. fasta also "
+            "reads FASTQ.  [default: fasta or text, by suffix]",
+        ),
+        click.option("--word", metavar="REGEX", help="What this matches is one word."),
+        click.option("-i", "--ignore-case", is_flag=True, help="Upper and lower case are alike."),
+    )(command)
+
+
+def walking(command: F) -> F:
+    return _together(
+        click.option(
+            "--exclude", multiple=True, metavar="GLOB", help="Leave these paths out. Repeatable."
+        ),
+        click.option("--no-ignore", is_flag=True, help="Also read what .gitignore leaves out."),
+    )(command)
+
+
+def walk(given: Mapping[str, Any], saved: str | None = None) -> Walk:
+    if saved is not None and (given["exclude"] or given["no_ignore"]):
+        raise click.UsageError("a saved index has its files, so drop --exclude and --no-ignore")
+    return Walk(given["exclude"] or (), not given["no_ignore"])
+
+
 saved_index = click.option(
     "--index", "saved", metavar="FILE", help="Search what plst index saved, instead of PATH."
 )
-count = click.option("-c", "--count", is_flag=True, help="Print only the total.")
 output_format = click.option(
     "--format", "form", type=click.Choice(["text", "json"]), default="text", show_default=True
 )
 
 
+def listing(command: F) -> F:
+    def lines(short: str, name: str, where: str) -> Callable[[F], F]:
+        text = f"Show whole lines, and N more {where} each match."
+        return click.option(short, name, type=click.IntRange(0), metavar="N", help=text)
+
+    return _together(
+        click.option("-c", "--count", is_flag=True, help="Print only the total."),
+        click.option("-l", "--files-with-matches", is_flag=True, help="Print only the paths."),
+        lines("-A", "--after-context", "after"),
+        lines("-B", "--before-context", "before"),
+        lines("-C", "--context", "around"),
+        output_format,
+    )(command)
+
+
+class Listing(NamedTuple):
+    """What a search prints."""
+
+    is_json: bool
+    counts: bool
+    count_by: str | None
+    files: bool
+    around: Around | None
+
+    @classmethod
+    def of(cls, given: Mapping[str, Any], count_by: str | None = None) -> Listing:
+        count, files = bool(given["count"] or count_by), given["files_with_matches"]
+        if count and files:
+            raise click.UsageError("give either -l or a count, not both")
+        sides, both = (given["before_context"], given["after_context"]), given["context"]
+        around = Around(*((both or 0) if side is None else side for side in sides))
+        is_shown = not (count or files) and (*sides, both) != (None, None, None)
+        return cls(given["form"] == "json", count, count_by, files, around if is_shown else None)
+
+
 def as_text(argument: str, what: str) -> str:
-    if re.search("[\ud800-\udfff]", argument):
+    if not argument.isascii() and re.search("[\ud800-\udfff]", argument):
         raise ValueError(f"{what} has bytes that are not UTF-8; put it in a file, and pass -f")
-    return clean(argument)
+    return argument.removeprefix("\ufeff")
 
 
 @dataclass(eq=False, repr=False)
@@ -103,42 +159,67 @@ class Declaration:
         if self:
             raise click.UsageError(f"{because}, so drop --parameters, --constants and --matching")
 
-    def alphabet(self, mode: Mode) -> Alphabet:
-        if mode == "code":
+    def alphabet(self, reading: Reading) -> Alphabet:
+        if reading.mode == "code":
             self.refuse("in code the names are the parameters")
 
         def symbols(given: Sequence[str]) -> list[str] | None:
-            texts = list(map(clean, given))
-            if mode == "words":
+            if reading.has_words:
                 # Commas between words only separate them.
-                texts = [re.sub(r"(?<=\w),(?=\s*\w)", " ", text) for text in texts]
-                return words.WORD.findall(" ".join(texts)) if texts else None
-            return (
-                list("".join(texts).upper() if mode == "fasta" else "".join(texts))
-                if texts
-                else None
-            )
+                texts = (re.sub(r"(?<=\w),(?=\s*\w)", " ", text) for text in given)
+                listed = [word for text in texts for word in reading.split(text)]
+            else:
+                listed = list("".join(map(reading.clean, given)))
+            return reading.folded(listed) if given else None
 
         lists = {"parameters": symbols(self.parameters), "constants": symbols(self.constants)}
-        declared = Alphabet(**lists, matching=self.matching)
-        if mode == "fasta" and self.matching is not None:
-            return Alphabet(**lists, matching=re.compile(self.matching, re.IGNORECASE))
-        return declared
+        return Alphabet(**lists, matching=self.matching)
 
 
-def read_file(path: str, encoding: str | None, report: Report) -> str:
-    """A file of patterns, or a snippet."""
+class Unforgiving(Report):
+    """For a file that says what to do, of which a part is no use."""
+
+    def damage(self, file: Input, error: Exception, outcome: str) -> None:
+        raise error
+
+
+def read_file(path: str, encoding: str | None, reading: Reading = STRICTLY) -> str:
+    """A file of patterns, a snippet, or settings."""
+    file = Input(path)
     try:
-        return "".join(text_chunks(Input(path), encoding, report, limit=MAX_PATTERN_BYTES))
+        return "".join(text_chunks(file, reading, encoding, Unforgiving(), None, MAX_PATTERN_BYTES))
     except READ_ERRORS as error:
-        raise located(Input(path), error) from None
+        raise located(file, error) from None
 
 
-def inputs(paths: Sequence[str], report: Report, exclude: Sequence[str] = ()) -> list[Input]:
-    found = find_inputs(paths, report, exclude)
+def expanded(paths: Sequence[str], is_windows: bool = os.name == "nt") -> Sequence[str]:
+    """The shells of Windows leave `~` and globs to the program. Only paths may be expanded."""
+    if not is_windows:
+        return paths
+    from glob import glob
+
+    def names(path: str) -> list[str]:
+        if os.path.lexists(path):
+            return [path]
+        path = os.path.expandvars(os.path.expanduser(path))
+        return sorted(glob(path, recursive=True)) or [path]
+
+    return [name for path in paths for name in names(path)]
+
+
+def inputs(paths: Sequence[str], report: Report, walk: Walk) -> list[Input]:
+    found = find_inputs(paths, report, walk)
     if not found and not report.skipped:
         complain(f"no file to read in {', '.join(paths)}, but for any that are ignored or excluded")
     return found
+
+
+def note_ignored(paths: Sequence[str], walk: Walk, only_code: bool = False) -> None:
+    """For when nothing was found."""
+    from plst._files.languages import is_code
+
+    if path := next((p for p in walk.ignored(paths) if not only_code or is_code(p)), None):
+        complain(f"files that git ignores were left out, such as {path}; --no-ignore reads them")
 
 
 def paths_or_stdin(paths: Sequence[str], stdin_is_taken: bool) -> Sequence[str]:
@@ -158,7 +239,7 @@ def split_arguments(
     first, paths = (None, arguments) if file is not None else (arguments[0], arguments[1:])
     if saved is not None and paths:
         raise click.UsageError("give either --index or paths to search, not both")
-    return first and as_text(first, f"the {name.lower()}"), paths
+    return first and as_text(first, f"the {name.lower()}"), expanded(paths)
 
 
 def open_indexes(path: str) -> list[Opened]:

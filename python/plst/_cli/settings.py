@@ -7,7 +7,6 @@ from collections.abc import Iterator
 from typing import Any
 
 from plst._cli.options import read_file
-from plst._cli.terminal import Report
 
 _KINDS: dict[str, tuple[tuple[type, ...], str]] = {
     "min_tokens": ((int,), "an integer"),
@@ -33,7 +32,7 @@ def load(first_path: str) -> dict[str, Any]:
     """The nearest table at or above the working folder, or else at or above the first path."""
     for folder in (*_upward("."), *_upward(first_path)):
         path = os.path.join(folder, "pyproject.toml")
-        if os.path.isfile(path) and "plst" in (text := read_file(path, None, Report())):
+        if os.path.isfile(path) and "plst" in (text := read_file(path, None)):
             import tomllib
 
             try:

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import json
 import os
-import re
 import sys
 import time
 from collections.abc import Iterable, Iterator, Sequence
@@ -12,22 +11,10 @@ from typing import Any, TextIO
 
 import click
 
-from plst._files.inputs import Input, ListLog, NotTextError, located, reason
+from plst._files.inputs import Input, ListLog, NotTextError, UnreadableError, located, reason
+from plst._safe import safe
 
 FOUND, NOT_FOUND, ERROR = 0, 1, 2
-
-# Controls but for the tab, marks that reorder a line, and bytes of a path that are not UTF-8.
-_UNSAFE = "[\0-\b\n-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff]"
-
-
-def safe(text: str) -> str:
-    """Text from a file or a path, as one line that cannot steer the terminal."""
-
-    def escape(found: re.Match[str]) -> str:
-        is_byte = "\udc80" <= found[0] <= "\udcff"
-        return f"\\x{ord(found[0]) - 0xDC00:02x}" if is_byte else ascii(found[0])[1:-1]
-
-    return text if text.isprintable() else re.sub(_UNSAFE, escape, text)
 
 
 def _is_terminal(stream: TextIO | None) -> bool:
@@ -38,13 +25,13 @@ class Painter:
     """Makes text safe, and colours it if standard output is a terminal."""
 
     def __init__(self, wanted: bool = True) -> None:
-        self._on = wanted and _is_terminal(sys.stdout) and not os.environ.get("NO_COLOR")
+        self.is_on = wanted and _is_terminal(sys.stdout) and not os.environ.get("NO_COLOR")
 
     def __call__(self, text: object, colour: str | None = None, bold: bool | None = None) -> str:
         shown = safe(str(text))
         return (
             click.style(shown, fg=colour, bold=bold)
-            if self._on and shown and (colour or bold)
+            if self.is_on and shown and (colour or bold)
             else shown
         )
 
@@ -127,6 +114,11 @@ class Report(ListLog):
     def note(self, file: Input, message: str) -> None:
         complain(f"{file.path}: {message}")
 
+    def damage(self, file: Input, error: Exception, outcome: str) -> None:
+        """It counts as skipped, so that no check passes on a part of a file."""
+        self.skipped.append((file, UnreadableError(f"{reason(error)}; {outcome}")))
+        complain(f"{file.path}: {self.skipped[-1][1]}")
+
     def finish(self) -> None:
         """Pictures and the like are many, and share a line."""
         bar.wipe()
@@ -140,15 +132,40 @@ class Report(ListLog):
     def exit_code(self, found: bool) -> int:
         """As grep's: a named file that could not be searched is an error, whatever was found."""
         self.finish()
-        if any(file.named for file, _ in self.skipped):
-            return ERROR
-        return FOUND if found else NOT_FOUND
+        return ERROR if self.has_failed else FOUND if found else NOT_FOUND
 
-    def print_matches(self, matches: Iterable[dict[str, Any]]) -> bool:
-        every = list(matches)
-        say(json.dumps({"matches": every, "skipped": self.as_json()}))
-        return bool(every)
+    @property
+    def has_failed(self) -> bool:
+        return any(file.named for file, _ in self.skipped)
+
+    def print_json(self, fields: dict[str, Any]) -> None:
+        say(json.dumps(fields | {"skipped": self.as_json()}))
+
+    def print_matches(self, batches: Iterable[list[dict[str, Any]]]) -> bool:
+        """One object, written as the matches come."""
+        found = False
+        for batch in filter(None, batches):
+            bar.wipe()
+            sys.stdout.write((", " if found else '{"matches": [') + json.dumps(batch)[1:-1])
+            found = True
+        opening = "" if found else '{"matches": ['
+        say(f'{opening}], "skipped": {json.dumps(self.as_json())}}}')
+        return found
 
     def print_count(self, count: int, as_json: bool) -> bool:
-        say(json.dumps({"count": count, "skipped": self.as_json()}) if as_json else str(count))
+        if as_json:
+            self.print_json({"count": count})
+        else:
+            say(str(count))
         return count > 0
+
+    def print_files(self, paths: Iterable[str], as_json: bool) -> bool:
+        paint, every = Painter(), []
+        for path in paths:
+            every.append(path)
+            if not as_json:
+                say(paint(path, "magenta"))
+                sys.stdout.flush()
+        if as_json:
+            self.print_json({"files": every})
+        return bool(every)

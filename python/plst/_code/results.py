@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field
-from typing import NamedTuple, Self
+from dataclasses import InitVar, dataclass
+from typing import NamedTuple, Self, cast
 
 from plst._files.source_files import SourceFile
 from plst._plst import Code
 from plst._public import public
+from plst._record import Record, record
 
 
 @public("plst.code")
@@ -36,8 +37,9 @@ class Site(NamedTuple):
 
 
 @public("plst.code")
+@record
 @dataclass(frozen=True, slots=True)
-class Occurrence:
+class Occurrence(Record):
     """A place in a file, with lines and columns as in `Token`."""
 
     path: str
@@ -45,23 +47,37 @@ class Occurrence:
     start_column: int
     end_line: int
     end_column: int
-    _site: Site = field(repr=False, compare=False)
-    _model: Site = field(repr=False, compare=False)
+    #: Its tokens and the model's; or in a pickle, the renaming.
+    _more: InitVar[tuple[Site, Site] | dict[str, str] | None] = None
 
     @classmethod
     def _at(cls, file: SourceFile, start: int, model: Site) -> Self:
         site = Site(file.code, start, model.length)
-        return cls(file.path, *file.code.span(start, model.length), site, model)
+        return cls(file.path, *file.code.span(start, model.length), (site, model))
+
+    @property
+    def _site(self) -> Site:
+        return cast(Site, self._kept[0])
+
+    @property
+    def _model(self) -> Site:
+        return cast(Site, self._kept[1])
 
     @property
     def renaming(self) -> dict[str, str]:
         """The name here for each name of the snippet, or of a clone's first copy."""
+        if isinstance(self._kept, dict):
+            return dict(self._kept)
         return {theirs: ours for _, theirs, ours in self._model.pairs(self._site, False)}
+
+    def _detached(self) -> object:
+        return self._kept and self.renaming
 
 
 @public("plst.code")
+@record
 @dataclass(frozen=True, slots=True)
-class Clone:
+class Clone(Record):
     """A group of copies, no two of which overlap."""
 
     #: The length of each copy.
@@ -69,4 +85,8 @@ class Clone:
     #: Whether the copies have the same tokens, so that only comments and layout can differ.
     identical: bool
     occurrences: tuple[Occurrence, ...]
-    _fingerprint: str = field(repr=False, compare=False)
+    _more: InitVar[str] = ""
+
+    @property
+    def _fingerprint(self) -> str:
+        return str(self._kept)

@@ -8,13 +8,13 @@ from itertools import groupby
 
 from plst._code.results import Occurrence, Site
 from plst._files import languages
-from plst._files.decoding import clean
-from plst._files.documents import Reader, ReadFile
+from plst._files.documents import ReadFile
 from plst._files.inputs import Input, ListLog, Log, UnreadableError, find_inputs
 from plst._files.origin import CHANGED, Origin, origin_of
 from plst._files.source_files import SourceFile, batches
 from plst._opened import Opened
 from plst._plst import unchanged
+from plst._reading import clean
 
 GONE = "it is gone since the index was built"
 NEW = "it is newer than the index, which lacks it"
@@ -103,7 +103,7 @@ def _pick(snippet: Snippet, index: Opened, files: list[ReadFile]) -> set[int]:
 
 def _report_new_files(origins: Sequence[Origin], known: set[str], log: Log) -> None:
     for roots, origin in {tuple(origin.paths(origin.roots)): origin for origin in origins}.items():
-        reader = Reader("code", origin.encoding, origin.language, ListLog())
-        for batch in reader.source_files(find_inputs(roots, reader.log, known=known)):
+        reader = origin.reader(ListLog())
+        for batch in reader.source_files(find_inputs(roots, reader.log, origin.walk, known)):
             for source in batch:
                 log.skip(Input(source.path, named=False), UnreadableError(NEW))

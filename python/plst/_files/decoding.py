@@ -5,124 +5,29 @@ Clean text has no byte-order mark, ends each line with a line feed, and is in Un
 
 from __future__ import annotations
 
-import codecs
-import io
 import re
 import unicodedata
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from functools import partial
 from itertools import chain
 
-from plst._files import raw
+from plst._files import encodings, raw
 from plst._files.inputs import Input, Log, NotTextError, UnreadableError
+from plst._plst import line_ends
+from plst._reading import FIRST_RULES, Reading, composed, with_line_feeds
 from plst._texts import ROOM
 
-_MARKS = [
-    (codecs.BOM_UTF32_LE, "utf-32-le"),
-    (codecs.BOM_UTF32_BE, "utf-32-be"),
-    (codecs.BOM_UTF16_LE, "utf-16-le"),
-    (codecs.BOM_UTF16_BE, "utf-16-be"),
-    (codecs.BOM_UTF8, "utf-8"),
-]
-# PEP 263: a comment on the first line, or on the second after a comment or a blank line.
-_CODING = re.compile(
-    rb"(?:[ \t\f]*(?:#[^\r\n]*)?(?:\r\n?|\n))??[ \t\f]*#[^\r\n]*?coding[:=][ \t]*([-\w.]+)"
-)
-_ADVICE = "name its encoding with --encoding"
-
-
-def check_encoding(name: str) -> str:
-    try:
-        b"a".decode(name, "ignore")
-        codecs.getincrementaldecoder(name)
-    except (LookupError, ValueError):
-        raise ValueError(f"{name!r} is not a text encoding; try utf-8, utf-16 or cp1252") from None
-    return name
-
-
-def clean(text: str) -> str:
-    """A pattern, spelled as clean text is."""
-    text = text.removeprefix("\ufeff").replace("\r\n", "\n").replace("\r", "\n")
-    return unicodedata.normalize("NFC", text)
-
-
-def _declared(head: bytes, path: str, note: Callable[[str], None]) -> str | None:
-    """The encoding that the first bytes show, if they do."""
-    for mark, encoding in _MARKS:
-        if head.startswith(mark):
-            return encoding
-    if b"\0" in head:
-        return _unmarked_utf16(head[:4096], note)
-    if coding := _CODING.match(head[:1000]):
-        try:
-            # Emacs adds the kind of line end, and Python lets it.
-            return check_encoding(re.sub("-(unix|dos|mac)$", "", coding[1].decode()))
-        except ValueError:
-            if path.endswith((".py", ".pyi", ".pyw")):
-                problem = f"its coding line names {coding[1].decode()!r}, which is not an encoding"
-                raise UnreadableError(f"{problem}; {_ADVICE}") from None
-    return None
-
-
-def _unmarked_utf16(head: bytes, note: Callable[[str], None]) -> str:
-    for encoding, high in (("utf-16-le", head[1::2]), ("utf-16-be", head[::2])):
-        if len(head) % 2 == 0 and high.count(0) > len(high) / 2:
-            text = head.decode(encoding, "ignore")
-            if not re.search("[\0-\b\x0e-\x1a\x1c-\x1f]", text):
-                note(f"it has no byte-order mark, but looks like {encoding}, and is read as that")
-                return encoding
-    raise NotTextError("it is binary")
-
-
-class _Decoder:
-    """Without a known encoding: UTF-8, or else Windows-1252 where nothing looks like UTF-8."""
-
-    def __init__(self, encoding: str | None, note: Callable[[str], None]) -> None:
-        self.encoding, self.is_guess, self.note = encoding or "utf-8", encoding is None, note
-        self.decoder = codecs.getincrementaldecoder(self.encoding)()
-        self.has_utf8 = False
-
-    def decode(self, block: bytes, final: bool, line: int) -> str:
-        try:
-            text = self.decoder.decode(block, final)
-        except UnicodeDecodeError as error:
-            before = error.object[: error.start].decode(self.encoding, "replace")
-            line_there = line + clean(before).count("\n")
-            where = f"byte 0x{error.object[error.start]:02X} on line {line_there}"
-            if not self.is_guess:
-                raise UnreadableError(f"{where} is not {self.encoding}; {_ADVICE}") from None
-            return self._fall_back(error.object, final, line, where)
-        except UnicodeError as error:
-            raise UnreadableError(f"it is not {self.encoding} ({error}); {_ADVICE}") from None
-        self.has_utf8 |= not text.isascii()
-        return text
-
-    def _fall_back(self, block: bytes, final: bool, line: int, where: str) -> str:
-        lenient = block.decode("utf-8", "replace")
-        invalid = lenient.count("\ufffd")
-        valid = len(lenient) - len(lenient.encode("ascii", "ignore")) - invalid
-        if self.has_utf8 or valid >= invalid:
-            raise UnreadableError(f"some of it is UTF-8, but {where} is not; {_ADVICE}")
-        self.encoding, self.is_guess = "Windows-1252", False
-        self.decoder = codecs.getincrementaldecoder(self.encoding)()
-        text = self.decode(block, final, line)
-        self.note(
-            f"{where} is not UTF-8, so it is read as Windows-1252; if that is wrong, {_ADVICE}"
-        )
-        return text
-
-
-def _last_start(text: str) -> int:
-    """Where the last character starts that cannot combine with one before it."""
-    for at in reversed(range(max(0, len(text) - 64), len(text))):
-        is_jamo = "\u1160" <= text[at] <= "\u11ff"
-        if not is_jamo and not unicodedata.category(text[at]).startswith("M"):
-            return at
-    return max(0, len(text) - 64)
+#: Source code and settings are read whole or not at all.
+STRICTLY = Reading("code", rules=FIRST_RULES)
+#: The most characters that wait for the next block, because they may combine with it.
+_MOST_HELD = 64
+#: A pipe or a device that starts with more may never end.
+_MOST_PIPED_NULS = 1 << 30
 
 
 def text_chunks(
     file: Input,
+    reading: Reading,
     encoding: str | None,
     log: Log,
     stamp: raw.Stamp | None = None,
@@ -132,22 +37,85 @@ def text_chunks(
 
     Without a `limit` on its bytes, packed or not, it may have as many as the index has room for.
     """
-    limit = limit or ROOM.get()
-    blocks, note = raw.blocks(file, stamp or raw.Stamp(), limit), partial(log.note, file)
+    is_strict, note = reading.rules == FIRST_RULES, partial(log.note, file)
+    blocks = raw.blocks(file, stamp, limit or ROOM.get())
     head = next(blocks)
-    decoder = _Decoder(encoding or _declared(head, file.path, note), note)
-    newlines = io.IncrementalNewlineDecoder(None, translate=True)
-    held, line, is_first = "", 1, True
+    if not is_strict:
+        blocks = _until_damage(blocks, file, log)
+    encoding = encoding or encodings.by_mark(head)
+    if not encoding and b"\0" in head and not (encoding := encodings.unmarked_utf16(head, note)):
+        if is_strict:
+            raise NotTextError("it is binary")
+        head, blocks = _past_nuls(head, blocks, _MOST_PIPED_NULS if file.size is None else None)
+    encoding = encoding or encodings.by_coding_line(head, file.path, is_strict)
+    decoder = (encodings.Decoder if is_strict else encodings.LenientDecoder)(encoding, note)
+    # Otherwise a lone CR ends a line only in a file that starts without any LF.
+    cr_ends_lines = True if is_strict or reading.mode == "fasta" else None
+    held, line, is_first, seeks_nuls = "", 1, True, not is_strict
     for block in chain([head], blocks, [None]):
         final = block is None
-        text = newlines.decode(decoder.decode(block or b"", final, line), final)
-        line += text.count("\n")
+        text = decoder.decode(block or b"", final, line)
         if is_first and text:
             text, is_first = text.removeprefix("\ufeff"), False
         text = held + text
-        if final and text and not text.endswith("\n"):
-            text += "\n"
+        if cr_ends_lines is None and ("\n" in text or "\r" in (text if final else text[:-2])):
+            cr_ends_lines = "\n" not in text
+        text = with_line_feeds(text, False) if cr_ends_lines is False else text
         cut = len(text) if final else _last_start(text)
-        text, held = text[:cut], text[cut:]
+        text, held, is_open = text[:cut], text[cut:], bool(text) and text[-1] != "\n"
+        text = with_line_feeds(f"{text}\n" if final and is_open else text, bool(cr_ends_lines))
+        text = composed(_without_surrogates(text, encoding, is_strict))
+        if seeks_nuls and (nul := text.find("\0")) >= 0:
+            there, seeks_nuls = line + line_ends(text[:nul]), False
+            note(f"it has NUL bytes, first on line {there}; the text around them is read")
+        line += line_ends(text)
         if text:
-            yield unicodedata.normalize("NFC", text)
+            yield text
+
+
+def _until_damage(blocks: Iterator[bytes], file: Input, log: Log) -> Iterator[bytes]:
+    try:
+        yield from blocks
+    except (OSError, UnreadableError) as error:
+        log.damage(file, error, "what comes before that is read")
+
+
+def _past_nuls(
+    head: bytes, blocks: Iterator[bytes], most: int | None
+) -> tuple[bytes, Iterator[bytes]]:
+    """The same head and blocks, unless what is between the NULs is binary."""
+    sizes: list[int] = []
+    seen: bytes | None = head
+    total = 0
+    while seen is not None and seen == bytes(len(seen)):
+        sizes.append(len(seen))
+        seen = None if most and (total := total + len(seen)) > most else next(blocks, None)
+    # The text may start at the very end of a block.
+    more = [block] if seen and b"\n" not in seen and (block := next(blocks, b"")) else []
+    if seen is None or not encodings.is_text_but_for_nuls(b"".join([seen, *more])):
+        raise NotTextError("it is binary")
+    again = chain(map(bytes, sizes), [seen], more, blocks)
+    return next(again), again
+
+
+def _without_surrogates(text: str, encoding: str | None, is_strict: bool) -> str:
+    """Only odd encodings, such as UTF-7, can spell one."""
+    if encoding is None or text.isascii() or not re.search("[\ud800-\udfff]", text):
+        return text
+    if is_strict:
+        raise UnreadableError("it holds a lone surrogate, which is no character")
+    return re.sub("[\ud800-\udfff]", "\ufffd", text)
+
+
+def _last_start(text: str) -> int:
+    """Where the end of the text starts that the next block could change."""
+    if text.endswith("\n"):
+        return len(text)
+    least = max(0, len(text) - _MOST_HELD)
+    if text.endswith("\r"):
+        return least + len(text[least:].rstrip("\r"))
+    for at in reversed(range(least, len(text))):
+        is_jamo = "\u1160" <= text[at] <= "\u11ff"
+        if not is_jamo and not unicodedata.category(text[at]).startswith("M"):
+            return at
+    return least

@@ -1,25 +1,24 @@
-"""Files to documents, in each of the four modes."""
+"""Files to documents, in each mode."""
 
 from __future__ import annotations
 
 from collections import deque
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
-from functools import partial
 from itertools import chain, groupby
-from typing import Any, Literal, TypeAlias, get_args
+from typing import Any, get_args
 
-from plst._files import fasta, languages, source_files, words
-from plst._files.decoding import check_encoding, text_chunks
-from plst._files.inputs import Input, Log, Paths, find_inputs, located
+from plst._files import languages, sequences, source_files
+from plst._files.decoding import text_chunks
+from plst._files.encodings import check_encoding
+from plst._files.inputs import READ_ERRORS, Input, Log, Paths, find_inputs, located
 from plst._files.raw import Stamp
-from plst._files.source_files import READ_ERRORS
+from plst._plst import LimitError, Words, folded
 from plst._public import public
+from plst._reading import RULES, Mode, Reading
 from plst._texts import Kind, Source, Streamed
 
-Mode: TypeAlias = Literal["text", "words", "fasta", "code"]
-
-#: So much of a file is read before any of it is passed on, and a fault in it skips the file whole.
+#: So much of a file is read before any is passed on, so that one past a limit is skipped whole.
 READ_AHEAD = 16_000_000
 #: A document of more symbols than this is not kept once it has been indexed.
 MAX_KEPT = 1_000_000
@@ -29,12 +28,19 @@ MAX_KEPT = 1_000_000
 class Document(Streamed):
     """A file, or a record of one. Pass it wherever a text is taken, and it is read in chunks."""
 
-    #: The record's name in FASTA, and otherwise the path.
+    #: The record's name in FASTA and FASTQ, and otherwise the path.
     name: str
     path: str
 
-    def __init__(self, name: str, path: str, kind: Kind, chunks: Iterable[Any]) -> None:
-        self.name, self.path, self._kind = name, path, kind
+    def __init__(
+        self,
+        name: str,
+        path: str,
+        kind: Kind,
+        chunks: Iterable[Any],
+        reading: Reading | None = None,
+    ) -> None:
+        self.name, self.path, self._kind, self._reading = name, path, kind, reading
         self._rest = iter(chunks)
         self._kept: list[Any] | None = []
 
@@ -48,12 +54,21 @@ class Document(Streamed):
         chunks = self._chunks()
         return "".join(chunks) if self._kind == "str" else list(chain.from_iterable(chunks))
 
+    def __reduce__(self) -> tuple[Any, ...]:
+        reading = self._reading and self._reading.to_json()
+        return Document, (self.name, self.path, self._kind, [self.text]), {"reading": reading}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        """Pickles of the first release hold the attributes themselves."""
+        self._reading = Reading.from_json(state.pop("reading", None))
+        vars(self).update(state)
+
     def _keep_rest(self) -> None:
         if self._kept is not None:
             self._kept += self._rest
 
     def _source(self) -> Source:
-        return Source(self._kind, self._chunks())
+        return Source(self._kind, self._chunks(), reading=self._reading)
 
     def _chunks(self) -> Iterator[Any]:
         if self._kept is None:
@@ -79,7 +94,7 @@ class ReadFile:
 
 
 def mode_of(file: Input, mode: Mode | None) -> Mode:
-    return mode or ("fasta" if fasta.has_suffix(file.path) else "text")
+    return mode or ("fasta" if sequences.has_suffix(file.path) else "text")
 
 
 @dataclass(eq=False, repr=False)
@@ -90,14 +105,41 @@ class Reader:
     #: For code whose files do not tell.
     language: str | None = None
     log: Log = field(default_factory=Log)
+    word: str | None = None
+    ignore_case: bool = False
+    rules: int = RULES
     #: What has been read so far.
     files: list[ReadFile] = field(default_factory=list)
 
     def __post_init__(self) -> None:
         if self.mode not in (None, *get_args(Mode)):
             raise ValueError(f"mode must be one of {', '.join(get_args(Mode))}; not {self.mode!r}")
+        if self.word is not None:
+            if not isinstance(self.word, str):
+                raise TypeError(f"word must be a str, not {type(self.word).__name__}")
+            self.mode = self.mode or "words"
+            if not self.reading(self.mode).words:
+                raise ValueError(f"a rule for words goes with words or log, not with {self.mode}")
+        if self.ignore_case and self.mode == "code":
+            raise ValueError("case counts in code, so it cannot be ignored")
         self.encoding = self.encoding and check_encoding(self.encoding)
         self.language = self.language and languages.checked(self.language)
+
+    def reading(self, mode: Mode) -> Reading:
+        return Reading(mode, self.word, self.ignore_case and mode != "fasta", self.rules)
+
+    def chunks(self, file: Input, stamp: Stamp | None, limit: int | None = None) -> Iterator[str]:
+        """The clean text of a file that is not code."""
+        mode = mode_of(file, self.mode)
+        chunks = text_chunks(file, self.reading(mode), self.encoding, self.log, stamp, limit)
+        first = next(chunks, "")
+        if self.mode is None and mode == "text" and (form := sequences.looks_like(first)):
+            self.log.note(
+                file, f"it is read as text, but looks like {form}; if so, pass --as fasta"
+            )
+        if mode == "words" and self.rules == RULES and "\x1b[" in first:
+            self.log.note(file, "its colour codes are left out")
+        return chain([first], chunks)
 
     def source_files(self, inputs: Iterable[Input]) -> Iterator[list[source_files.SourceFile]]:
         def language_of(file: Input) -> str | None:
@@ -126,19 +168,26 @@ class Reader:
                 document._keep_rest()
 
     def _open(self, file: Input, stamp: Stamp) -> Iterator[Document]:
-        chunks, mode = text_chunks(file, self.encoding, self.log, stamp), mode_of(file, self.mode)
-        if mode == "fasta":
-            pieces = fasta.pieces(chunks, partial(self.log.note, file))
-            return _records(file, _read_ahead(file, pieces))
-        if mode == "words":
-            lists = map(words.WORD.findall, _read_ahead(file, words.whole_words(chunks)))
-            return iter([Document(file.path, file.path, "tokens", lists)])
-        first = next(chunks, "")
-        if self.mode is None and fasta.looks_like(first):
-            self.log.note(file, "it is read as text, but looks like FASTA; if so, pass --as fasta")
-        return iter(
-            [Document(file.path, file.path, "str", _read_ahead(file, chain([first], chunks)))]
-        )
+        chunks, reading = self.chunks(file, stamp), self.reading(mode_of(file, self.mode))
+        if reading.mode == "fasta":
+            pieces = _read_ahead(file, sequences.pieces(file, chunks, self.log))
+            return _records(file, pieces, reading)
+        chunks = _read_ahead(file, chunks)
+        if words := reading.words:
+            lists = _split(file, chunks, words, self.log)
+            return iter([Document(file.path, file.path, "tokens", lists, reading)])
+        chunks = map(folded, chunks) if reading.ignore_case else chunks
+        return iter([Document(file.path, file.path, "str", chunks, reading)])
+
+
+def _split(file: Input, chunks: Iterator[str], words: Words, log: Log) -> Iterator[list[str]]:
+    stream = words.stream()
+    for chunk in chain(chunks, [None]):
+        try:
+            yield stream.feed(chunk or "", chunk is None, False)
+        except LimitError as error:
+            log.damage(file, error, "what comes before that is read")
+            return
 
 
 def _read_ahead(file: Input, chunks: Iterator[str]) -> Iterator[str]:
@@ -161,16 +210,16 @@ def _read_ahead(file: Input, chunks: Iterator[str]) -> Iterator[str]:
     return everything()
 
 
-def _records(file: Input, pieces: Iterable[str]) -> Iterator[Document]:
+def _records(file: Input, pieces: Iterable[str], reading: Reading) -> Iterator[Document]:
     number = 0
 
     def record_number(piece: str) -> int:
         nonlocal number
-        number += isinstance(piece, fasta.Header)
+        number += isinstance(piece, sequences.Header)
         return number
 
     for _, record in groupby(pieces, record_number):
-        yield Document(str(next(record)), file.path, "str", record)  # noqa: B031
+        yield Document(str(next(record)), file.path, "str", record, reading)  # noqa: B031
 
 
 def read(
@@ -179,19 +228,23 @@ def read(
     *,
     encoding: str | None = None,
     language: str | None = None,
+    word: str | None = None,
 ) -> Iterator[Document]:
     """Read files and folders as the command line does, and yield their documents.
 
-    `mode` is "text" (characters), "words", "fasta" (a document for each record) or "code". Without
-    it, a file is FASTA or text by its suffix. The path "-" is standard input, and gzip is unpacked.
-    `encoding` overrides the guess, and `language` is that of code whose files do not tell.
+    `mode` is "text" (characters), "words", "log" (words, with ids as parameters), "fasta" (a
+    document for each record, of FASTQ too) or "code". Without it, a file is FASTA or text by its
+    suffix. What the regular expression `word` matches is one word. The path "-" is standard input,
+    and gzip, bzip2, xz and Zstandard are unpacked. `encoding` overrides the guess, and `language`
+    is that of code whose files do not tell.
 
-    A named file that cannot be read raises. One in a folder is skipped with a warning.
+    A named file that cannot be read raises. One in a folder is skipped with a warning. One that is
+    damaged in part gives a warning, and the rest of it.
 
     >>> _ = Path("reads.fa").write_text(">one\\nacg\\nt\\n>two\\nGT\\n")
     >>> index = plst.Index.from_documents(read("reads.fa"))
     >>> [(match.name, match.start) for match in index.matches("GT")]
     [('one', 2), ('two', 0)]
     """
-    reader = Reader(mode, encoding, language)
+    reader = Reader(mode, encoding, language, word=word)
     return reader.documents(find_inputs(paths, reader.log))

@@ -6,11 +6,12 @@ import contextlib
 import os
 import stat
 import warnings
-from collections.abc import Iterable, Set
+from collections.abc import Iterable, Iterator, Sequence, Set
 from dataclasses import dataclass
 from typing import TypeAlias
 
-from plst._plst import Walker
+from plst._plst import LimitError, Walker
+from plst._safe import safe
 from plst._storage import Path
 
 Paths: TypeAlias = Path | Iterable[Path]
@@ -20,6 +21,10 @@ STDIN = "-"
 
 class UnreadableError(ValueError):
     """A file that cannot be read as what it should be. The message does not name the file."""
+
+
+#: What reading one file can raise.
+READ_ERRORS = (OSError, UnreadableError, LimitError)
 
 
 class NotTextError(UnreadableError):
@@ -49,7 +54,11 @@ class Log:
         self.note(file, f"skipped: {reason(error)}")
 
     def note(self, file: Input, message: str) -> None:
-        warnings.warn(f"{file.path}: {message}", stacklevel=2)
+        warnings.warn(safe(f"{file.path}: {message}"), stacklevel=2)
+
+    def damage(self, file: Input, error: Exception, outcome: str) -> None:
+        """A part of the file could not be read, and the rest was."""
+        self.note(file, f"{reason(error)}; {outcome}")
 
 
 class ListLog(Log):
@@ -58,6 +67,7 @@ class ListLog(Log):
     def __init__(self) -> None:
         self.skipped: list[tuple[Input, Exception]] = []
         self.notes: list[tuple[Input, str]] = []
+        self.damaged: list[tuple[Input, Exception, str]] = []
 
     def skip(self, file: Input, error: Exception) -> None:
         self.skipped.append((file, error.with_traceback(None)))
@@ -65,7 +75,12 @@ class ListLog(Log):
     def note(self, file: Input, message: str) -> None:
         self.notes.append((file, message))
 
+    def damage(self, file: Input, error: Exception, outcome: str) -> None:
+        self.damaged.append((file, error.with_traceback(None), outcome))
+
     def replay(self, log: Log) -> None:
+        for damage in self.damaged:
+            log.damage(*damage)
         for file, message in self.notes:
             log.note(file, message)
         for file, error in self.skipped:
@@ -80,7 +95,7 @@ def located(file: Input, error: Exception) -> Exception:
     """The same error, naming the file."""
     if isinstance(error, OSError):
         return OSError(error.errno, reason(error), file.path)
-    return type(error)(f"{file.path}: {error}")
+    return type(error)(safe(f"{file.path}: {error}"))
 
 
 def as_paths(paths: Paths) -> list[str]:
@@ -89,14 +104,43 @@ def as_paths(paths: Paths) -> list[str]:
     return [os.fsdecode(path) for path in paths]
 
 
+@dataclass(frozen=True, slots=True)
+class Walk:
+    """Which files of a folder are left out."""
+
+    exclude: Sequence[str] = ()
+    #: Whether `.gitignore` counts.
+    ignores: bool = True
+    #: As clones have it: a glob may match any end of a path, and also a file that was named.
+    is_loose: bool = False
+
+    def walker(self) -> Walker:
+        return Walker(list(self.exclude), self.is_loose)
+
+    def ignored(self, roots: Iterable[str]) -> Iterator[str]:
+        """The first few files that only `.gitignore` leaves out."""
+        walker = self.walker()
+        for root in filter(os.path.isdir, roots if self.ignores else ()):
+            seen = {path for path, _ in walker.walk(root, True, None)}
+            every = walker.walk(root, False, len(seen) + 1000)
+            yield from (_shown(path, root) for path, _ in every if path not in seen)
+
+
+_USUAL = Walk()
+
+
+def _shown(path: str, root: str) -> str:
+    return path[2:] if root == "." and path[2:] not in ("", STDIN) else path
+
+
 def find_inputs(
-    paths: Paths, log: Log, exclude: Iterable[str] = (), known: Set[str] = frozenset()
+    paths: Paths, log: Log, walk: Walk = _USUAL, known: Set[str] = frozenset()
 ) -> list[Input]:
     """The files at and below the paths, in order, each once however many ways lead to it.
 
     Files at the paths in `known`, and links to them, are left out.
     """
-    roots, walker = as_paths(paths), Walker([exclude] if isinstance(exclude, str) else [*exclude])
+    roots, walker = as_paths(paths), walk.walker()
     found: dict[object, Input] = {}
     linked: set[object] = set()
     has_other_names = len(roots) > 1
@@ -134,12 +178,11 @@ def find_inputs(
             log.skip(Input(root), error)
             continue
         if not stat.S_ISDIR(status.st_mode):
-            if root not in known and not walker.excludes(root):
+            if root not in known and not (walk.is_loose and walker.excludes(root)):
                 add(Input(root), status)
             continue
-        for path, problem in walker.walk(root):
-            shown = path[2:] if root == "." and path[2:] not in ("", STDIN) else path
-            if shown in known:
+        for path, problem in walker.walk(root, walk.ignores, None):
+            if (shown := _shown(path, root)) in known:
                 continue
             file = Input(shown, named=False)
             try:

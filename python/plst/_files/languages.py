@@ -10,6 +10,7 @@ from functools import cache
 from typing import Any
 
 from plst._files.inputs import NotTextError, UnreadableError
+from plst._files.packing import without_suffix
 from plst._plst import Code, LimitError
 
 #: The languages that have a lexer in Rust, each with its other names and its suffixes.
@@ -46,15 +47,19 @@ def checked(language: str) -> str:
     return _BY_NAME.get(name, name)
 
 
+def native_by_suffix(path: str) -> str | None:
+    return _BY_NAME.get(os.path.splitext(path)[1][1:].lower())
+
+
 def by_name(path: str, named: bool, fallback: str | None) -> str | None:
     """A file's language, or `None` where only its first line can tell.
 
     Data and prose count as code only in a file that was named.
     """
-    name = os.path.basename(path).removesuffix(".gz")
+    name = os.path.basename(without_suffix(path))
     suffix = os.path.splitext(name)[1][1:]
-    if suffix.lower() in _BY_NAME:
-        return _BY_NAME[suffix.lower()]
+    if native := native_by_suffix(name):
+        return native
     if suffix.lower() in _DATA.split() and not named:
         raise NotTextError("it is not source code")
     language, is_data = _by_glob(f"*.{suffix}" if suffix else name)
@@ -65,6 +70,14 @@ def by_name(path: str, named: bool, fallback: str | None) -> str | None:
     if language is None and suffix and not named:
         raise _unknown()
     return language
+
+
+def is_code(path: str) -> bool:
+    """Whether its name says so."""
+    try:
+        return by_name(path, False, None) is not None
+    except NotTextError:
+        return False
 
 
 def by_first_line(text: str) -> str:

@@ -4,35 +4,66 @@ from __future__ import annotations
 
 import os
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 from plst._alphabet import Alphabet
 from plst._build import Progress, build
-from plst._files.documents import Mode, Reader, ReadFile, mode_of
-from plst._files.inputs import Input
+from plst._files.documents import Reader, ReadFile, mode_of
+from plst._files.inputs import Input, Log, Walk
 from plst._files.raw import Stamp
 from plst._opened import Opened
 from plst._plst import FormatError
+from plst._reading import FIRST_RULES, RULES, Mode, Reading
 from plst._texts import Source, source
 
 #: In code a name is a `str`, and every other token is `bytes`.
 NAMES = Alphabet(matching="(?s).*")
 #: The index has no lines or columns for these, so their files are read again to report a match.
-READ_AGAIN = ("words", "code")
+READ_AGAIN = ("words", "log", "code")
+NOTHING = "there is nothing to index, so nothing was saved"
 CHANGED = "it has changed since the index was built"
 
 
 @dataclass(eq=False, repr=False)
 class Origin:
-    mode: Mode
+    reading: Reading
     encoding: str | None = None
     language: str | None = None
     #: The folder that relative paths start from, if the files are read again.
     base: str | None = None
     #: The paths that were given.
     roots: list[str] = field(default_factory=list)
+    walk: Walk = field(default_factory=Walk)
     files: list[ReadFile] = field(default_factory=list)
+
+    @property
+    def mode(self) -> Mode:
+        return self.reading.mode
+
+    def reader(self, log: Log) -> Reader:
+        """One that reads as this index was read."""
+        how = self.reading
+        return Reader(
+            how.mode, self.encoding, self.language, log, how.word, how.ignore_case, how.rules
+        )
+
+    def to_json(self, files: Iterable[ReadFile]) -> dict[str, Any]:
+        saved: dict[str, Any] = {"mode": self.mode}
+        # Only the files have the case of their letters.
+        if self.mode in READ_AGAIN or self.reading.ignore_case:
+            saved |= {"encoding": self.encoding, "language": self.language}
+            saved |= {"base": self.base, "roots": self.roots}
+        if self.mode == "code" and (self.walk.exclude or not self.walk.ignores):
+            saved["walk"] = [list(self.walk.exclude), self.walk.ignores]
+        saved["files"] = [
+            [f.path, f.stamp.size, f.stamp.crc, f.documents, f.language, f.continues] for f in files
+        ]
+        return saved
+
+    def kept_reading(self) -> Reading | None:
+        """What the index keeps for its patterns. Code has its own way, and the first rules none."""
+        return self.reading if self.mode != "code" and self.reading.rules == RULES else None
 
     def paths(self, saved: list[str]) -> list[str]:
         """Saved paths, as they are reached from here. A tree may have moved with its index."""
@@ -52,18 +83,29 @@ def origin_of(index: Opened) -> Origin | None:
             ReadFile(path, Stamp(size, crc), documents, language, continues)
             for path, size, crc, documents, language, continues in saved["files"]
         ]
-        return Origin(**{**saved, "files": files})
+        reading = index.metadata.reading or Reading(saved["mode"], rules=FIRST_RULES)
+        rest = {key: value for key, value in saved.items() if key != "mode"}
+        rest.update(files=files, walk=Walk(*saved.get("walk", ())))
+        return Origin(reading, **rest)
     except (KeyError, TypeError, ValueError):
         raise FormatError("the index is damaged: its list of files cannot be read") from None
 
 
-def one_mode(inputs: Sequence[Input], mode: Mode | None) -> Mode:
+def origin_for(
+    inputs: Sequence[Input], reader: Reader, roots: Sequence[str], walk: Walk | None = None
+) -> Origin:
+    """That of an index of these files, built from the working folder."""
+    reading = reader.reading(_one_mode(inputs, reader.mode))
+    return Origin(reading, reader.encoding, reader.language, os.getcwd(), [*roots], walk or Walk())
+
+
+def _one_mode(inputs: Sequence[Input], mode: Mode | None) -> Mode:
     """The mode for a saved index, which has only one."""
     modes = {mode_of(file, mode): file.path for file in inputs}
     if len(modes) > 1:
         raise ValueError(
-            f"{modes['fasta']} is FASTA and {modes['text']} is not, but an index holds one kind of "
-            "file; pass --as fasta or --as text"
+            f"{modes['fasta']} holds sequences and {modes['text']} does not, but an index holds "
+            "one kind of file; pass --as fasta or --as text"
         )
     chosen = next(iter(modes), mode or "text")
     if chosen in READ_AGAIN and (pipes := [file.path for file in inputs if file.size is None]):
@@ -83,27 +125,19 @@ def index_files(
     compact: bool = False,
 ) -> Opened:
     """`origin` has all but the files, which are those that `reader` gets to read."""
-    saved: dict[str, Any] = {"mode": origin.mode}
-    if origin.mode in READ_AGAIN:
-        saved |= {"encoding": reader.encoding, "language": reader.language}
-        saved |= {"base": origin.base, "roots": origin.roots}
+    saved: dict[str, Any] = {}
 
     def documents() -> Iterator[tuple[Source, str]]:
         for document in reader.documents(inputs):
-            yield source(document), document.name
-        saved["files"] = [
-            [
-                file.path,
-                file.stamp.size,
-                file.stamp.crc,
-                file.documents,
-                file.language,
-                file.continues,
-            ]
-            for file in reader.files
-        ]
+            yield replace(source(document), reading=origin.kept_reading()), document.name
+        saved.update(origin.to_json(reader.files))
 
-    alphabet = NAMES if origin.mode == "code" else alphabet
     return build(
-        documents(), alphabet, compact=compact, progress=progress, origin=saved, partial=True
+        documents(),
+        NAMES if origin.mode == "code" else alphabet,
+        compact=compact,
+        progress=progress,
+        origin=saved,
+        reading=origin.kept_reading(),
+        partial=True,
     )

@@ -3,20 +3,22 @@
 from __future__ import annotations
 
 import contextlib
+import io
 import sys
 import zlib
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import chain
-from typing import BinaryIO
+from typing import cast
 
+from plst._files import packing
 from plst._files.inputs import STDIN, Input, UnreadableError
 from plst._plst import LimitError
 from plst._texts import COMPACT_ADVICE, TRIE_ROOM
 
 BLOCK = 1 << 20
-
-_GZIP = b"\x1f\x8b"
+#: A packed file that comes to more than this is measured, before a trie takes any more of it.
+MEASURED_FROM = 12 << 20
 
 
 @dataclass(slots=True)
@@ -32,84 +34,84 @@ def _named(limit: int) -> str:
     return f"the limit of {limit:,} bytes{advice}"
 
 
-def _open(file: Input) -> contextlib.AbstractContextManager[BinaryIO]:
+def _open(file: Input) -> contextlib.AbstractContextManager[io.BufferedIOBase]:
     if file.path != STDIN or file.location:
         return open(file.location or file.path, "rb")
     if sys.stdin is None:
         raise UnreadableError("standard input is closed")
-    return contextlib.nullcontext(sys.stdin.buffer)
+    return contextlib.nullcontext(cast(io.BufferedIOBase, sys.stdin.buffer))
 
 
-def packed(file: Input, stamp: Stamp, limit: int) -> Iterator[bytes]:
-    """The bytes as they lie."""
-    size = len(file.part) if file.part else file.size
-    if size and size > limit:
+def packed(file: Input, stamp: Stamp | None, limit: int) -> Iterator[bytes]:
+    """The bytes as they lie. Those of a pipe are passed on as soon as they come."""
+    part, total = file.part, 0
+    if (size := (file.size if part is None else len(part)) or 0) > limit:
         raise LimitError(f"it has {size:,} bytes, past {_named(limit)}")
     with _open(file) as stream:
-        if file.part:
-            stream.seek(file.part.start)
-        while block := stream.read(min(BLOCK, len(file.part) - stamp.size) if file.part else BLOCK):
-            stamp.size, stamp.crc = stamp.size + len(block), zlib.crc32(block, stamp.crc)
-            if stamp.size > limit:
+        if part:
+            stream.seek(part.start)
+        read = stream.read1 if file.size is None and part is None else stream.read
+        while block := read(BLOCK if part is None else min(BLOCK, len(part) - total)):
+            if (total := total + len(block)) > limit:
                 raise LimitError(f"it has more than {_named(limit)}")
+            if stamp:
+                stamp.size, stamp.crc = total, zlib.crc32(block, stamp.crc)
             yield block
 
 
-def is_gzip(file: Input) -> bool:
+def starts_with(file: Input, stamps: Iterable[Stamp]) -> bool:
+    """Whether the file still starts with the bytes that these were made of, one after another."""
+    start = 0
+    for stamp in stamps:
+        now, part = Stamp(), range(start, start := start + stamp.size)
+        for _ in packed(replace(file, part=part), now, stamp.size):
+            pass
+        if now != stamp:
+            return False
+    return True
+
+
+def is_packed(file: Input) -> bool:
     with _open(file) as stream:
-        return stream.read(2) == _GZIP
+        return packing.format_of(stream.read(packing.SIGNATURE)) is not None
 
 
-def blocks(file: Input, stamp: Stamp, limit: int) -> Iterator[bytes]:
-    """The bytes, unpacked if they are gzip, whatever the file is called."""
-    rest = packed(file, stamp, limit)
-    first = next(rest, b"")
-    if not first.startswith(_GZIP):
-        yield from chain([first], rest)
-        return
-    unpacked = _unpack(chain([first], rest), limit)
-    yield next(unpacked, b"")
-    if file.size:
-        _refuse_early(file, file.size, limit)
-    yield from unpacked
-
-
-def _refuse_early(file: Input, size: int, limit: int) -> None:
-    """Unpack without keeping anything, for as long as the file looks too large.
-
-    That is many times faster than indexing it up to the limit.
+def blocks(file: Input, stamp: Stamp | None, limit: int) -> Iterator[bytes]:
+    """The bytes, unpacked whatever the file is called. The first block is there even if empty, and
+    is a whole one or has a whole line.
     """
-    read, total = Stamp(), 0
-    for block in _unpack(packed(file, read, limit), limit):
-        total += len(block)
-        # Of the block in hand, an unknown part has been used.
-        if total * size < limit / 2 * max(read.size - BLOCK, total / 1032):
-            return
+    rest, head = packed(file, stamp, limit), b""
+    for block in rest:
+        head += block
+        if b"\n" in block or len(head) >= max(BLOCK, packing.SIGNATURE):
+            break
+    if (name := packing.format_of(head)) is None:
+        yield from chain([head], rest)
+        return
+    total, is_measured = 0, not file.size or limit > TRIE_ROOM
+    for block in _unpack(name, chain([head], rest), limit):
+        if (total := total + len(block)) > MEASURED_FROM and not is_measured:
+            is_measured = True
+            # That is many times faster than indexing up to the limit, and takes no memory.
+            with contextlib.suppress(UnreadableError):
+                for _ in _unpack(name, packed(file, None, limit), limit):
+                    pass
+        yield block
 
 
-def _unpack(packed_blocks: Iterable[bytes], limit: int) -> Iterator[bytes]:
-    """Blocks of `BLOCK` bytes or more, but for the last. A file may have many members."""
-    member, total, pending = None, 0, bytearray()
-    for data in packed_blocks:
-        while data or member:
-            if member is None and not (data := data.lstrip(b"\0")):
-                break
-            member = member or zlib.decompressobj(zlib.MAX_WBITS | 16)
-            try:
-                more = member.decompress(data, BLOCK)
-            except zlib.error as error:
-                raise UnreadableError(f"its gzip data is damaged ({error})") from None
-            data, member = (
-                (member.unused_data, None) if member.eof else (member.unconsumed_tail, member)
-            )
-            if (total := total + len(more)) > limit:
+def _unpack(name: str, packed_blocks: Iterator[bytes], limit: int) -> Iterator[bytes]:
+    """Blocks of `BLOCK` bytes or more, but for the last."""
+    total, pending = 0, bytearray()
+    try:
+        for piece in packing.unpacked(name, packed_blocks, BLOCK):
+            if (total := total + len(piece)) > limit:
                 raise LimitError(f"it unpacks to more than {_named(limit)}")
-            pending += more
+            pending += piece
             if len(pending) >= BLOCK:
                 yield bytes(pending)
                 pending.clear()
-            if not more and not data:
-                break
-    if member:
-        raise UnreadableError("its gzip data is cut short")
+    except (OSError, UnreadableError):
+        if pending:
+            yield bytes(pending)
+        raise
     yield bytes(pending)

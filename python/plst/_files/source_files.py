@@ -6,15 +6,13 @@ from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 
 from plst._files import languages
-from plst._files.decoding import text_chunks
-from plst._files.inputs import Input, Log, UnreadableError
+from plst._files.decoding import STRICTLY, text_chunks
+from plst._files.inputs import READ_ERRORS, Input, Log
 from plst._files.raw import Stamp
-from plst._plst import Code, LimitError
+from plst._plst import Code
 
 #: Files are lexed on threads, about this many characters at a time.
 BATCH = 4_000_000
-
-READ_ERRORS = (OSError, UnreadableError, LimitError)
 
 
 @dataclass(eq=False, repr=False)
@@ -27,9 +25,7 @@ class SourceFile:
 
 def _text(file: Input, encoding: str | None, log: Log) -> tuple[str, Stamp]:
     stamp = Stamp()
-    text = "".join(text_chunks(file, encoding, log, stamp, languages.MAX_BYTES))
-    if not text.isascii() and len(text.encode("utf-8", "ignore").decode()) != len(text):
-        raise UnreadableError("it holds a lone surrogate, which is no character")
+    text = "".join(text_chunks(file, STRICTLY, encoding, log, stamp, languages.MAX_BYTES))
     return text, stamp
 
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from functools import lru_cache
 from typing import TYPE_CHECKING, Any
 
@@ -9,13 +10,16 @@ from plst._plst import Code
 
 if TYPE_CHECKING:
     from plst._code.results import Occurrence
-    from plst._files.places import Place
 
-_PLACE = ("path", "start_line", "start_column", "end_line", "end_column")
+PLACE = ("path", "start_line", "start_column", "end_line", "end_column")
 
 
-def place_json(place: Occurrence | Place) -> dict[str, Any]:
-    return {key: getattr(place, key) for key in _PLACE}
+def place_json(place: Occurrence) -> dict[str, Any]:
+    return {key: getattr(place, key) for key in PLACE}
+
+
+def context_json(lines: Iterable[tuple[int, str]]) -> list[dict[str, Any]]:
+    return [{"line": number, "text": text} for number, text in lines]
 
 
 @lru_cache(maxsize=256)

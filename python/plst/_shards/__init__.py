@@ -10,16 +10,17 @@ from typing import TYPE_CHECKING, Self
 
 from plst._alphabet import Alphabet, Symbols, declared
 from plst._build import Name, named
-from plst._files.documents import Mode, Reader
+from plst._files.documents import Reader
 from plst._files.inputs import Log, Paths
 from plst._index import Index, as_index, checked_limit
 from plst._public import public
+from plst._reading import Mode, in_own_spelling, prepared
 from plst._results import Match
 from plst._shards import plan, workers
-from plst._shards.building import add_files, checked_size, extend
+from plst._shards.building import New, add_files, checked_size, extend
 from plst._shards.manifest import Manifest
 from plst._storage import Path
-from plst._texts import Symbol, Text, as_pattern
+from plst._texts import Symbol, Text
 
 if TYPE_CHECKING:
     from concurrent.futures import Executor
@@ -68,13 +69,14 @@ class Shards:
     ) -> Self:
         """Index files and folders, read as by `plst.read`. Each worker reads its own.
 
-        `shard_size` is in bytes of input. A collection that is already in `folder` is replaced.
+        `shard_size` is in bytes of input. A collection that is already in `folder` is replaced,
+        unless the input is empty.
         """
         reader, given = Reader(mode, encoding, language), declared(parameters, constants, alphabet)
         if mode == "code" and given != Alphabet():
             raise ValueError("in code the names are the parameters, so it takes no alphabet")
         add_files(
-            folder, (reader, lambda _: given, bool(compact)), paths, Log(), shard_size, executor
+            folder, New(reader, lambda _: given, bool(compact)), paths, Log(), shard_size, executor
         )
         return cls(folder)
 
@@ -94,7 +96,8 @@ class Shards:
     ) -> Self:
         """Index texts as `Index.from_documents` does. They are sent to the workers.
 
-        `shard_size` is in symbols. A collection that is already in `folder` is replaced.
+        `shard_size` is in symbols. A collection that is already in `folder` is replaced,
+        unless the input is empty.
         """
         manifest = Manifest(declared(parameters, constants, alphabet), None, compact=bool(compact))
         jobs = plan.text_jobs(named(documents, names), manifest, checked_size(shard_size))
@@ -104,7 +107,11 @@ class Shards:
     def add_files(
         self, paths: Paths, *, shard_size: int = SHARD_SIZE, executor: Executor | None = None
     ) -> None:
-        """Add shards for more files, which are read as the first ones were."""
+        """Add shards for more files, which are read as the first ones were.
+
+        A file that the shards have is added only if it has changed. If it has just grown, it takes
+        the place of what they had.
+        """
         add_files(self._folder, Manifest.read(self._folder), paths, Log(), shard_size, executor)
         self._reopen()
 
@@ -146,7 +153,7 @@ class Shards:
         return f"<plst.Shards of {len(self):,} symbols in {len(self._manifest.shards):,} shards>"
 
     def _counts(self, pattern: Text) -> Iterator[int]:
-        copy = as_pattern(self._manifest.kind, pattern)
+        copy, _ = prepared(self._manifest.rules, self._manifest.kind, pattern)
         return workers.run(self._executor, workers.count, ((h, copy) for h in self._handles()))
 
     def count(self, pattern: Text) -> int:
@@ -158,12 +165,13 @@ class Shards:
 
     def matches(self, pattern: Text, limit: int | None = None) -> list[Match]:
         """As `Index.matches`. Documents are numbered through all shards."""
-        copy, limit = as_pattern(self._manifest.kind, pattern), checked_limit(limit)
+        copy, own = prepared(self._manifest.rules, self._manifest.kind, pattern)
+        limit = checked_limit(limit)
         handles, matches = self._handles(), list[Match]()
         firsts = accumulate((shard.documents for shard in self._manifest.shards), initial=0)
         found = workers.run(self._executor, workers.places, ((h, copy, limit) for h in handles))
         for handle, first, places in zip(handles, firsts, found, strict=False):
-            rename = partial(self._renaming, handle, first, copy)
+            rename = partial(in_own_spelling, own, partial(self._renaming, handle, first, copy))
             matches += [Match(first + d, n, at, at + len(copy), rename) for d, n, at in places]
             if limit is not None and len(matches) >= limit:
                 break
@@ -172,5 +180,6 @@ class Shards:
     def _renaming(
         self, handle: object, first: int, pattern: Text, match: Match
     ) -> dict[Symbol, Symbol]:
+        """Pickles of the first release name this method."""
         arguments = (handle, pattern, match.document - first, match.start)
         return next(workers.run(self._executor, workers.renaming, [arguments]))

@@ -5,16 +5,20 @@ from __future__ import annotations
 import contextlib
 import operator
 import os
-from collections.abc import Callable, Iterator
-from typing import TYPE_CHECKING
+from collections.abc import Callable, Iterable, Iterator
+from typing import TYPE_CHECKING, NamedTuple
 
 from plst._alphabet import Alphabet, check_applies
 from plst._build import Progress
-from plst._files.documents import Mode, Reader
-from plst._files.inputs import Log, Paths, as_paths, find_inputs
-from plst._files.origin import NAMES, Origin, one_mode
+from plst._files.documents import Reader
+from plst._files.inputs import Log, Paths, Walk, as_paths, find_inputs
+from plst._files.origin import NAMES, NOTHING, Origin, origin_for
+from plst._plst import FormatError
+from plst._reading import FIRST_RULES, Reading
+from plst._safe import safe
 from plst._shards import plan, workers
 from plst._shards.manifest import NAME, SHARD_NAME, Manifest
+from plst._shards.renewal import Renewal
 from plst._storage import TEMPORARY_NAME, Path
 from plst._texts import DESCRIPTIONS
 
@@ -28,37 +32,49 @@ def checked_size(shard_size: int) -> int:
     return shard_size
 
 
+class New(NamedTuple):
+    """How a new collection reads its files."""
+
+    reader: Reader
+    alphabet: Callable[[Reading], Alphabet]
+    compact: bool
+    #: Whether it may have no documents.
+    may_be_empty: bool = True
+
+
 def add_files(
     folder: Path,
-    start: Manifest | tuple[Reader, Callable[[Mode], Alphabet], bool],
+    start: Manifest | New,
     paths: Paths,
     log: Log,
     shard_size: int,
     executor: Executor | None,
     progress: Progress | None = None,
+    walk: Walk | None = None,
 ) -> None:
-    """`start` is the collection to add to. For a new one it is how files are read, how symbols are
-    classed, and whether shards are compact.
-    """
+    """`start` is the collection to add to, or describes a new one."""
     roots, inside = as_paths(paths), os.path.join(os.path.realpath(os.fsdecode(folder)), "")
-    inputs = [f for f in find_inputs(roots, log) if not _is_ours(f.path, inside)]
-    if isinstance(start, Manifest):
-        manifest = start
-    else:
-        (reader, alphabet, compact), mode = start, one_mode(inputs, start[0].mode)
-        declared = alphabet(mode)
-        manifest = Manifest(
-            NAMES if mode == "code" else declared,
-            [mode, reader.encoding, reader.language],
-            compact=compact,
-        )
-    if manifest.reading is None:
+    inputs = [f for f in find_inputs(roots, log, walk or Walk()) if not _is_ours(f.path, inside)]
+    finish: Callable[[], None] | None = None
+    if isinstance(start, New):
+        if not inputs and not start.may_be_empty:
+            raise ValueError(NOTHING)
+        origin = origin_for(inputs, start.reader, roots, walk)
+        declared, how = start.alphabet(origin.reading), [origin.encoding, origin.language]
+        manifest = Manifest(NAMES if origin.mode == "code" else declared, [origin.mode, *how])
+        manifest.compact, manifest.rules = start.compact, origin.kept_reading()
+    elif (manifest := start).reading is None:
         raise ValueError("these shards were not made from files; use add_documents")
-    mode, encoding, language = manifest.reading
-    origin = Origin(one_mode(inputs, mode), encoding, language, os.getcwd(), roots)
+    else:
+        mode, encoding, language = manifest.reading
+        reading = manifest.rules or Reading(mode, rules=FIRST_RULES)
+        origin = origin_for(inputs, Origin(reading, encoding, language).reader(log), roots, walk)
+        renewal = Renewal(inside, manifest, inputs, log)
+        inputs, finish = renewal.inputs, renewal.drop_old
     jobs = list(plan.file_jobs(inputs, origin, manifest, checked_size(shard_size)))
     report = None if progress is None else lambda done: progress(done, len(jobs))
-    extend(folder, manifest, iter(jobs), log, executor, report)
+    may_be_empty = not isinstance(start, New) or start.may_be_empty
+    extend(folder, manifest, iter(jobs), log, executor, report, finish, may_be_empty)
 
 
 def _is_ours(path: str, folder: str) -> bool:
@@ -81,31 +97,57 @@ def extend(
     log: Log,
     executor: Executor | None,
     report: Callable[[int], object] | None = None,
+    finish: Callable[[], None] | None = None,
+    may_be_empty: bool = True,
 ) -> None:
-    """Until the manifest is written, last and at once, the folder answers as it did before."""
+    """Until the manifest is written, last and at once, the folder answers as it did before.
+
+    `finish` may change the manifest once it lists the new shards.
+    """
     folder = os.path.abspath(os.fsdecode(folder))
     os.makedirs(folder, exist_ok=True)
-    before = _manifest_version(folder)
+    before, there = _manifest_version(folder), set(os.listdir(folder))
     built = workers.build_all(folder, jobs, manifest, workers.as_executor(executor))
     with contextlib.closing(built):
-        for done, (shard, events) in enumerate(built, 1):
+        for done, (shard, reading, events) in enumerate(built, 1):
             events.replay(log)
             if shard.kind and manifest.kind and shard.kind != manifest.kind:
                 raise TypeError(
                     f"some documents are each {DESCRIPTIONS[manifest.kind]} and others "
                     f"{DESCRIPTIONS[shard.kind]}; pass documents of one kind"
                 )
+            if manifest.reading is None:
+                is_alike = not manifest.shards or reading == manifest.rules
+                manifest.rules = reading if is_alike else None
             manifest.shards.append(shard)
             if report:
                 report(done)
     if manifest.alphabet != NAMES:
         check_applies(manifest.alphabet, manifest.kind, manifest.types)
+    if not any(shard.symbols for shard in manifest.shards):
+        has_documents = any(shard.documents for shard in manifest.shards)
+        if _holds_text(folder) or not (may_be_empty or has_documents):
+            _remove(folder, {shard.file for shard in manifest.shards} - there)
+            raise ValueError(NOTHING)
+    if finish:
+        finish()
     if _manifest_version(folder) != before:
-        raise OSError(f"{folder}: another build changed it meanwhile; run this one again")
+        raise OSError(f"{safe(folder)}: another build changed it meanwhile; run this one again")
     manifest.write(folder)
     listed = {shard.file for shard in manifest.shards}
-    for name in set(os.listdir(folder)) - listed:
-        if SHARD_NAME.fullmatch(name) or TEMPORARY_NAME.fullmatch(name):
-            # Windows refuses while another program has it mapped. The next build tries again.
-            with contextlib.suppress(OSError):
-                os.unlink(os.path.join(folder, name))
+    _remove(folder, filter(SHARD_NAME.fullmatch, set(os.listdir(folder)) - listed))
+
+
+def _holds_text(folder: str) -> bool:
+    """Whether a collection there may have any. One that cannot be read may."""
+    try:
+        return any(shard.symbols for shard in Manifest.read(folder).shards)
+    except FormatError:
+        return any(map(SHARD_NAME.fullmatch, os.listdir(folder))) and NAME in os.listdir(folder)
+
+
+def _remove(folder: str, names: Iterable[str]) -> None:
+    for name in names:
+        # Windows refuses while another program has it mapped. The next build tries again.
+        with contextlib.suppress(OSError):
+            os.unlink(os.path.join(folder, name))

@@ -9,12 +9,15 @@ from dataclasses import asdict, dataclass, field
 from typing import Any
 
 from plst._alphabet import Alphabet, from_json, to_json
+from plst._opened import Opened
 from plst._plst import FormatError
+from plst._reading import Reading
+from plst._safe import safe
 from plst._storage import write_atomically
 from plst._texts import Kind
 
 NAME = "plst-shards.json"
-#: The newest that can be read. Shards that are tries are written as version 1.
+#: The newest that can be read. A collection is written as the oldest that can describe it.
 VERSION = 2
 SHARD_NAME = re.compile(r"shard-[0-9a-f]{32}\.plst")
 
@@ -28,6 +31,11 @@ class Shard:
     kind: Kind | None
     types: list[str]
 
+    @classmethod
+    def of(cls, file: str, index: Opened) -> Shard:
+        stats, metadata = index.stats, index.metadata
+        return cls(file, stats.documents, stats.symbols, metadata.kind, metadata.types)
+
 
 @dataclass(slots=True)
 class Manifest:
@@ -36,6 +44,14 @@ class Manifest:
     reading: list[Any] | None
     shards: list[Shard] = field(default_factory=list)
     compact: bool = False
+    #: How all documents became symbols, as in an index.
+    rules: Reading | None = None
+
+    def __getattr__(self, name: str) -> Any:  # noqa: ANN401
+        """A pickle of the first release leaves the later fields unset."""
+        if name in ("compact", "rules"):
+            return None
+        raise AttributeError(name)
 
     @property
     def kind(self) -> Kind | None:
@@ -49,6 +65,10 @@ class Manifest:
         fields = {"version": 1, "alphabet": to_json(self.alphabet), "reading": self.reading}
         if self.compact:
             fields |= {"version": 2, "compact": True}
+        if rules := self.rules:
+            fields["rules"] = rules.to_json()
+            if rules.mode == "log" or rules.word is not None or rules.ignore_case:
+                fields["version"] = 2
         text = json.dumps(fields | {"shards": list(map(asdict, self.shards))}, indent=1)
         write_atomically(os.path.join(folder, NAME), [text.encode()])
 
@@ -57,7 +77,7 @@ class Manifest:
         path = os.path.join(folder, NAME)
         if NAME not in os.listdir(folder):
             raise FormatError(
-                f"{folder}: not a folder of shards, as it has no {NAME}; "
+                f"{safe(folder)}: not a folder of shards, as it has no {NAME}; "
                 "if a build was interrupted, run it again and it will resume"
             )
         with open(path, "rb") as file:
@@ -70,8 +90,11 @@ class Manifest:
                     SHARD_NAME.fullmatch(s.file) and s.documents >= 0 <= s.symbols for s in shards
                 ):
                     raise ValueError
-                compact = fields.get("compact") is True
-                return cls(from_json(fields["alphabet"]), fields["reading"], shards, compact)
+                alphabet, compact = from_json(fields["alphabet"]), fields.get("compact") is True
+                rules = Reading.from_json(fields.get("rules"))
+                return cls(alphabet, fields["reading"], shards, compact, rules)
+        except FormatError as error:
+            raise FormatError(f"{safe(path)}: {error}") from None
         except (ValueError, TypeError, LookupError, AttributeError, RecursionError, re.error):
-            raise FormatError(f"{path}: the manifest is damaged") from None
-        raise FormatError(f"{path}: the manifest is newer than this plst reads; upgrade plst")
+            raise FormatError(f"{safe(path)}: the manifest is damaged") from None
+        raise FormatError(f"{safe(path)}: the manifest is newer than this plst reads; upgrade plst")

@@ -4,28 +4,29 @@ from __future__ import annotations
 
 import json
 import os
+import re
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 from itertools import pairwise
 from typing import Any, TypeVar
 
 from plst._alphabet import Alphabet, to_json
-from plst._build import build
-from plst._files.documents import Reader
+from plst._build import Progress, build
+from plst._files import sequences
 from plst._files.inputs import Input, ListLog
 from plst._files.origin import Origin, index_files, origin_of
-from plst._files.raw import BLOCK, is_gzip
+from plst._files.raw import BLOCK, is_packed
 from plst._opened import Opened
 from plst._shards.manifest import Manifest
 from plst._texts import Source
 
 T = TypeVar("T")
 
-#: A guess at how much gzip has packed, for sharing out files.
-GZIP_RATIO = 5
+#: A guess at how much a file is packed, for sharing out files.
+PACKED_RATIO = 5
 
 
-def _shard_name(manifest: Manifest, parts: Iterable[object]) -> str:
+def shard_name(manifest: Manifest, parts: Iterable[object]) -> str:
     """A shard with this name is the one wanted, which is how an interrupted build resumes."""
     import hashlib
 
@@ -52,18 +53,19 @@ class FileJob:
     inputs: list[Input]
     origin: Origin
 
-    def _reader(self, log: ListLog) -> Reader:
-        return Reader(self.origin.mode, self.origin.encoding, self.origin.language, log)
-
-    def build(self, alphabet: Alphabet, compact: bool, log: ListLog) -> Opened:
-        return index_files(self.inputs, self._reader(log), self.origin, alphabet, compact=compact)
+    def build(
+        self, alphabet: Alphabet, compact: bool, log: ListLog, progress: Progress | None
+    ) -> Opened:
+        return index_files(
+            self.inputs, self.origin.reader(log), self.origin, alphabet, progress, compact
+        )
 
     def is_done(self, index: Opened, log: ListLog) -> bool:
         """Whether the files that an earlier run skipped must still be skipped. They are logged."""
         origin = origin_of(index)
         held = {file.path for file in origin.files} if origin else set()
         lacking = (file for file in self.inputs if file.path not in held)
-        return next(self._reader(log).documents(lacking), None) is None
+        return next(self.origin.reader(log).documents(lacking), None) is None
 
 
 @dataclass(frozen=True, slots=True)
@@ -73,8 +75,10 @@ class TextJob:
     name: str
     documents: list[tuple[Source, str | None]]
 
-    def build(self, alphabet: Alphabet, compact: bool, log: ListLog) -> Opened:
-        return build(self.documents, alphabet, compact=compact, partial=True)
+    def build(
+        self, alphabet: Alphabet, compact: bool, log: ListLog, progress: Progress | None
+    ) -> Opened:
+        return build(self.documents, alphabet, compact=compact, progress=progress, partial=True)
 
     def is_done(self, index: Opened, log: ListLog) -> bool:
         return index.stats.documents == len(self.documents)
@@ -102,8 +106,12 @@ def text_jobs(
 
     copies = ((held(document), name) for document, name in documents)
     for group in _grouped(((copy, copy[0].length + 1) for copy in copies), shard_size):
-        parts = (p for d, name in group for p in ([name, d.kind, d.dtype, d.length], *d.chunks))
-        yield TextJob(_shard_name(manifest, parts), group)
+        parts = (
+            p
+            for d, name in group
+            for p in ([name, d.kind, d.dtype, d.length, repr(d.reading)], *d.chunks)
+        )
+        yield TextJob(shard_name(manifest, parts), group)
 
 
 def _copied(chunk: Any) -> Any:  # noqa: ANN401
@@ -120,8 +128,8 @@ def file_jobs(
                 f"workers read their own input, and cannot read {file.path}: it is a pipe"
             )
         file = replace(file, location=os.path.abspath(file.path))
-        if os.access(file.path, os.R_OK) and is_gzip(file):
-            yield file, (file.size or 0) * GZIP_RATIO
+        if os.access(file.path, os.R_OK) and is_packed(file):
+            yield file, (file.size or 0) * PACKED_RATIO
         elif origin.mode == "fasta" and (size := file.size or 0) > shard_size:
             starts = _record_starts(file.path, shard_size)
             for part in pairwise([0, *starts, size]):
@@ -134,20 +142,23 @@ def file_jobs(
         times = [status.st_mtime_ns, status.st_ctime_ns]
         return [file.path, file.location, file.named, str(file.part), status.st_size, *times]
 
-    reading = [origin.mode, origin.encoding, origin.language, origin.base, origin.roots]
+    reading = [repr(origin.reading), origin.to_json([]), origin.encoding, origin.language]
     for group in _grouped((part for file in inputs for part in sized(file)), shard_size):
-        yield FileJob(_shard_name(manifest, [reading, *map(identity, group)]), group, origin)
+        yield FileJob(shard_name(manifest, [reading, *map(identity, group)]), group, origin)
 
 
 def _record_starts(path: str, spacing: int) -> Iterator[int]:
-    """Where a FASTA file can be cut: at the first header after each `spacing` bytes."""
+    """Where a file of sequences can be cut: at the first header after each `spacing` bytes."""
     with open(path, "rb") as file:
         head = file.read(BLOCK)
+        is_fastq = sequences.is_fastq(path, head.decode("utf-8-sig", "replace"))
+        # A line of quality may start with either mark, so a read is known by the lines after it.
+        header = re.compile(rb"\n@.*\n[A-Za-z.]+\r?\n\+.*\n.*\n@" if is_fastq else rb"\n>")
         # In UTF-16 a line feed is not one byte.
-        at = 0 if b"\0" in head else max(spacing, head.find(b">") + 1)
+        at = 0 if b"\0" in head else max(spacing, head.find(b"@" if is_fastq else b">") + 1)
         while at and file.seek(at) and len(block := file.read(BLOCK)) > 1:
-            if (found := block.find(b"\n>")) < 0:
-                at += len(block) - 1
+            if found := header.search(block):
+                yield at + found.start() + 1
+                at += found.start() + spacing
             else:
-                yield at + found + 1
-                at += found + spacing
+                at += len(block) - 1

@@ -6,15 +6,18 @@ import contextlib
 import os
 from collections import deque
 from collections.abc import Callable, Generator, Iterable, Iterator
-from functools import cache, lru_cache
+from functools import cache, lru_cache, partial
 from itertools import chain, islice
-from typing import TYPE_CHECKING, Any, TypeVar
+from typing import TYPE_CHECKING, Any, NamedTuple, TypeVar
 
 from plst._alphabet import Alphabet
+from plst._build import Progress
 from plst._files.inputs import ListLog
 from plst._index import Index, as_opened
 from plst._opened import Opened
 from plst._plst import FormatError
+from plst._reading import Reading
+from plst._safe import safe
 from plst._shards.manifest import Manifest, Shard
 from plst._shards.plan import FileJob, TextJob
 from plst._texts import Symbol, Text
@@ -28,10 +31,27 @@ T = TypeVar("T")
 MAX_WAITING_TEXTS = 2 * (os.cpu_count() or 1) + 8
 
 
+class Built(NamedTuple):
+    shard: Shard
+    reading: Reading | None
+    log: ListLog
+
+
+class _OnDask:
+    """Submits straight to a client. Dask's own executor logs a traceback for a task that ends just
+    as it is cancelled.
+    """
+
+    def __init__(self, client: Any, options: dict[str, Any]) -> None:  # noqa: ANN401
+        self.submit = partial(client.submit, **options | {"pure": False})
+
+
 def as_executor(executor: Any) -> Executor | None:  # noqa: ANN401
     """A Dask client stands for its executor."""
     if hasattr(executor, "get_executor"):
-        executor = executor.get_executor(pure=False)
+        executor = _OnDask(executor, {})
+    elif hasattr(client := getattr(executor, "_client", None), "get_executor"):
+        executor = _OnDask(client, getattr(executor, "_kwargs", {}))
     if executor is not None and not hasattr(executor, "submit"):
         raise TypeError("executor must be a concurrent.futures.Executor or a Dask client")
     return executor  # type: ignore[no-any-return]
@@ -65,27 +85,60 @@ def build_all(
     jobs: Iterator[FileJob] | Iterator[TextJob],
     manifest: Manifest,
     executor: Executor | None,
-) -> Generator[tuple[Shard, ListLog], None, None]:
-    from concurrent.futures import BrokenExecutor, ProcessPoolExecutor
+) -> Generator[Built, None, None]:
+    from concurrent.futures import BrokenExecutor
 
     first: list[FileJob | TextJob] = list(islice(jobs, 2))
     most_waiting = MAX_WAITING_TEXTS if first and isinstance(first[0], TextJob) else None
     arguments = ((folder, job, manifest.alphabet, manifest.compact) for job in chain(first, jobs))
     with contextlib.ExitStack() as stack:
+        work: Callable[..., Built] = build_shard
+        guard = "" if executor is None else ', or of `if __name__ == "__main__":` in the program'
         if executor is None and len(first) > 1:
-            executor = stack.enter_context(ProcessPoolExecutor())
+            executor, progress = stack.enter_context(_local_pool())
+            work = partial(build_shard, progress=progress)
         try:
-            yield from run(executor, build_shard, arguments, most_waiting)
+            yield from run(executor, work, arguments, most_waiting)
         except BrokenExecutor as error:
             raise OSError(
-                "a worker died, perhaps for lack of memory, which smaller shards would cure; "
-                "the same build resumes if it is run again"
+                f"a worker died, perhaps for lack of memory, which smaller shards would cure{guard}"
+                "; the same build resumes if it is run again"
             ) from error
 
 
+@contextlib.contextmanager
+def _local_pool() -> Iterator[tuple[Executor, Progress | None]]:
+    """Processes if they can be forked. Any other way to start one runs the caller's program again,
+    and a daemon may have none; so then threads, with a `progress` that stops them at the end.
+    """
+    import multiprocessing
+    from concurrent.futures import CancelledError, ProcessPoolExecutor, ThreadPoolExecutor
+
+    method = multiprocessing.get_start_method(True) or multiprocessing.get_all_start_methods()[0]
+    if method == "fork" and not multiprocessing.current_process().daemon:
+        with ProcessPoolExecutor() as processes:
+            yield processes, None
+        return
+    is_over = False
+
+    def progress(done: int, total: int) -> None:
+        if is_over:
+            raise CancelledError
+
+    with ThreadPoolExecutor(os.cpu_count()) as threads:
+        try:
+            yield threads, progress
+        finally:
+            is_over = True
+
+
 def build_shard(
-    folder: str, job: FileJob | TextJob, alphabet: Alphabet, compact: bool
-) -> tuple[Shard, ListLog]:
+    folder: str,
+    job: FileJob | TextJob,
+    alphabet: Alphabet,
+    compact: bool,
+    progress: Progress | None = None,
+) -> Built:
     path, log = os.path.join(folder, job.name), ListLog()
     try:
         index = Opened.load(path)
@@ -93,10 +146,9 @@ def build_shard(
         index = None
     if index is None or not job.is_done(index, log):
         log = ListLog()
-        index = job.build(alphabet, compact, log)
+        index = job.build(alphabet, compact, log, progress)
         index.save(path)
-    stats, metadata = index.stats, index.metadata
-    return Shard(job.name, stats.documents, stats.symbols, metadata.kind, metadata.types), log
+    return Built(Shard.of(job.name, index), index.metadata.reading, log)
 
 
 def open_all(folder: str, manifest: Manifest) -> list[Opened]:
@@ -106,7 +158,7 @@ def open_all(folder: str, manifest: Manifest) -> list[Opened]:
         path = os.path.join(folder, shard.file)
         indexes.append(index := Opened.load(path, types=types))
         if (index.stats.documents, index.stats.symbols) != (shard.documents, shard.symbols):
-            raise FormatError(f"{path}: the shard is not the one that the manifest lists")
+            raise FormatError(f"{safe(path)}: the shard is not the one that the manifest lists")
     return indexes
 
 

@@ -1,0 +1,166 @@
+"""What plst find prints: matches as they come, the lines around them, files, or counts."""
+
+from __future__ import annotations
+
+import sys
+from collections import Counter
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, field
+from itertools import groupby
+from typing import Any
+
+from plst._cli.options import Listing
+from plst._cli.terminal import Painter, Report, say
+from plst._find.patterns import Terms
+from plst._find.results import Around, Batch, Place, Search
+from plst._reports.places import PLACE, context_json
+from plst._safe import safe
+
+#: The most characters of a match that are shown.
+SHOWN = 200
+
+
+def report(searches: Sequence[Search], listing: Listing, out: Report, with_patterns: bool) -> bool:
+    """Run the searches, and say whether they found anything."""
+    if listing.files:
+        paths = (path for path, _ in _by_file(searches, True))
+        return out.print_files(paths, listing.is_json)
+    if listing.count_by == "file":
+        rows = (({"path": path}, path, count) for path, count in _by_file(searches, False))
+        return _print_counts(rows, None, listing, out)
+    if listing.count_by:
+        return _print_counts(*_by_pattern(searches), listing, out)
+    if listing.counts:
+        return out.print_count(sum(sum(search.by_term()) for search in searches), listing.is_json)
+    batches = ((s.terms, batch) for s in searches for batch in s.matches(listing.around))
+    if listing.is_json:
+        return out.print_matches(_as_json(terms, batch) for terms, batch in batches)
+    paint, found = Painter(), False
+    in_context = _InContext(paint, listing.around or Around(0, 0))
+    for terms, batch in batches:
+        found |= bool(batch.places)
+        if batch.contexts is not None:
+            lines = list(in_context.lines(batch))
+        else:
+            lines = _lines(terms, batch, paint, with_patterns)
+        if lines:
+            say("\n".join(lines))
+            sys.stdout.flush()
+    return found
+
+
+def _by_file(searches: Sequence[Search], any_will_do: bool) -> Iterator[tuple[str, int]]:
+    """An index counts by record, and a file of them may span shards."""
+    counts = (each for search in searches for each in search.by_file(any_will_do))
+    for path, parts in groupby(counts, lambda each: each[0]):
+        yield path, 1 if any_will_do else sum(count for _, count in parts)
+
+
+Row = tuple[dict[str, str], str, int]
+
+
+def _by_pattern(searches: Sequence[Search]) -> tuple[list[Row], int]:
+    """The rows, and their total, in which a pattern that has two names counts once."""
+    counts: Counter[str] = Counter()
+    for search in searches:
+        for pattern, count in zip(search.terms.patterns, search.by_term(), strict=True):
+            counts[pattern] += count
+    named = dict.fromkeys(each for search in searches for each in search.terms.named)
+    rows = [
+        ({"pattern": text} | ({} if name is None else {"name": name}), name or text, counts[text])
+        for name, text in named
+    ]
+    return rows, counts.total()
+
+
+def _print_counts(rows: Iterable[Row], total: int | None, listing: Listing, out: Report) -> bool:
+    paint, every, added = Painter(), [], 0
+    for keys, label, count in rows:
+        added += count
+        if listing.is_json:
+            every.append(keys | {"count": count})
+        else:
+            say(f"{paint(label, 'magenta')}:{count}")
+    if listing.is_json:
+        out.print_json({"count": added if total is None else total, "counts": every})
+    return added > 0
+
+
+def _as_json(terms: Terms, batch: Batch) -> list[dict[str, Any]]:
+    matches = []
+    for number, place in enumerate(batch.places):
+        match = dict(zip(PLACE, (batch.path, *place[:4]), strict=True))
+        match["pattern"] = terms.patterns[place[4]]
+        if terms.are_sequences:
+            match |= {"record": place[5], "position": place[1]}
+        else:
+            match["text"] = place[5]
+        if strand := terms.strands[place[4]]:
+            match["strand"] = strand
+        if batch.contexts:
+            match["context"] = context_json(batch.contexts[number])
+        matches.append(match)
+    return matches
+
+
+def _lines(terms: Terms, batch: Batch, paint: Painter, with_patterns: bool) -> list[str]:
+    def shown(text: str) -> str:
+        return text if len(text) <= SHOWN else f"{text[:SHOWN]}…"
+
+    def line(place: Place) -> str:
+        pattern = terms.patterns[place[4]][:SHOWN] if with_patterns and terms.are_sequences else ""
+        more = "".join(f" {paint(each)}" for each in (pattern, terms.strands[place[4]]) if each)
+        return f"{paint.place(batch.path, *place[:2])}: {paint(shown(place[5]), bold=True)}{more}"
+
+    if paint.is_on or (terms.are_sequences and (with_patterns or terms.strands[0])):
+        return list(map(line, batch.places))
+    # The same, several times faster.
+    path = safe(batch.path)
+    return [
+        f"{path}:{number}:{column}: "
+        f"{text if len(text) <= SHOWN and text.isprintable() else safe(shown(text))}"
+        for number, column, _, _, _, text in batch.places
+    ]
+
+
+@dataclass(eq=False, repr=False)
+class _InContext:
+    """Prints each line once, as ripgrep does: with colons if a match is on it, or else dashes."""
+
+    paint: Painter
+    around: Around
+    #: By number, the text of each line that waits, and the columns that matches take in it.
+    waiting: dict[int, tuple[str, list[tuple[int, int]]]] = field(default_factory=dict)
+    #: The last line printed of this file, and whether any file has had one.
+    last: int | None = None
+    has_printed: bool = False
+
+    def lines(self, batch: Batch) -> Iterator[str]:
+        for place, context in zip(batch.places, batch.contexts or (), strict=True):
+            first, start, last, end = place[:4]
+            for number, text in context:
+                if number > (self.last or 0):
+                    _, spans = self.waiting.setdefault(number, (text, []))
+                    if first <= number <= last:
+                        stop = end if number == last else len(text) + 1
+                        spans.append((start if number == first else 1, stop))
+        for number in sorted(self.waiting):
+            if batch.settled is not None and number >= batch.settled:
+                break
+            if self.has_printed and number - 1 != self.last and any(self.around):
+                yield "--"
+            self.last, self.has_printed = number, True
+            yield self._line(batch.path, number, *self.waiting.pop(number))
+        if batch.settled is None:
+            self.last = None
+
+    def _line(self, path: str, number: int, text: str, spans: list[tuple[int, int]]) -> str:
+        paint = self.paint
+        if not spans:
+            return f"{paint(path, 'magenta')}-{paint(number, 'green')}- {paint(text)}"
+        parts, at = [], 0
+        for start, stop in sorted(spans) if paint.is_on else ():
+            start = max(at, start - 1)
+            parts += [paint(text[at:start]), paint(text[start : stop - 1], "red", True)]
+            at = max(start, stop - 1)
+        return f"{paint.place(path, number, min(spans)[0])}: {''.join(parts)}{paint(text[at:])}"

@@ -1,0 +1,1 @@
+"""What is behind `plst find`: its patterns, and their matches by a scan or from an index."""

@@ -1,0 +1,178 @@
+"""Searches an index, and gives its matches lines and columns."""
+
+from __future__ import annotations
+
+import os
+import re
+from bisect import bisect_left
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field, replace
+from itertools import accumulate, groupby, islice
+from typing import Any, NamedTuple
+
+from plst._files import raw
+from plst._files.inputs import READ_ERRORS, Input, ListLog, Log, UnreadableError
+from plst._files.origin import CHANGED, Origin
+from plst._find import lines, streams
+from plst._find.patterns import Terms
+from plst._find.results import Around, Batch, Place
+from plst._opened import Opened
+from plst._plst import Scanner
+from plst._reading import Reading
+from plst._texts import COMPACT_ROOM
+
+#: Matches within this many symbols of one another are extracted together.
+NEAR = 1 << 16
+#: The most matches in a batch, and the symbols in a sample.
+BATCH, SAMPLE = 4096, 1 << 16
+
+
+class Hit(NamedTuple):
+    document: int
+    start: int
+    length: int
+    term: int
+
+
+@dataclass(eq=False, repr=False)
+class Before:
+    """What the earlier shards of a collection have, since records are numbered through them."""
+
+    documents: int = 0
+    records: Counter[str] = field(default_factory=Counter)
+
+
+class Indexed:
+    def __init__(
+        self, index: Opened, origin: Origin | None, terms: Terms, log: Log, before: Before
+    ) -> None:
+        self.terms, self._index, self._origin, self._log = terms, index, origin, log
+        self._first_document = before.documents
+        before.documents += index.stats.documents
+        files = origin.files if origin else []
+        #: For each file: where its documents end, and what to add to one for its record's number.
+        self._ends, self._shifts = list(accumulate(file.documents for file in files)), []
+        for file, end in zip(files, self._ends, strict=True):
+            earlier = before.records[file.path] if file.continues else 0
+            before.records[file.path] = earlier + file.documents
+            self._shifts.append(earlier + 1 - (end - file.documents))
+
+    def _places(self, symbols: Any) -> list[tuple[int, int]]:  # noqa: ANN401
+        if wildcards := {at for at, symbol in enumerate(symbols) if symbol == self.terms.wildcard}:
+            return self._index.core.places_around(symbols, wildcards)
+        return self._index.core.places(symbols, None)
+
+    def _path(self, document: int) -> str:
+        if (origin := self._origin) is None:
+            return self._index.core.name(document) or f"document {self._first_document + document}"
+        path = origin.files[bisect_left(self._ends, document + 1)].path
+        return origin.paths([path])[0] if origin.reading.has_words else path
+
+    def by_term(self) -> Sequence[int]:
+        if self.terms.wildcard is None:
+            return list(map(self._index.core.count, self.terms.symbols))
+        return [len(self._places(symbols)) for symbols in self.terms.symbols]
+
+    def by_file(self, any_will_do: bool) -> Iterator[tuple[str, int]]:
+        counts = Counter(d for symbols in self.terms.symbols for d, _ in self._places(symbols))
+        return ((self._path(document), counts[document]) for document in sorted(counts))
+
+    def sample(self) -> Sequence[object]:
+        return list(self._index.core.extract(0, SAMPLE))
+
+    def has_colour(self) -> bool:
+        return "\x1b" in self.sample()
+
+    def matches(self, around: Around | None) -> Iterator[Batch]:
+        origin, reading = self._origin, self.terms.reading
+        is_read_again = origin and (origin.reading.has_words or origin.reading.ignore_case)
+        if around and not origin and self._index.metadata.kind != "str":
+            raise ValueError("this index has no lines to show; drop -A, -B and -C")
+        hits = sorted(
+            Hit(document, start, len(symbols), term)
+            for term, symbols in enumerate(self.terms.symbols)
+            for document, start in self._places(symbols)
+        )
+        if origin and self.terms.are_sequences:
+            yield from _batched(self._in_records(origin, hits))
+        elif is_read_again or (around and not self.terms.are_sequences):
+            for document, some in groupby(hits, lambda hit: hit.document):
+                listed = [(start, length, term) for _, start, length, term in some]
+                how = reading or Reading("text")
+                scanner = Scanner.listed(listed, how.words, how.ignore_case)
+                yield from self._in_stream(document, scanner, len(listed), around)
+        else:
+            yield from _batched(self._in_text(hits))
+
+    def _in_records(self, origin: Origin, hits: Sequence[Hit]) -> Iterator[tuple[str, Place]]:
+        """A record counts as one line, so that wrapping changes nothing."""
+        for document, start, length, term in hits:
+            number = bisect_left(self._ends, document + 1)
+            line, name = document + self._shifts[number], self._index.core.name(document) or ""
+            yield origin.files[number].path, (line, start + 1, line, start + length + 1, term, name)
+
+    def _in_stream(
+        self, document: int, scanner: Scanner, count: int, around: Around | None
+    ) -> Iterator[Batch]:
+        file = Input(self._path(document), named=False)
+        try:
+            for batch in streams.in_text(scanner, file.path, self._chunks(document), around):
+                yield batch
+                if not (count := count - len(batch.places)) and not around:
+                    return
+            if count:
+                raise UnreadableError(CHANGED)
+        except READ_ERRORS as error:
+            self._log.skip(file, error)
+
+    def _chunks(self, document: int) -> Iterator[str]:
+        """Only the file has the space between words, and the case of letters."""
+        if (origin := self._origin) and (origin.reading.has_words or origin.reading.ignore_case):
+            read = origin.files[document]
+            # A log that has grown since is read as far as it went then.
+            file = Input(origin.paths([read.path])[0], named=False, size=read.stamp.size)
+            if os.path.isfile(file.path) and raw.starts_with(file, [read.stamp]):
+                file = replace(file, part=range(read.stamp.size))
+                return origin.reader(ListLog()).chunks(file, None, COMPACT_ROOM)
+            if origin.reading.has_words:
+                os.stat(file.path)
+                raise UnreadableError(CHANGED)
+        start, stop = self._index.core.document(document)
+        return (
+            re.sub(
+                "[\ud800-\udfff]", "\ufffd", self._index.extract(at, min(at + lines.CHUNK, stop))
+            )
+            for at in range(start, stop, lines.CHUNK)
+        )
+
+    def _in_text(self, hits: Sequence[Hit]) -> Iterator[tuple[str, Place]]:
+        """The index itself has the line ends and the text, so the files need not exist."""
+        if not hits:
+            return
+        index = self._index
+        offsets = [index.offset(hit.document, hit.start) for hit in hits]
+        starts = lines.positions(index, [(hit.document, hit.start) for hit in hits])
+        newline, window, window_start = lines.line_end(index), index.extract(0, 0), 0
+        for hit, at, (line, column) in zip(hits, offsets, starts, strict=True):
+            if at + hit.length > window_start + len(window):
+                stop = offsets[bisect_left(offsets, at + NEAR) - 1] + hit.length
+                window, window_start = index.extract(at, stop), at
+            text = window[at - window_start : at - window_start + hit.length]
+            # A line end that ends the match is on the match's last line.
+            breaks = text.count(newline, 0, -1) if newline else 0
+            end = hit.length - text.rfind(newline, 0, -1) if breaks else column + hit.length
+            place = (line, column, line + breaks, end, hit.term, _shown(text))
+            yield self._path(hit.document), place
+
+
+def _batched(found: Iterator[tuple[str, Place]]) -> Iterator[Batch]:
+    for path, some in groupby(found, lambda each: each[0]):
+        while places := [place for _, place in islice(some, BATCH)]:
+            yield Batch(path, places)
+
+
+def _shown(symbols: Any) -> str:  # noqa: ANN401
+    if isinstance(symbols, str | bytes):
+        return os.fsdecode(symbols)
+    return " ".join(os.fsdecode(s) if isinstance(s, bytes) else str(s) for s in symbols)
