@@ -75,7 +75,8 @@ def make_case(rng, mode):
         pattern = [ANY if has_any and rng.random() < 0.3 else symbol for symbol in pattern]
         pattern = [symbol for symbol in pattern if not is_many or symbol.strip()]
         if set(pattern) - {ANY}:
-            patterns[(" " * has_words).join(pattern)] = pattern
+            # The space in front keeps -7 from being taken for an option.
+            patterns[(" " * has_words).join(["", *pattern])] = pattern
     patterns = patterns or {pool[0]: pool[:1]}
     expected, fold = [], str.lower if ignore_case else str
     for number, symbols in enumerate(documents):
@@ -106,8 +107,8 @@ def make_case(rng, mode):
                 assert fold(shown) == fold((" " * has_words).join(symbols[start : start + length]))
                 expected.append((f"in/{number}", *place, shown))
     Path("patterns").write_text("\n".join(patterns), "utf-8")
-    search = ["-f", "patterns"] if is_many else ["--", *patterns]
-    return flags + ["-i"] * ignore_case, ["--any", ANY, *search], expected
+    search = ["-f", "patterns"] if is_many else [*patterns]
+    return flags + ["-i"] * ignore_case, [*search, "--any", ANY], expected
 
 
 @pytest.mark.parametrize("mode", MODES)
@@ -128,12 +129,12 @@ def test_scan_trie_and_compact_print_what_the_definition_says(here, monkeypatch,
         )
         outputs = []
         for source in (["in", *reading], ["--index", "a"], ["--index", "b"]):
-            found = here.json("find", *source, *search)["matches"]
+            found = here.json("find", *search, *source)["matches"]
             assert [tuple(match.values()) for match in found] == expected, (search, source)
-            counts = here.json("find", *source, "--count-by", "file", *search)["counts"]
+            counts = here.json("find", *search, *source, "--count-by", "file")["counts"]
             assert {c["path"]: c["count"] for c in counts} == Counter(e[0] for e in expected)
-            assert here("find", *source, "-c", *search) == f"{len(expected)}\n"
-            outputs.append(here("find", *source, *around, *search))
+            assert here("find", *search, *source, "-c") == f"{len(expected)}\n"
+            outputs.append(here("find", *search, *source, *around))
         assert outputs[0] == outputs[1] == outputs[2]
         if around:
             assert_context(outputs[0], expected, int(around[1]), int(around[3]))
@@ -222,7 +223,7 @@ def test_memory_does_not_grow_with_the_text(python, unit, flags):
 
 
 @posix
-@pytest.mark.parametrize("flags", [[], ["--as", "log"], ["-C", "0"]])
+@pytest.mark.parametrize("flags", [[], ["--as", "log"], ["-C", "0"], ["--as", "words", "-B0"]])
 def test_a_match_is_printed_before_the_pipe_ends(flags):
     command = [sys.executable, "-m", "plst", "find", "ERROR", *flags]
     with subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE) as child:

@@ -74,6 +74,14 @@ impl Anchors {
         })
     }
 
+    /// The anchor, if there is only one.
+    pub fn only(&self) -> Option<&Finder<'static>> {
+        match &self.searcher {
+            Searcher::One(one) => Some(one),
+            Searcher::Many(_) => None,
+        }
+    }
+
     /// Where the first anchor starts and ends.
     #[inline(always)]
     pub fn find(&self, text: &[u8]) -> Option<(usize, usize)> {

@@ -136,7 +136,14 @@ impl Automaton {
         }
     }
 
-    /// How many of the last symbols could still be the start of a match.
+    /// How many of the last symbols could be the start of a match that is yet to end.
+    pub fn open_depth(&self, mut state: State) -> usize {
+        while state != ROOT && self.node(state).next == NO_EDGE && !self.node(state).has_others {
+            state = self.node(state).border;
+        }
+        self.depth(state)
+    }
+
     #[inline(always)]
     pub fn depth(&self, state: State) -> usize {
         self.node(state).depth as usize

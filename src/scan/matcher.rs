@@ -30,6 +30,7 @@ pub struct MatcherBuilder {
     wild: Vec<Option<Box<Wild>>>,
     candidates: Vec<Vec<Anchor>>,
     margin: usize,
+    literal: Option<usize>,
 }
 
 impl MatcherBuilder {
@@ -62,6 +63,8 @@ impl MatcherBuilder {
                 })?,
             }
         }
+        let is_literal = are_adjacent && shape.0.iter().all(|&symbol| symbol < END);
+        self.literal = anchors.first().filter(|_| is_literal).map(|anchor| anchor.text.len());
         anchors.sort_by_key(|anchor| Reverse(anchor.text.len()));
         anchors.truncate(if self.wild.len() < FEW_PATTERNS { CANDIDATES } else { 1 });
         anchors.shrink_to_fit();
@@ -77,7 +80,7 @@ impl MatcherBuilder {
 
     /// With `has_records`, each line is a document of its own.
     pub fn finish(self, has_records: bool) -> Result<Matcher, Error> {
-        let MatcherBuilder { automaton, symbols, wild, candidates, margin } = self;
+        let MatcherBuilder { automaton, symbols, wild, candidates, margin, literal } = self;
         let number = symbols.first_number();
         Ok(Matcher {
             automaton: automaton.finish()?,
@@ -95,6 +98,7 @@ impl MatcherBuilder {
             wild,
             candidates,
             margin,
+            literal,
             has_records,
         })
     }
@@ -107,6 +111,8 @@ pub struct Matcher {
     candidates: Vec<Vec<Anchor>>,
     /// The most symbols of a pattern before its piece.
     margin: usize,
+    /// The bytes of the last pattern, if it is nothing but adjacent constants.
+    literal: Option<usize>,
     has_records: bool,
     anchors: Option<Anchors>,
     /// The bytes of all texts so far, and at how many the anchors are chosen again.
@@ -142,7 +148,7 @@ impl Matcher {
     /// The byte at which the earliest match would start that is yet to be found, if it has begun.
     pub fn earliest(&self) -> Option<u64> {
         let open = match self.due.is_empty() {
-            true => (self.automaton.depth(self.state) + self.margin) as u64,
+            true => (self.automaton.open_depth(self.state) + self.margin) as u64,
             false => self.symbols.view,
         };
         let open = open.min(self.symbols.view).min(self.number - self.first);
@@ -163,6 +169,23 @@ impl Matcher {
             self.anchors = Anchors::choose(&self.candidates, &text.as_bytes()[at..]);
             let is_few = self.candidates.len() <= FEW_PATTERNS;
             self.next_choice = if is_few { self.read * GROWTH } else { u64::MAX };
+        }
+        if let Some(anchor) = self.anchors.as_ref().and_then(Anchors::only)
+            && let Some(bytes) = self.literal.filter(|&bytes| bytes == anchor.needle().len())
+        {
+            // The anchor is all of the only pattern, so each that is found is a match.
+            while let Some(start) = anchor.find(&text.as_bytes()[at..]) {
+                (self.counts[0], self.total) = (self.counts[0] + 1, self.total + 1);
+                let first = base + (at + start) as u64;
+                let span = Span { start: first, end: first + bytes as u64, pattern: 0 };
+                spans.as_mut().map_or(Ok(()), |spans| spans.try_push(span))?;
+                at += start + 1;
+            }
+            // Characters that could start one are left for the next window.
+            let rest = at.max((limit + 1).saturating_sub(bytes));
+            let could_start = |&at: &usize| anchor.needle().starts_with(&text.as_bytes()[at..]);
+            window.at = (rest..limit).find(could_start).unwrap_or(limit);
+            return Ok(());
         }
         let (lead, mut starts) = (self.anchors.as_ref().map(|anchors| anchors.lead), Vec::new());
         // Nothing has begun that a later anchor would not lead back to.

@@ -33,12 +33,15 @@ def text_chunks(
     stamp: raw.Stamp | None = None,
     limit: int | None = None,
 ) -> Iterator[str]:
-    """The file as clean text, about a megabyte at a time.
+    """The file as clean text, a chunk at a time.
 
     Without a `limit` on its bytes, packed or not, it may have as many as the index has room for.
     """
     is_strict, note = reading.rules == FIRST_RULES, partial(log.note, file)
-    blocks = raw.blocks(file, stamp, limit or ROOM.get())
+    # The strict guess of an encoding weighs a block at a time, so its blocks keep their size.
+    blocks = raw.blocks(
+        file, stamp, limit or ROOM.get(), raw.BLOCK if is_strict else raw.QUICK_BLOCK
+    )
     head = next(blocks)
     if not is_strict:
         blocks = _until_damage(blocks, file, log)

@@ -17,6 +17,8 @@ from plst._plst import LimitError
 from plst._texts import COMPACT_ADVICE, TRIE_ROOM
 
 BLOCK = 1 << 20
+#: Blocks of this size stay in the cache, and take no fresh pages of memory.
+QUICK_BLOCK = 120_000
 #: A packed file that comes to more than this is measured, before a trie takes any more of it.
 MEASURED_FROM = 12 << 20
 
@@ -42,16 +44,21 @@ def _open(file: Input) -> contextlib.AbstractContextManager[io.BufferedIOBase]:
     return contextlib.nullcontext(cast(io.BufferedIOBase, sys.stdin.buffer))
 
 
-def packed(file: Input, stamp: Stamp | None, limit: int) -> Iterator[bytes]:
-    """The bytes as they lie. Those of a pipe are passed on as soon as they come."""
-    part, total = file.part, 0
+def packed(
+    file: Input, stamp: Stamp | None, limit: int, later: int = QUICK_BLOCK
+) -> Iterator[bytes]:
+    """The bytes as they lie: a whole block, and then `later` at a time. Those of a pipe are passed
+    on as soon as they come.
+    """
+    part, total, step = file.part, 0, BLOCK
     if (size := (file.size if part is None else len(part)) or 0) > limit:
         raise LimitError(f"it has {size:,} bytes, past {_named(limit)}")
     with _open(file) as stream:
         if part:
             stream.seek(part.start)
         read = stream.read1 if file.size is None and part is None else stream.read
-        while block := read(BLOCK if part is None else min(BLOCK, len(part) - total)):
+        while block := read(step if part is None else min(step, len(part) - total)):
+            step = min(BLOCK, later)
             if (total := total + len(block)) > limit:
                 raise LimitError(f"it has more than {_named(limit)}")
             if stamp:
@@ -76,11 +83,11 @@ def is_packed(file: Input) -> bool:
         return packing.format_of(stream.read(packing.SIGNATURE)) is not None
 
 
-def blocks(file: Input, stamp: Stamp | None, limit: int) -> Iterator[bytes]:
+def blocks(file: Input, stamp: Stamp | None, limit: int, later: int) -> Iterator[bytes]:
     """The bytes, unpacked whatever the file is called. The first block is there even if empty, and
     is a whole one or has a whole line.
     """
-    rest, head = packed(file, stamp, limit), b""
+    rest, head = packed(file, stamp, limit, later), b""
     for block in rest:
         head += block
         if b"\n" in block or len(head) >= max(BLOCK, packing.SIGNATURE):
@@ -89,26 +96,27 @@ def blocks(file: Input, stamp: Stamp | None, limit: int) -> Iterator[bytes]:
         yield from chain([head], rest)
         return
     total, is_measured = 0, not file.size or limit > TRIE_ROOM
-    for block in _unpack(name, chain([head], rest), limit):
+    for block in _unpack(name, chain([head], rest), limit, later):
         if (total := total + len(block)) > MEASURED_FROM and not is_measured:
             is_measured = True
             # That is many times faster than indexing up to the limit, and takes no memory.
             with contextlib.suppress(UnreadableError):
-                for _ in _unpack(name, packed(file, None, limit), limit):
+                for _ in _unpack(name, packed(file, None, limit), limit, later):
                     pass
         yield block
 
 
-def _unpack(name: str, packed_blocks: Iterator[bytes], limit: int) -> Iterator[bytes]:
-    """Blocks of `BLOCK` bytes or more, but for the last."""
-    total, pending = 0, bytearray()
+def _unpack(name: str, packed_blocks: Iterator[bytes], limit: int, later: int) -> Iterator[bytes]:
+    """Blocks as from `packed`, or larger."""
+    total, pending, step = 0, bytearray(), BLOCK
     try:
-        for piece in packing.unpacked(name, packed_blocks, BLOCK):
+        for piece in packing.unpacked(name, packed_blocks, min(BLOCK, later)):
             if (total := total + len(piece)) > limit:
                 raise LimitError(f"it unpacks to more than {_named(limit)}")
             pending += piece
-            if len(pending) >= BLOCK:
+            if len(pending) >= step:
                 yield bytes(pending)
+                step = min(BLOCK, later)
                 pending.clear()
     except (OSError, UnreadableError):
         if pending:
