@@ -127,3 +127,19 @@ def sample(corpus: Corpus, length: int, count: int, seed: int | str = 0) -> list
     room = [max(0, len(document) - length + 1) for document in corpus.documents]
     chosen = rng.choices(range(len(room)), room, k=count)
     return [corpus.documents[d][(at := rng.randrange(room[d])) : at + length] for d in chosen]
+
+
+def log_lines(count: int = 6_000_000, seed: int = 5) -> Iterator[str]:
+    """A made-up service log, about 62 bytes a line."""
+    rng, clock = random.Random(seed), 1_700_000_000
+    for _ in range(count):
+        clock, user, kind = clock + rng.randrange(3), rng.randrange(5000), rng.randrange(3)
+        address = f"10.{rng.randrange(4)}.{rng.randrange(256)}.{rng.randrange(256)}"
+        if kind == 0:
+            session = f"{rng.getrandbits(48):012x}"
+            yield f"{clock} INFO session {session} opened for user u{user} from {address}\n"
+        elif kind == 1:
+            yield f"{clock} WARN moved {rng.randrange(999)} from {user} to {rng.randrange(5000)}\n"
+        else:
+            item, time = rng.randrange(10**5), rng.randrange(900)
+            yield f"{clock} INFO GET /api/items/{item} 200 {time} ms client {address}\n"

@@ -14,6 +14,7 @@ import compact
 import copies
 import growth
 import paper
+import searching
 import source_code
 import texts
 
@@ -24,6 +25,7 @@ def main() -> None:
         "compact": lambda: compact.main(options.genomes),
         "stream": compact.stream,
         "files": lambda: compact.files(options.files),
+        "find": searching.main,
         "code": source_code.main,
         "paper": paper.main,
         "scaling": growth.scaling,

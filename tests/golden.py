@@ -1,8 +1,10 @@
 """The indexes behind the golden files. Run this once for each new version of the format.
 
-Files of a released version never change, and their cases stay here for good. Two have no
-case: objects.v1.pickle holds one of each class that could be pickled then, and huge/ruler.v2.plst
-is the text of src/plst/compact/tests/huge.rs.
+Files of a released version never change, and their cases stay here for good. Some have no case.
+objects.v1.pickle holds one of each class that could be pickled then, and objects.v2.pickle those
+that are pickled otherwise now. huge/ruler.v2.plst is the text of src/plst/compact/tests/huge.rs.
+first-rules/ has files that are read otherwise now, the first release's indexes of them, and its
+answers. rules/ has `LOG`, indexed with `--as log -i --word '<.*?>'` in each layout and as shards.
 """
 
 import contextlib
@@ -62,6 +64,9 @@ FILES = {
     "fasta": ("a.fa", ">x\nA\n>y\nCCGATTA\n", ["find", "gatta"]),
     "code": ("a.go", "a\n+ b = b\n", ["grep", "x = x"]),
 }
+
+
+LOG = "\x1b[1mup\r-1\nFeb  2 12:00:00 From 10.0.0.1 <A B> 10.0.0.1\n"
 
 
 def index_file(mode, compact):

@@ -4,6 +4,7 @@ import json
 import os
 import random
 import signal
+import subprocess
 import sys
 from concurrent.futures import Executor, Future, ProcessPoolExecutor, ThreadPoolExecutor
 from multiprocessing import get_context
@@ -20,6 +21,11 @@ RNG = random.Random(0)
 DOCUMENTS = [document for _ in range(25) for document in edited_copies(RNG, 10, 30)]
 PATTERNS = ["", *(pattern_from(RNG, DOCUMENTS, 9) for _ in range(12))]
 NAMES = [f"name {number}" for number in range(len(DOCUMENTS))]
+ON_LOOPBACK = {
+    "host": "127.0.0.1",
+    "dashboard_address": "127.0.0.1:0",
+    "worker_dashboard_address": "127.0.0.1:0",
+}
 
 
 @pytest.fixture(autouse=True)
@@ -182,6 +188,40 @@ def test_from_the_shell(cli, layout):
     assert cli.json("grep", "x = x + 1", "--index", "code") == cli.json("grep", "x = x + 1", "src")
 
 
+@pytest.mark.parametrize("how", ["spawn", "forkserver", "daemon"])
+def test_a_build_needs_no_main_guard_and_no_children(how):
+    if sys.platform == "win32" and how != "spawn":
+        pytest.skip("needs fork")
+    build = (
+        "print(plst.Shards.from_documents('s', ['ab'] * 4, shard_size=3).count('ab'), flush=True)"
+    )
+    start = f"multiprocessing.set_start_method({how!r})\n{build}"
+    if how == "daemon":
+        process = (
+            f"multiprocessing.get_context('fork').Process(target=lambda: {build}, daemon=True)"
+        )
+        start = f"child = {process}\nchild.start(), child.join()"
+    Path("script.py").write_text(f"import multiprocessing, plst\n{start}")
+    done = subprocess.run([sys.executable, "script.py"], capture_output=True, timeout=120)
+    assert (done.stdout, done.stderr) == (b"4\n", b"")
+
+
+def test_arrays_and_early_answers_on_a_dask_cluster(python):
+    child = python(
+        "import sys, time, numpy as np, plst, distributed\n"
+        f"client = distributed.Client(n_workers=2, threads_per_worker=1, **{ON_LOOPBACK})\n"
+        "import logging; logging.getLogger().addHandler(logging.StreamHandler(sys.stdout))\n"
+        "arrays = [np.arange(5 + n) for n in range(30)] + [np.arange(200_000)]\n"
+        "plst.Shards.from_documents('arrays', arrays, shard_size=9, executor=client)\n"
+        "for executor in (client, client.get_executor()):\n"
+        "    shards = plst.Shards('arrays', executor=executor)\n"
+        "    print(all([3, 4] in shards for _ in range(20)), shards.count(np.array([3, 4])))\n"
+        "time.sleep(0.5)\n"
+        "client.close()"
+    )
+    assert child.communicate()[0] == "True 31\n" * 2
+
+
 @pytest.mark.skipif(sys.platform == "win32", reason="needs SIGKILL")
 def test_a_dask_cluster_that_loses_a_worker():
     from distributed import Client, LocalCluster, WorkerPlugin
@@ -202,14 +242,9 @@ def test_a_dask_cluster_that_loses_a_worker():
                     return
                 os.kill(os.getpid(), signal.SIGKILL)
 
-    on_loopback = {
-        "host": "127.0.0.1",
-        "dashboard_address": "127.0.0.1:0",
-        "worker_dashboard_address": "127.0.0.1:0",
-    }
     with (
         LocalCluster(
-            n_workers=2, threads_per_worker=1, local_directory="dask", **on_loopback
+            n_workers=2, threads_per_worker=1, local_directory="dask", **ON_LOOPBACK
         ) as cluster,
         Client(cluster) as client,
     ):

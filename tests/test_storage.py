@@ -69,6 +69,15 @@ def test_released_pickles_load_whole(tmp_path, monkeypatch):
     assert [found.start_line for found in old["code"].search("x = x")] == [2]
 
 
+def test_pickles_of_results_load_whole():
+    match, repeat, clone, document = pickle.loads(
+        (golden.FOLDER / "objects.v2.pickle").read_bytes()
+    )
+    assert match.renaming == {"x": "a"} and repeat.matches[1].renaming == {"a": "b"}
+    assert clone.occurrences[1].renaming == {"a": "b", "f": "g"}
+    assert Index(document).count("gat") == 1
+
+
 def test_the_alphabet_is_in_the_file():
     for path in golden.FOLDER.glob("tokens.*"):
         index = Index.load(path)

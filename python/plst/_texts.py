@@ -124,6 +124,7 @@ def _array(text: object, role: str) -> Source:
 def _tokens(text: object, role: str) -> Source:
     if isinstance(text, os.PathLike):
         raise TypeError(f"the {role} is a path; read the file and pass what it holds")
+    _refuse_table(text, f"the {role}")
     if isinstance(text, Set | Mapping) or not isinstance(text, Iterable):
         raise TypeError(
             f"the {role} must be a str, bytes, a 1-D integer array or a sequence of tokens, "
@@ -166,6 +167,7 @@ def encoded_constant(kind: Kind | None, symbol: Symbol) -> str | bytes | tuple[i
 
 def each(texts: Iterable[Text], name: str) -> Iterator[Text]:
     """Iterate over many texts, refusing one text in their place."""
+    _refuse_table(texts, name)
     if isinstance(texts, str | bytes | bytearray | memoryview | Mapping) or not isinstance(
         texts, Iterable
     ):
@@ -173,12 +175,17 @@ def each(texts: Iterable[Text], name: str) -> Iterator[Text]:
     return items(texts, name)
 
 
-def items(values: Iterable[T], name: str) -> Iterator[T]:
-    """Iterate. A table is refused, as it would yield its columns or their names."""
+def _refuse_table(values: object, name: str) -> None:
+    """It would yield its columns, or their names."""
     if hasattr(type(values), "columns"):
         raise TypeError(
             f"{name} cannot be a whole {type(values).__name__}; pass a column, as in table['text']"
         )
+
+
+def items(values: Iterable[T], name: str) -> Iterator[T]:
+    """Iterate over a collection of any library's."""
+    _refuse_table(values, name)
     if hasattr(values, "to_pylist"):  # An array of Arrow's yields scalars of its own.
         return (scalar.as_py() for scalar in cast(Iterable[Any], values))
     return iter(values)

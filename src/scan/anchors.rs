@@ -40,7 +40,9 @@ pub struct Anchors {
 
 impl Anchors {
     /// For each pattern, the candidate that is rarest in `sample`. They come longest first.
-    pub fn choose(candidates: &[Vec<Anchor>], sample: &[u8]) -> Option<Anchors> {
+    ///
+    /// In a text that `is_dense`, as DNA is, any few bytes occur too often to be worth skipping to.
+    pub fn choose(candidates: &[Vec<Anchor>], sample: &[u8], is_dense: bool) -> Option<Anchors> {
         let (sample, longest) =
             (&sample[..sample.len().min(SAMPLE)], LONGEST[usize::from(candidates.len() > 1)]);
         let needle =
@@ -60,6 +62,7 @@ impl Anchors {
             _ if bytes > MOST => return None,
             _ => Searcher::Many(
                 AhoCorasick::builder()
+                    .prefilter(!is_dense)
                     .match_kind(MatchKind::LeftmostFirst)
                     .kind((bytes <= MOST_IN_TABLE).then_some(AhoCorasickKind::DFA))
                     .build(chosen.iter().map(|anchor| -> Vec<u8> { needle(anchor) }))

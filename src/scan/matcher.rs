@@ -166,7 +166,8 @@ impl Matcher {
         let (text, base, limit, mut at) = (window.symbols(), window.base, window.limit, window.at);
         self.read += limit.saturating_sub(at) as u64;
         if self.read > self.next_choice {
-            self.anchors = Anchors::choose(&self.candidates, &text.as_bytes()[at..]);
+            self.anchors =
+                Anchors::choose(&self.candidates, &text.as_bytes()[at..], self.has_records);
             let is_few = self.candidates.len() <= FEW_PATTERNS;
             self.next_choice = if is_few { self.read * GROWTH } else { u64::MAX };
         }

@@ -14,7 +14,7 @@ pub trait Classify {
 }
 
 /// Symbols that are no longer in view are forgotten when their spellings take this many bytes.
-const REMEMBERED: usize = 1 << 19;
+const REMEMBERED: usize = 1 << 17;
 const PARAMETER: Symbol = 0;
 const UNKNOWN: Symbol = 1;
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from functools import partial
 from itertools import groupby
 from typing import Any
@@ -12,14 +13,19 @@ import click
 from plst._alphabet import classes
 from plst._cli import matches, options
 from plst._cli.terminal import Report, bar, complain
+from plst._files import raw
 from plst._files.documents import Reader, mode_of
 from plst._files.inputs import STDIN, Input
 from plst._find import advice
-from plst._find.patterns import Query
+from plst._find.patterns import Query, check_residues
 from plst._find.results import Search
 from plst._find.scanned import Scanned
 from plst._opened import Opened
 from plst._reading import Mode, Reading
+
+#: A byte of text costs a compact index as much as this many of patterns cost the scan's automaton,
+#: as `docs/benchmarks.md` measures. Patterns of fewer bytes in all take no time to speak of.
+INDEX_COST, MANY_PATTERNS = 5, 1_000_000
 
 
 @click.command()
@@ -94,7 +100,7 @@ def find(
         searches = _of_index(saved, reader, query)
     else:
         searches = list(_of_files(options.inputs(paths, report, walk), reader, declaration, query))
-    _check_flags(searches, query, listing)
+    _check(searches, query, listing)
     found = matches.report(searches, listing, report, with_patterns=file is not None)
     notes = [note for search in searches[:2] if not found for note in advice.on_nothing(search)]
     if matching is not None:
@@ -106,12 +112,14 @@ def find(
     return report.exit_code(found)
 
 
-def _check_flags(searches: Sequence[Search], query: Query, listing: options.Listing) -> None:
+def _check(searches: Sequence[Search], query: Query, listing: options.Listing) -> None:
     kinds = {search.terms.are_sequences for search in searches}
     if query.both_strands and kinds == {False}:
         raise click.UsageError("--strand is for sequences; if these are, pass --as fasta")
     if listing.around and kinds == {True}:
         raise click.UsageError("a record has no lines around a match; drop -A, -B and -C")
+    if kinds == {True}:
+        check_residues(searches[0].terms)
 
 
 def _of_files(
@@ -125,7 +133,21 @@ def _of_files(
         alphabet = reading.alphabet(declaration.alphabet(reading))
         rule = classes(alphabet, "tokens" if reading.has_words else "str")
         terms = query.terms(reading, rule.is_parameter)
-        yield Scanned(bar.over("Searching", files), reader, reading, rule, terms)
+        if not _is_worth_an_index(query, files):
+            yield Scanned(bar.over("Searching", files), reader, reading, rule, terms)
+            continue
+        from plst._files.origin import Origin, index_files, origin_of
+        from plst._find.indexed import Before, Indexed
+
+        origin, own = Origin(reading, reader.encoding), replace(reader, files=[])
+        index = index_files(bar.over("Reading", files), own, origin, alphabet, compact=True)
+        yield Indexed(index, origin_of(index), terms, reader.log, Before())
+
+
+def _is_worth_an_index(query: Query, files: Sequence[Input]) -> bool:
+    if len(query.text) < MANY_PATTERNS or any(file.size is None for file in files):
+        return False
+    return len(query.text) > INDEX_COST * sum(map(raw.likely_size, files))
 
 
 def _of_index(path: str, reader: Reader, query: Query) -> list[Search]:

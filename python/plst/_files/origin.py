@@ -30,7 +30,7 @@ class Origin:
     reading: Reading
     encoding: str | None = None
     language: str | None = None
-    #: The folder that relative paths start from, if the files are read again.
+    #: The folder that relative paths start from: in shards, or if the files are read again.
     base: str | None = None
     #: The paths that were given.
     roots: list[str] = field(default_factory=list)
@@ -41,6 +41,11 @@ class Origin:
     def mode(self) -> Mode:
         return self.reading.mode
 
+    @property
+    def is_read_again(self) -> bool:
+        """To show matches. Without case, only the files have the letters as they were."""
+        return self.mode in READ_AGAIN or self.reading.ignore_case
+
     def reader(self, log: Log) -> Reader:
         """One that reads as this index was read."""
         how = self.reading
@@ -50,8 +55,7 @@ class Origin:
 
     def to_json(self, files: Iterable[ReadFile]) -> dict[str, Any]:
         saved: dict[str, Any] = {"mode": self.mode}
-        # Only the files have the case of their letters.
-        if self.mode in READ_AGAIN or self.reading.ignore_case:
+        if self.is_read_again or self.base is not None:
             saved |= {"encoding": self.encoding, "language": self.language}
             saved |= {"base": self.base, "roots": self.roots}
         if self.mode == "code" and (self.walk.exclude or not self.walk.ignores):
@@ -96,7 +100,8 @@ def origin_for(
 ) -> Origin:
     """That of an index of these files, built from the working folder."""
     reading = reader.reading(_one_mode(inputs, reader.mode))
-    return Origin(reading, reader.encoding, reader.language, os.getcwd(), [*roots], walk or Walk())
+    origin = Origin(reading, reader.encoding, reader.language, None, [*roots], walk or Walk())
+    return replace(origin, base=os.getcwd()) if origin.is_read_again else origin
 
 
 def _one_mode(inputs: Sequence[Input], mode: Mode | None) -> Mode:

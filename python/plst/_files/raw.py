@@ -19,6 +19,8 @@ from plst._texts import COMPACT_ADVICE, TRIE_ROOM
 BLOCK = 1 << 20
 #: Blocks of this size stay in the cache, and take no fresh pages of memory.
 QUICK_BLOCK = 120_000
+#: About so many times larger is text once it is unpacked.
+PACKED_RATIO = 5
 #: A packed file that comes to more than this is measured, before a trie takes any more of it.
 MEASURED_FROM = 12 << 20
 
@@ -78,9 +80,12 @@ def starts_with(file: Input, stamps: Iterable[Stamp]) -> bool:
     return True
 
 
-def is_packed(file: Input) -> bool:
-    with _open(file) as stream:
-        return packing.format_of(stream.read(packing.SIGNATURE)) is not None
+def likely_size(file: Input) -> int:
+    """A guess at the bytes of a regular file once it is unpacked."""
+    with contextlib.suppress(OSError), _open(file) as stream:
+        if packing.format_of(stream.read(packing.SIGNATURE)):
+            return (file.size or 0) * PACKED_RATIO
+    return file.size or 0
 
 
 def blocks(file: Input, stamp: Stamp | None, limit: int, later: int) -> Iterator[bytes]:

@@ -86,7 +86,6 @@ class Indexed:
 
     def matches(self, around: Around | None) -> Iterator[Batch]:
         origin, reading = self._origin, self.terms.reading
-        is_read_again = origin and (origin.reading.has_words or origin.reading.ignore_case)
         if around and not origin and self._index.metadata.kind != "str":
             raise ValueError("this index has no lines to show; drop -A, -B and -C")
         hits = sorted(
@@ -96,7 +95,7 @@ class Indexed:
         )
         if origin and self.terms.are_sequences:
             yield from _batched(self._in_records(origin, hits))
-        elif is_read_again or (around and not self.terms.are_sequences):
+        elif (origin and origin.is_read_again) or (around and not self.terms.are_sequences):
             for document, some in groupby(hits, lambda hit: hit.document):
                 listed = [(start, length, term) for _, start, length, term in some]
                 how = reading or Reading("text")
@@ -128,7 +127,7 @@ class Indexed:
 
     def _chunks(self, document: int) -> Iterator[str]:
         """Only the file has the space between words, and the case of letters."""
-        if (origin := self._origin) and (origin.reading.has_words or origin.reading.ignore_case):
+        if (origin := self._origin) and origin.is_read_again:
             read = origin.files[document]
             # A log that has grown since is read as far as it went then.
             file = Input(origin.paths([read.path])[0], named=False, size=read.stamp.size)

@@ -77,17 +77,15 @@ class Query:
             terms.symbols.append(symbols)
             terms.patterns.append(pattern)
         terms.strands = [None] * len(terms.symbols)
-        if terms.are_sequences:
-            _check_residues(terms)
-            if self.both_strands:
-                _add_reverse_complements(terms)
+        if terms.are_sequences and self.both_strands:
+            _add_reverse_complements(terms)
         return terms
 
     def _named(self, reading: Reading | None) -> list[tuple[str | None, str]]:
         if self.file is None:
             return [(None, reading.clean(self.text) if reading else self.text)]
         named: list[tuple[str | None, str]]
-        has_records = re.search(r"(?m)^[ \t]*>|\A\s*@", self.text)
+        has_records = re.search(r"(?m)^[ \t]*>", self.text) or sequences.looks_like(self.text)
         if reading and reading.mode == "fasta" and has_records:
             named = [(name, text) for name, text in self._records(Input(self.file)) if text]
         else:
@@ -139,7 +137,7 @@ def _with_wildcard(
     return " ", around
 
 
-def _check_residues(terms: Terms) -> None:
+def check_residues(terms: Terms) -> None:
     for symbol in sorted(terms.distinct_symbols()):
         if not re.fullmatch(r"[A-Z*.?~-]", symbol) and not terms.is_parameter(symbol):
             raise ValueError(

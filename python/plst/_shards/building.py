@@ -71,6 +71,8 @@ def add_files(
         origin = origin_for(inputs, Origin(reading, encoding, language).reader(log), roots, walk)
         renewal = Renewal(inside, manifest, inputs, log)
         inputs, finish = renewal.inputs, renewal.drop_old
+    # By this a file is known if it is added again, from wherever.
+    origin.base = os.getcwd()
     jobs = list(plan.file_jobs(inputs, origin, manifest, checked_size(shard_size)))
     report = None if progress is None else lambda done: progress(done, len(jobs))
     may_be_empty = not isinstance(start, New) or start.may_be_empty

@@ -15,15 +15,12 @@ from plst._build import Progress, build
 from plst._files import sequences
 from plst._files.inputs import Input, ListLog
 from plst._files.origin import Origin, index_files, origin_of
-from plst._files.raw import BLOCK, is_packed
+from plst._files.raw import BLOCK, likely_size
 from plst._opened import Opened
 from plst._shards.manifest import Manifest
 from plst._texts import Source
 
 T = TypeVar("T")
-
-#: A guess at how much a file is packed, for sharing out files.
-PACKED_RATIO = 5
 
 
 def shard_name(manifest: Manifest, parts: Iterable[object]) -> str:
@@ -128,21 +125,20 @@ def file_jobs(
                 f"workers read their own input, and cannot read {file.path}: it is a pipe"
             )
         file = replace(file, location=os.path.abspath(file.path))
-        if os.access(file.path, os.R_OK) and is_packed(file):
-            yield file, (file.size or 0) * PACKED_RATIO
-        elif origin.mode == "fasta" and (size := file.size or 0) > shard_size:
+        size = likely_size(file)
+        if origin.mode == "fasta" and size == file.size and size > shard_size:
             starts = _record_starts(file.path, shard_size)
             for part in pairwise([0, *starts, size]):
                 yield replace(file, part=range(*part)), part[1] - part[0]
         else:
-            yield file, file.size or 0
+            yield file, size
 
     def identity(file: Input) -> list[object]:
         status = os.stat(file.path)
         times = [status.st_mtime_ns, status.st_ctime_ns]
         return [file.path, file.location, file.named, str(file.part), status.st_size, *times]
 
-    reading = [repr(origin.reading), origin.to_json([]), origin.encoding, origin.language]
+    reading = [repr(origin.reading), origin.to_json([])]
     for group in _grouped((part for file in inputs for part in sized(file)), shard_size):
         yield FileJob(shard_name(manifest, [reading, *map(identity, group)]), group, origin)
 
