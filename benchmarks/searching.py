@@ -30,7 +30,7 @@ JOBS = [
     ("find INFO -c log", "rg -cF INFO log", None, 500),
     ("find warn -i -c log", "rg -ciF warn log", None, None),
     ("find WARN log | wc -l", "rg -F --column WARN log | wc -l", None, None),
-    ("find '1 1' --as log -c log", r"rg --count-matches -UP '(?<!\S)(\d+)\s\1\s' log", None, None),
+    ("find '1 1' --as log -c log", r"rg --count-matches -P '\b(\d+) \1\b' log", None, None),
     ("find GATTACAGA -c reads.fq", "rg --count-matches -F GATTACAGA reads.fq", None, None),
 ]
 
@@ -65,8 +65,7 @@ def beside_ripgrep(folder: Path) -> None:
         (seconds, peak, count), (peer, _, lines) = side_by_side(
             [f"plst {ours}", theirs], folder, RUNS
         )
-        # The expression cannot say that a parameter is a whole id, so it finds fewer.
-        assert count == lines > 0 or ("'1 1'" in ours and count > lines > 0), (ours, count, lines)
+        assert count == lines > 0, (ours, count, lines)
         speed = (
             (folder / ("reads.fq" if "reads.fq" in ours else "log")).stat().st_size / 1e6 / seconds
         )

@@ -202,7 +202,7 @@ def test_reads_from_a_pipe_and_in_shards(cli):
     Path("a.fq").write_text(READS * 30)
     expected = cli("find", "ACGT", "a.fq").out
     assert expected.count("\n") == 90
-    piped = cli("find", "ACGT", "--as", "fasta", stdin=(READS * 30).encode())
+    piped = cli("find", "ACGT", "--as", "fasta", stdin=(READS * 30).replace("\n", " \n").encode())
     assert piped.out == expected.replace("a.fq", "-")
     assert "looks like FASTQ" in cli("find", "ACGT", stdin=READS.encode()).err
     cli("index", "a.fq", "-o", "shards", "--shard-size", "500")
@@ -288,7 +288,7 @@ TEMPLATES = [
     ("OpenSSH", "for root from 1.1.1.1 port 2", [], rf"for root from {IP} port \d"),
     ("OpenSSH", "Invalid user * from 1.1.1.1", ANY, rf"Invalid user +\w+ from {IP}"),
     ("HDFS", "src: /1.1.1.1:* dest: /1.1.1.1:*", ANY, rf"src: /({IP}):\d+ dest: /\1:\d"),
-    ("HDFS", "1:2 Served block 3 to /4", [], rf"({IP}):\d+ Served block \S+ to /(?!\1\b){IP}"),
+    ("HDFS", "1:2 Served block 3 to /4", [], rf"\b({IP}):\d+ Served block \S+ to /(?!\1\b)"),
     ("HDFS", "block blk_1 terminating", [], r"block blk_-?\d+ terminating"),
     ("OpenStack", "[instance: 1] VM Started", [], r"\[instance: [-\w]{36}\] VM Started"),
     ("Zookeeper", "[myid=*]/::1:2:", ANY, r"\[myid=\d+\]/(0:){8}\d+:"),

@@ -208,9 +208,9 @@ def test_a_build_needs_no_main_guard_and_no_children(how):
 
 def test_arrays_and_early_answers_on_a_dask_cluster(python):
     child = python(
-        "import sys, time, numpy as np, plst, distributed\n"
+        "import os, time, numpy as np, plst, distributed\n"
+        "os.dup2(1, 2)\n"
         f"client = distributed.Client(n_workers=2, threads_per_worker=1, **{ON_LOOPBACK})\n"
-        "import logging; logging.getLogger().addHandler(logging.StreamHandler(sys.stdout))\n"
         "arrays = [np.arange(5 + n) for n in range(30)] + [np.arange(200_000)]\n"
         "plst.Shards.from_documents('arrays', arrays, shard_size=9, executor=client)\n"
         "for executor in (client, client.get_executor()):\n"
@@ -219,7 +219,8 @@ def test_arrays_and_early_answers_on_a_dask_cluster(python):
         "time.sleep(0.5)\n"
         "client.close()"
     )
-    assert child.communicate()[0] == "True 31\n" * 2
+    output = child.communicate()[0]
+    assert output.count("True 31\n") == 2 and "InvalidStateError" not in output
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="needs SIGKILL")

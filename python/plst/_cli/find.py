@@ -25,7 +25,7 @@ from plst._reading import Mode, Reading
 
 #: A byte of text costs a compact index as much as this many of patterns cost the scan's automaton,
 #: as `docs/benchmarks.md` measures. Patterns of fewer bytes in all take no time to speak of.
-INDEX_COST, MANY_PATTERNS = 5, 1_000_000
+INDEX_COST, MANY_PATTERNS = 3, 1_000_000
 
 
 @click.command()

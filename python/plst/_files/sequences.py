@@ -27,14 +27,14 @@ def has_suffix(path: str) -> bool:
 def is_fastq(path: str, start: str) -> bool:
     if without_suffix(path).lower().endswith(FASTQ):
         return not start.lstrip().startswith(">")
-    return bool(re.match(r"\s*@.*\n[A-Za-z.*\r\n-]*(\+|\Z)", start))
+    return bool(re.match(r"\s*@.*\n[A-Za-z.*\s-]*(\+|\Z)", start))
 
 
 def looks_like(text: str) -> str | None:
     """The format that a text seems to have, whatever its file is called."""
     if text.startswith(">") and re.match(r">\S.*\n[A-Za-z*-]{20,}(\n|$)", text[:2000]):
         return "FASTA"
-    is_read = text.startswith("@") and re.match(r"@\S.*\n[A-Za-z.]+\n\+", text)
+    is_read = text.startswith("@") and re.match(r"@\S.*\n[A-Za-z.]+ *\n\+", text)
     return "FASTQ" if is_read else None
 
 
