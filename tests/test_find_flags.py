@@ -90,6 +90,9 @@ def test_both_strands(cli):
 def test_a_pattern_that_no_sequence_has_still_finds_text_beside_them(cli):
     write({"in/a.fa": ">a\nGAT", "in/b.txt": "@x[1]", "p": "@x\n"})
     assert cli("find", "x[1]", "in", "-c").out == cli("find", "-f", "p", "in", "-c").out == "1\n"
+    done = cli("find", "-f", "-", "in/a.fa", "-c", stdin=b"# primers\nGAT\n")
+    assert done.out == "1\n" and "'# primers' has '#'" in done.err
+    assert cli("find", "]\r", "in/b.txt", "-c").out == "1\n"
 
 
 def test_any_lets_two_values_be_equal(cli):
@@ -98,6 +101,7 @@ def test_any_lets_two_values_be_equal(cli):
     assert cli("find", "from 1 to 2", *log).out == "1\n"
     assert cli("find", "from _ to 2", *log, "--any", "_").out == "3\n"
     assert cli("find", "from <*> to <*>", *log, "--any", "<*>").out == "3\n"
+    assert cli("find", "from <ID> to", *log, "--any", "<id>", "-i").out == "3\n"
 
 
 def test_an_index_without_case_answers_without_its_files(cli):

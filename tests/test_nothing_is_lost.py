@@ -62,13 +62,36 @@ def test_adding_a_file_again_has_each_match_once(cli, layout, mode):
     )
     log.rename("logs/app.log.1")
     log.write_text("job 5\n")
-    assert add("logs") == ("", ["gone.log:1", "app.log:1", "app.log.1:3"])
+    error, counts = add("logs")
+    assert "renamed" in error and counts == ["gone.log:1", "app.log:1", "app.log.1:3"]
     # The shards may be the last copy of what the file had.
     log.write_text("job 6\njob 7\n")
     error, counts = add("logs")
     assert "now have both" in error and counts[1:] == ["app.log:1", "app.log.1:3", "app.log:2"]
     cli("verify", "shards")
     assert len(os.listdir("shards")) == cli.json("stats", "shards")["shards"] + 1
+
+
+@pytest.mark.filterwarnings("ignore")
+def test_rotation_in_any_order_and_names_that_only_look_like_it(cli):
+    os.mkdir("logs")
+    names = ["logs/app.log", *(f"logs/app.log.{n}" for n in range(1, 31))]
+    for day, name in enumerate(names[:-1]):
+        Path(name).write_text(f"job {day}\n")
+    shards = plst.Shards.from_files("shards", "logs")
+    for number in reversed(range(30)):
+        os.rename(names[number], names[number + 1])
+    Path(names[0]).write_text("job new\n")
+    shards.add_files(names[0])
+    shards.add_files(names[1:])
+    os.rename(names[0], "logs/app-2024-01-31.log")
+    shards.add_files("logs")
+    assert shards.count("job") == 31
+    for name in ("host-a.log", "host-b.log", "2024-01-01.txt", "2024-01-02.txt"):
+        Path(name).write_text("FAILED\n")
+        shards.add_files(name)
+        os.remove(name)
+    assert shards.count("FAILED") == 4
 
 
 def test_adding_again_what_was_split_packed_or_code(cli, monkeypatch):

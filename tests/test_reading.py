@@ -54,7 +54,8 @@ def test_each_case_by_a_scan_and_by_an_index(cli, case, arguments, places, note,
     assert " ".join(re.findall(r":(\d+:\d+): ", done.out)) == places
     assert note in done.err if note else not done.err
     assert cli("index", *arguments[1:], "-o", "saved", code=code).err == done.err
-    assert cli("find", arguments[0], "--index", "saved").out == done.out
+    again = cli("find", arguments[0], "--index", "saved")
+    assert again.out == done.out and ("the index lacks" in again.err) == bool(code)
 
 
 def test_a_cut_file_counts_what_it_has_and_fails(cli):
@@ -118,8 +119,10 @@ def test_accents_are_composed_as_python_does_it():
     ("data", "text"),
     [
         (b"a\xff\n" + b"x" * 99 + "Zoë\n".encode(), ("aÿ\n", "a\ufffd\n", "Zoë\n")),
-        ("Łódź\n".encode() + b"\xff\xfe\xfd\xfc\xfb\n", ("Łódź\n", "\ufffd\n")),
+        ("Łódź\n".encode() + b"\xff\xfe\xfd\xfc\xfb\n", ("Łódź\n", "\ufffdýüû\n")),
         ("à l’été\xa0» É’\n".encode("cp1252"), ("à l’été\xa0» É’\n", "\n")),
+        ("»Gruß« Müller É®\n".encode("cp1252"), ("»Gruß« Müller É®\n", "\n")),
+        (b"caf\xe9\n" + "naïve\n".encode() + b"\xffok \xe0\n", ("café\nnaïve\n", "\ufffdok à\n")),
         ("# coding: koi8-r\nда\n".encode("koi8-r"), ("# coding", "да\n")),
         (b"# transcoding: utf-16\n\xe9\n", ("# transcoding", "é\n")),
         ("ab\nc".encode("utf-16")[:-1], ("ab\n", "\n\ufffd\n")),
@@ -127,7 +130,7 @@ def test_accents_are_composed_as_python_does_it():
         (b"a\rb\r", ("a\nb\n", "\n")),
         (b"a\r\r\n10%\r99%\r\nb\r", ("a\n10%\r99%\nb\n", "\n")),
     ],
-    ids=range(9),
+    ids=range(11),
 )
 def test_damage_costs_only_itself(tmp_path, monkeypatch, block, data, text):
     monkeypatch.setattr(raw, "BLOCK", block)
@@ -174,6 +177,11 @@ def test_the_symbols_of_a_log(symbols):
     assert Reading("log").split("".join(parts)) == [part for part in parts if part != " "]
 
 
+def test_a_word_of_ones_own_ends_with_its_line():
+    for line in ("a b", "a b" * 400):
+        assert Reading("words", "[^,]+").split(f"{line}\nc,d") == [line, "c", ",", "d"]
+
+
 def test_ids_are_parameters_unless_an_alphabet_is_given(cli):
     Path("log").write_text(
         "at deadbeef\nat ff:ff:ff:ff:ff:ff\nat é7\nat u7\nat decade\nat 7\n", "utf-8"
@@ -183,6 +191,9 @@ def test_ids_are_parameters_unless_an_alphabet_is_given(cli):
     assert cli("find", "at 0", *log, "--matching", r"\d+").out == "1\n"
     assert cli("find", "at u7", *log, "--parameters", "").out == "1\n"
     assert next(plst.read("log", "words", word=r"(\w\w:)+\w\w")).text[3] == "ff:ff:ff:ff:ff:ff"
+    Path("log").write_text("1:00:00,123 a\n1:00:00,999 a\n")
+    fixed = ("--matching", r".*\d.*", "--constants", "7,1:00:00,123")
+    assert cli("find", "1:00:00,123 a", *log, *fixed).out == "1\n"
     Path("log").write_text("हिन्दी", "utf-8")
     assert next(plst.read("log", "words")).text == ["हिन्दी"]
 
@@ -205,6 +216,8 @@ def test_reads_from_a_pipe_and_in_shards(cli):
     piped = cli("find", "ACGT", "--as", "fasta", stdin=(READS * 30).replace("\n", " \n").encode())
     assert piped.out == expected.replace("a.fq", "-")
     assert "looks like FASTQ" in cli("find", "ACGT", stdin=READS.encode()).err
+    Path("notes").write_text("ACGT")
+    assert "read as text" in cli("index", "a.fq", "notes", "-o", "mixed").err
     cli("index", "a.fq", "-o", "shards", "--shard-size", "500")
     assert cli.json("stats", "shards")["shards"] > 3
     assert cli("find", "ACGT", "--index", "shards").out == expected
@@ -253,9 +266,10 @@ def test_patterns_from_python_are_read_as_the_files_were(cli, compact):
         [start] = index.find(pattern)
         assert index.locate(pattern).tolist() == index.find_many([pattern])[0].tolist() == [start]
         assert index.count_many([pattern]).tolist() == [1]
-        assert index.matching_statistics(pattern)[0] == index.matches(pattern)[0].end - start
         if isinstance(pattern, str):
             assert cli("find", pattern, "--index", "saved", "-c").out == "1\n"
+    reads = plst.Index.from_documents(plst.read("a.fa"))
+    assert reads.matching_statistics("ga tt").tolist() == [2, 1, 0, 2, 1]
     cli("index", "a.log", "-i", "--parameters", "TO", "-o", "saved")
     assert plst.Index.load("saved").following("FRtM 10.0.0.1 o") == {"t": 1}
     mixed = plst.Index.from_documents(plst.read(["a.fa", "a.log"]))

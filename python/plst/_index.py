@@ -292,7 +292,13 @@ class Index:
         >>> Index("x=x+y", parameters="xyab").matching_statistics("a=a+a").tolist()
         [4, 3, 2, 2, 1]
         """
-        return _plst.matching_statistics(self._core, self._read(query) if self._is_read else query)
+        if reading := self._opened.metadata.reading:
+            # Each character must keep its place, so only its case may change.
+            kind = self._opened.metadata.kind
+            query = (
+                self._read(query) if reading.has_words else reading.folded(as_pattern(kind, query))
+            )
+        return _plst.matching_statistics(self._core, query)
 
     def following(self, pattern: Text) -> dict[Symbol | None, int]:
         """Count the symbols that come next after the pattern, most frequent first.

@@ -134,8 +134,15 @@ impl Words {
             let input = Input::new(text).range(at..limit).anchored(Anchored::Yes);
             own.search_half(&input).map(|found| found.offset()).filter(|&end| end > at)
         };
+        let line_end = |limit: usize| {
+            memchr::memchr(b'\n', &text.as_bytes()[at..limit.min(text.len())]).map(|n| at + n)
+        };
+        // Most lines are short. In a long one, its end is sought only within a match.
+        if let Some(limit) = line_end(at + 512) {
+            return end(limit);
+        }
         let whole = end(text.len().min(at + LOOK_AHEAD))?;
-        memchr::memchr(b'\n', &text.as_bytes()[at..whole]).map_or(Some(whole), |n| end(at + n))
+        line_end(whole).map_or(Some(whole), end)
     }
 
     /// Where the symbol of a log ends, if as a plain word it has these bytes.

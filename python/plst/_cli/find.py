@@ -17,7 +17,7 @@ from plst._files import raw
 from plst._files.documents import Reader, mode_of
 from plst._files.inputs import STDIN, Input
 from plst._find import advice
-from plst._find.patterns import Query, check_residues
+from plst._find.patterns import Query, on_residues
 from plst._find.results import Search
 from plst._find.scanned import Scanned
 from plst._opened import Opened
@@ -92,6 +92,7 @@ def find(
         paths = options.paths_or_stdin(paths, file == STDIN)
     if file is not None:
         pattern = options.read_file(file, reader.encoding, Reading("text"))
+    wildcard = wildcard and options.as_text(wildcard, "--any")
     query = Query(pattern or "", file, wildcard, strand == "both", options.Unforgiving())
     query.check()
     walk = options.walk(shared, saved)
@@ -118,8 +119,8 @@ def _check(searches: Sequence[Search], query: Query, listing: options.Listing) -
         raise click.UsageError("--strand is for sequences; if these are, pass --as fasta")
     if listing.around and kinds == {True}:
         raise click.UsageError("a record has no lines around a match; drop -A, -B and -C")
-    if kinds == {True}:
-        check_residues(searches[0].terms)
+    if kinds == {True} and (note := on_residues(searches[0].terms)):
+        complain(note)
 
 
 def _of_files(
@@ -160,6 +161,10 @@ def _of_index(path: str, reader: Reader, query: Query) -> list[Search]:
         origin = origin_of(index)
         reading = origin.reading if origin else index.metadata.reading
         _check_reading(path, reading, reader)
+        for file in origin.files if origin else ():
+            if file.damage:
+                outcome = "the index lacks what was lost"
+                reader.log.damage(Input(file.path, named=False), ValueError(file.damage), outcome)
         if searches and reading and searches[-1].terms.reading == reading:
             terms = searches[-1].terms
         else:

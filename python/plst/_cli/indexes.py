@@ -108,7 +108,7 @@ def index(
     if matching is not None:
         saved = [Opened.load(file, verify=False) for file in _files(output)]
         if not any(one.saved.parameters() for one in saved):
-            complain(unmatched("the text", reader.mode or "text"))
+            complain(unmatched("the text", reader.reading(reader.mode or "text")))
     total = _total(output, verify=False)
     sizes = [counted(total[name], name[:-1]) for name in ("symbols", "documents")]
     say(f"{safe(output)}: {sizes[0]} in {sizes[1]}, {counted(total['nbytes'], 'byte')}")

@@ -140,7 +140,8 @@ class Listing(NamedTuple):
 
 def as_text(argument: str, what: str) -> str:
     if not argument.isascii() and re.search("[\ud800-\udfff]", argument):
-        raise ValueError(f"{what} has bytes that are not UTF-8; put it in a file, and pass -f")
+        advice = "; put it in a file, and pass -f"
+        raise ValueError(f"{what} has bytes that are not UTF-8{'' if what[0] == '-' else advice}")
     return argument.removeprefix("\ufeff")
 
 
@@ -166,7 +167,8 @@ class Declaration:
         def symbols(given: Sequence[str]) -> list[str] | None:
             if reading.has_words:
                 # Commas between words only separate them.
-                texts = (re.sub(r"(?<=\w),(?=\s*\w)", " ", text) for text in given)
+                in_time = r"(?!(?<=:\d\d),\d{3}\b)" if reading.mode == "log" else ""
+                texts = (re.sub(rf"(?<=\w){in_time},(?=\s*\w)", " ", text) for text in given)
                 listed = [word for text in texts for word in reading.split(text)]
             else:
                 listed = list("".join(map(reading.clean, given)))

@@ -11,7 +11,7 @@ from typing import Any, get_args
 from plst._files import languages, sequences, source_files
 from plst._files.decoding import text_chunks
 from plst._files.encodings import check_encoding
-from plst._files.inputs import READ_ERRORS, Input, Log, Paths, find_inputs, located
+from plst._files.inputs import READ_ERRORS, Input, Log, Paths, find_inputs, located, reason
 from plst._files.raw import Stamp
 from plst._plst import LimitError, Words, folded
 from plst._public import public
@@ -91,6 +91,22 @@ class ReadFile:
     language: str | None = None
     #: Whether it is a later part of a file.
     continues: bool = False
+    #: Why a part of it was lost.
+    damage: str | None = None
+
+
+class _Noting(Log):
+    """Passes everything on, and keeps a file's damage for its index."""
+
+    def __init__(self, log: Log, read: ReadFile) -> None:
+        self._log, self._read = log, read
+
+    def note(self, file: Input, message: str) -> None:
+        self._log.note(file, message)
+
+    def damage(self, file: Input, error: Exception, outcome: str) -> None:
+        self._read.damage = self._read.damage or reason(error)
+        self._log.damage(file, error, outcome)
 
 
 def mode_of(file: Input, mode: Mode | None) -> Mode:
@@ -128,17 +144,17 @@ class Reader:
     def reading(self, mode: Mode) -> Reading:
         return Reading(mode, self.word, self.ignore_case and mode != "fasta", self.rules)
 
-    def chunks(self, file: Input, stamp: Stamp | None, limit: int | None = None) -> Iterator[str]:
+    def chunks(
+        self, file: Input, log: Log, stamp: Stamp | None, limit: int | None = None
+    ) -> Iterator[str]:
         """The clean text of a file that is not code."""
         mode = mode_of(file, self.mode)
-        chunks = text_chunks(file, self.reading(mode), self.encoding, self.log, stamp, limit)
+        chunks = text_chunks(file, self.reading(mode), self.encoding, log, stamp, limit)
         first = next(chunks, "")
         if self.mode is None and mode == "text" and (form := sequences.looks_like(first)):
-            self.log.note(
-                file, f"it is read as text, but looks like {form}; if so, pass --as fasta"
-            )
+            log.note(file, f"it is read as text, but looks like {form}; if so, pass --as fasta")
         if mode == "words" and self.rules == RULES and "\x1b[" in first:
-            self.log.note(file, "its colour codes are left out")
+            log.note(file, "its colour codes are left out")
         return chain([first], chunks)
 
     def source_files(self, inputs: Iterable[Input]) -> Iterator[list[source_files.SourceFile]]:
@@ -156,7 +172,7 @@ class Reader:
         for file in inputs:
             read = ReadFile(file.path, Stamp(), continues=bool(file.part and file.part.start))
             try:
-                documents = self._open(file, read.stamp)
+                documents = self._open(file, read.stamp, _Noting(self.log, read))
             except READ_ERRORS as error:
                 self.log.skip(file, error)
                 continue
@@ -167,14 +183,14 @@ class Reader:
                 # The file moves on, so what the caller has not used must be read now.
                 document._keep_rest()
 
-    def _open(self, file: Input, stamp: Stamp) -> Iterator[Document]:
-        chunks, reading = self.chunks(file, stamp), self.reading(mode_of(file, self.mode))
+    def _open(self, file: Input, stamp: Stamp, log: Log) -> Iterator[Document]:
+        chunks, reading = self.chunks(file, log, stamp), self.reading(mode_of(file, self.mode))
         if reading.mode == "fasta":
-            pieces = _read_ahead(file, sequences.pieces(file, chunks, self.log))
+            pieces = _read_ahead(file, sequences.pieces(file, chunks, log))
             return _records(file, pieces, reading)
         chunks = _read_ahead(file, chunks)
         if words := reading.words:
-            lists = _split(file, chunks, words, self.log)
+            lists = _split(file, chunks, words, log)
             return iter([Document(file.path, file.path, "tokens", lists, reading)])
         chunks = map(folded, chunks) if reading.ignore_case else chunks
         return iter([Document(file.path, file.path, "str", chunks, reading)])

@@ -23,8 +23,9 @@ _MARKS = [
 # PEP 263: a comment on the first line, or on the second after a comment or a blank line.
 _CODING = rb"(?:[ \t\f]*(?:#[^\r\n]*)?(?:\r\n?|\n))??[ \t\f]*#[^\r\n]*?coding[:=][ \t]*([-\w.]+)"
 _CONTROLS = bytes([*range(1, 7), *range(0x0E, 0x1B), *range(0x1C, 0x20), 0x7F])
-# In Windows-1252 an accented letter before a closing quote or a dash is also valid UTF-8.
-_BY_CHANCE = rb"[\xc4-\xf4][\x85\x92-\x94\x96\x97\xa0\xbb]+"
+# In Windows-1252 an accented letter before a closing quote or a dash is also valid UTF-8. So is one
+# before any sign, but then mostly as a letter that never stands alone among those of ASCII.
+_BY_CHANCE = rb"(?<![\x80-\xff])([\xc4-\xf4][\x85\x92-\x94\x96\x97\xa0\xbb]+|[\xc6-\xcb\xd2-\xdf][\x80-\xbf])"  # noqa: E501
 _ADVICE = "name its encoding with --encoding"
 _FALLBACK = "Windows-1252"
 
@@ -133,8 +134,10 @@ class Decoder:
 
 
 class LenientDecoder(Decoder):
-    """Reads a byte that does not fit as U+FFFD. A guess of Windows-1252 holds only until the file
-    shows some real UTF-8, so one stray byte cannot spoil the rest.
+    """Reads a byte that does not fit a known encoding as U+FFFD, and otherwise as Windows-1252.
+
+    All of the file is taken for that only until it shows some real UTF-8, so one stray byte cannot
+    spoil the rest.
     """
 
     #: The first byte that was not UTF-8, while the file is read as Windows-1252.
@@ -142,10 +145,14 @@ class LenientDecoder(Decoder):
 
     def decode(self, block: bytes, final: bool, line: int) -> str:
         if self._doubted is None:
-            return super().decode(block, final, line)
-        block = self._decoder.getstate()[0] + block
-        self._decoder.reset()
-        return self._recover(block, final, line, self._doubted)
+            text = super().decode(block, final, line)
+        else:
+            block = self._decoder.getstate()[0] + block
+            self._decoder.reset()
+            text = self._recover(block, final, line, self._doubted)
+        if self._decoder.errors != "surrogateescape" or text.isascii():
+            return text
+        return re.sub("[\udc80-\udcff]+", _as_fallback, text)
 
     def _recover(self, block: bytes, final: bool, line: int, where: str) -> str:
         if self._is_guess and not self._has_utf8 and not _shows_utf8(block):
@@ -156,13 +163,23 @@ class LenientDecoder(Decoder):
             self._decoder.setstate((held := cut[0] if cut else b"", 0))
             self._doubted = where
             return block[: len(block) - len(held)].decode(_FALLBACK, "replace")
-        self._doubted, self._decoder.errors = None, "replace"
+        self._doubted, self._decoder.errors = (
+            None,
+            "surrogateescape" if self._is_guess else "replace",
+        )
         text = self._decoder.decode(block, final)
         # So many, from the very start, are no strays: the encoding that was named is wrong.
         if not self._is_guess and line == 1 and text.count("\ufffd") > 3 + len(text) // 10:
             raise UnreadableError(f"{where} is not {self._encoding}; {_ADVICE}")
-        self._note(f"{where} is not {self._encoding}; such bytes are read as \ufffd")
+        what = f"{_FALLBACK}; if that is wrong, {_ADVICE}" if self._is_guess else "\ufffd"
+        self._note(f"{where} is not {self._encoding}; such bytes are read as {what}")
         return text
+
+
+def _as_fallback(strays: re.Match[str]) -> str:
+    """The last two bytes are more often rubbish than letters, and would join the next word."""
+    data = strays[0].encode("utf-8", "surrogateescape")
+    return re.sub("[þÿ]", "\ufffd", data.decode(_FALLBACK, "replace"))
 
 
 def _shows_utf8(block: bytes) -> bool:

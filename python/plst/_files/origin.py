@@ -9,6 +9,7 @@ from typing import Any
 
 from plst._alphabet import Alphabet
 from plst._build import Progress, build
+from plst._files import sequences
 from plst._files.documents import Reader, ReadFile, mode_of
 from plst._files.inputs import Input, Log, Walk
 from plst._files.raw import Stamp
@@ -61,7 +62,16 @@ class Origin:
         if self.mode == "code" and (self.walk.exclude or not self.walk.ignores):
             saved["walk"] = [list(self.walk.exclude), self.walk.ignores]
         saved["files"] = [
-            [f.path, f.stamp.size, f.stamp.crc, f.documents, f.language, f.continues] for f in files
+            [
+                f.path,
+                f.stamp.size,
+                f.stamp.crc,
+                f.documents,
+                f.language,
+                f.continues,
+                *filter(None, [f.damage]),
+            ]
+            for f in files
         ]
         return saved
 
@@ -84,8 +94,8 @@ def origin_of(index: Opened) -> Origin | None:
         return None
     try:
         files = [
-            ReadFile(path, Stamp(size, crc), documents, language, continues)
-            for path, size, crc, documents, language, continues in saved["files"]
+            ReadFile(path, Stamp(size, crc), documents, language, continues, *damage)
+            for path, size, crc, documents, language, continues, *damage in saved["files"]
         ]
         reading = index.metadata.reading or Reading(saved["mode"], rules=FIRST_RULES)
         rest = {key: value for key, value in saved.items() if key != "mode"}
@@ -99,6 +109,12 @@ def origin_for(
     inputs: Sequence[Input], reader: Reader, roots: Sequence[str], walk: Walk | None = None
 ) -> Origin:
     """That of an index of these files, built from the working folder."""
+    of_sequences = [file for file in inputs if mode_of(file, reader.mode) == "fasta"]
+    is_fastq = [sequences.is_fastq(file.path, "") for file in of_sequences]
+    if 0 < len(of_sequences) < len(inputs) and all(is_fastq):
+        # The first release read such a folder, all as text.
+        reader.log.note(of_sequences[0], "among files of text it is read as text, not as FASTQ")
+        reader.mode = "text"
     reading = reader.reading(_one_mode(inputs, reader.mode))
     origin = Origin(reading, reader.encoding, reader.language, None, [*roots], walk or Walk())
     return replace(origin, base=os.getcwd()) if origin.is_read_again else origin

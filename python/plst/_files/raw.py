@@ -64,7 +64,7 @@ def packed(
             if (total := total + len(block)) > limit:
                 raise LimitError(f"it has more than {_named(limit)}")
             if stamp:
-                stamp.size, stamp.crc = total, zlib.crc32(block, stamp.crc)
+                stamp.size, stamp.crc = stamp.size + len(block), zlib.crc32(block, stamp.crc)
             yield block
 
 
@@ -78,6 +78,17 @@ def starts_with(file: Input, stamps: Iterable[Stamp]) -> bool:
         if now != stamp:
             return False
     return True
+
+
+def stamps_of_starts(file: Input, sizes: Iterable[int]) -> list[Stamp]:
+    """Those of its first bytes, for each of these sizes that it has, in one pass."""
+    stamps = [Stamp()]
+    for size in sorted({size for size in sizes if size <= (file.size or 0)}):
+        now, part = replace(stamps[-1]), range(stamps[-1].size, size)
+        for _ in packed(replace(file, part=part), now, size):
+            pass
+        stamps.append(now)
+    return stamps[1:]
 
 
 def likely_size(file: Input) -> int:

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 
 from plst._find.results import Search
+from plst._reading import Reading
 
 _CODES = frozenset("NRYKMSWBDHV")
 
@@ -19,15 +20,19 @@ def on_matching(search: Search, found: bool) -> Iterator[str]:
     text_lacks = bool(sample) and not any(map(terms.is_parameter, sample))
     lacking = ["the pattern"] * (not has_own) + ["the start of the text"] * text_lacks
     if text_lacks or (lacking and not found):
-        yield unmatched(" or ".join(lacking), terms.reading.mode if terms.reading else "text")
+        yield unmatched(" or ".join(lacking), terms.reading or Reading("text"))
 
 
-def unmatched(where: str, mode: str) -> str:
+def unmatched(where: str, reading: Reading) -> str:
     symbol, cure = {
         "words": ("word", "marks split words, so for ids with marks pass --as log, or --word"),
         "log": ("word", "it must match all of one, and --word says what one is"),
-    }.get(mode, ("character", "for an expression of more than one, pass --as words or --as log"))
-    return f"--matching matches no {symbol} of {where}: {cure}"
+    }.get(
+        reading.mode,
+        ("character", "for an expression of more than one, pass --as words or --as log"),
+    )
+    case = " With -i, it ignores case too." if reading.ignore_case else ""
+    return f"--matching matches no {symbol} of {where}: {cure}.{case}"
 
 
 def on_nothing(search: Search) -> Iterator[str]:

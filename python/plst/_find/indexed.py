@@ -133,7 +133,7 @@ class Indexed:
             file = Input(origin.paths([read.path])[0], named=False, size=read.stamp.size)
             if os.path.isfile(file.path) and raw.starts_with(file, [read.stamp]):
                 file = replace(file, part=range(read.stamp.size))
-                return origin.reader(ListLog()).chunks(file, None, COMPACT_ROOM)
+                return origin.reader(self._log).chunks(file, ListLog(), None, COMPACT_ROOM)
             if origin.reading.has_words:
                 os.stat(file.path)
                 raise UnreadableError(CHANGED)

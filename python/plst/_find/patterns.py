@@ -11,7 +11,7 @@ from typing import Any
 from plst._files import sequences
 from plst._files.inputs import Input, Log, UnreadableError, located
 from plst._metadata import Metadata
-from plst._reading import Reading
+from plst._reading import FIRST_RULES, Reading
 
 _NUCLEOTIDES = "ACGTURYKMBVDHSWN-.*?~"
 _COMPLEMENTS = dict(zip(_NUCLEOTIDES, "TGCAAYRMKVBHDSWN-.*?~", strict=True))
@@ -83,7 +83,10 @@ class Query:
 
     def _named(self, reading: Reading | None) -> list[tuple[str | None, str]]:
         if self.file is None:
-            return [(None, reading.clean(self.text) if reading else self.text)]
+            # A line that was cut from a file with CRLF ends in half a line end.
+            return [
+                (None, reading.clean(re.sub(r"\r\Z", "\n", self.text)) if reading else self.text)
+            ]
         named: list[tuple[str | None, str]]
         has_records = re.search(r"(?m)^[ \t]*>", self.text) or sequences.looks_like(self.text)
         if reading and reading.mode == "fasta" and has_records:
@@ -131,19 +134,29 @@ def _with_wildcard(
         raise ValueError(f"--any takes one symbol, and {given!r} is {len(symbols)}")
 
     def around(pattern: str) -> list[str]:
-        return [word for part in pattern.split(given) for word in (" ", *split(part))][1:]
+        parts = reading.folded(pattern).split(reading.folded(given))
+        return [word for part in parts for word in (" ", *split(part))][1:]
 
     # No word is a space.
     return " ", around
 
 
-def check_residues(terms: Terms) -> None:
-    for symbol in sorted(terms.distinct_symbols()):
-        if not re.fullmatch(r"[A-Z*.?~-]", symbol) and not terms.is_parameter(symbol):
-            raise ValueError(
-                f"the pattern has {symbol!r}, which no sequence has. Classes and mismatches are "
-                "not offered: list the variants in a file for -f, or match any residue with --any N"
-            )
+def on_residues(terms: Terms) -> str | None:
+    """Says if a pattern has what no sequence has. If each does, that is an error."""
+    symbols = terms.distinct_symbols()
+    strange = {s for s in symbols if not re.match(r"[A-Z*.?~-]", s) and not terms.is_parameter(s)}
+    if not strange:
+        return None
+    lost = [number for number, own in enumerate(terms.symbols) if not strange.isdisjoint(own)]
+    symbol = next(symbol for symbol in terms.symbols[lost[0]] if symbol in strange)
+    problem = (
+        f"the pattern {terms.patterns[lost[0]][:60]!r} has {symbol!r}, which no sequence has. "
+        "Classes and mismatches are not offered: list the variants in a file for -f, or match any "
+        "residue with --any N"
+    )
+    if len(lost) == len(terms.symbols) and terms.reading and terms.reading.rules != FIRST_RULES:
+        raise ValueError(problem)
+    return problem
 
 
 def _add_reverse_complements(terms: Terms) -> None:
@@ -152,6 +165,7 @@ def _add_reverse_complements(terms: Terms) -> None:
     if is_parameter("C") != is_parameter("G") or is_parameter("A") not in map(is_parameter, "TU"):
         raise ValueError("with --strand both, a base and its complement must be of one class")
     constants = {symbol for symbol in symbols if not is_parameter(symbol)}
+    constants = {symbol for symbol in constants if symbol.isalpha() or symbol in _COMPLEMENTS}
     if strange := sorted(constants - _COMPLEMENTS.keys()):
         raise ValueError(f"{strange[0]} is no nucleotide, so the pattern has no other strand")
     dna = str.maketrans({symbol: _COMPLEMENTS[symbol] for symbol in constants})

@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
-from typing import NamedTuple, Protocol, TypeAlias
+from typing import TYPE_CHECKING, NamedTuple, Protocol, TypeAlias
 
-from plst._find.patterns import Terms
+if TYPE_CHECKING:
+    from plst._find.patterns import Terms
 
 #: Start line, start column, end line, end column, the term's number, and what matched; or in a
 #: file of sequences, the record's name. A plain tuple, since there may be millions.

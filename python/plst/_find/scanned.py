@@ -35,7 +35,7 @@ class Scanned:
     def _open(self, file: Input) -> Iterator[tuple[str, str]]:
         """Each chunk to search, and the names of the records in it."""
         self._scanner.restart()
-        chunks = self._reader.chunks(file, None, COMPACT_ROOM)
+        chunks = self._reader.chunks(file, self._reader.log, None, COMPACT_ROOM)
         if self.terms.are_sequences:
             batches = sequences.batches(file, chunks, self._reader.log)
         else:

@@ -60,6 +60,10 @@ class FileJob:
     def is_done(self, index: Opened, log: ListLog) -> bool:
         """Whether the files that an earlier run skipped must still be skipped. They are logged."""
         origin = origin_of(index)
+        for file in origin.files if origin else ():
+            if file.damage:
+                given = next(each for each in self.inputs if each.path == file.path)
+                log.damage(given, ValueError(file.damage), "the index lacks what was lost")
         held = {file.path for file in origin.files} if origin else set()
         lacking = (file for file in self.inputs if file.path not in held)
         return next(self.origin.reader(log).documents(lacking), None) is None

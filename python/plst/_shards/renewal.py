@@ -7,11 +7,13 @@ answer without the files.
 
 from __future__ import annotations
 
+import contextlib
 import os
 import re
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
+from itertools import chain
 
 from plst._build import build
 from plst._files import raw
@@ -23,15 +25,14 @@ from plst._shards.manifest import Manifest, Shard
 from plst._shards.plan import shard_name
 from plst._texts import CHUNK, Source
 
-#: A new file is held against this many that may have been renamed to it.
-ROTATED = 16
-
 
 @dataclass(eq=False)
 class _Version:
     """What the shards have of a file at one time."""
 
     location: str
+    #: Shards of text from the first release do not say which folder their paths start from.
+    is_certain: bool
     #: The number of each part's shard, and its entry there.
     parts: list[tuple[int, ReadFile]] = field(default_factory=list)
 
@@ -46,11 +47,19 @@ class _Version:
         except OSError:
             return False
 
+    def is_in_place(self) -> bool:
+        is_file = os.path.isfile(self.location)
+        return is_file and self.starts(Input(self.location, size=os.path.getsize(self.location)))
 
-def _family(location: str) -> tuple[str, str]:
-    """`app.log` becomes `app.log.1` or `app-2024.log` when logs are rotated."""
-    folder, name = os.path.split(location)
-    return folder, re.split(r"[\W\d_]", name, maxsplit=1)[0]
+
+def _unnumbered(location: str) -> str:
+    """Rotation makes `app.log.1` or `app.log-20240131` of `app.log`, and then `app.log.2`."""
+    return re.sub(r"[.-]\d[\d._-]*$", "", location)
+
+
+def _undated(location: str) -> str:
+    """Or it makes `app-2024-01-31.log`, which keeps its name."""
+    return re.sub(r"[._-]\d[\d._-]*(?=\.\w+$)", "", location)
 
 
 class Renewal:
@@ -74,26 +83,32 @@ class Renewal:
                 self.inputs.append(file)
                 self._replaced[file.path] = held.get(location, []) if is_code else same
             held[location] = [] if is_code else [v for v in held[location] if v not in same]
-        if not is_code:
-            self._find_rotated(held, given, log)
-
-    def _find_rotated(
-        self, left: dict[str, list[_Version]], given: dict[str, Input], log: Log
-    ) -> None:
-        """`left` has the versions that no file at their own place starts with."""
-        moved: dict[tuple[str, str], list[_Version]] = defaultdict(list)
-        for location, versions in left.items():
-            if location in given or not os.path.exists(location):
-                moved[_family(location)] += (version for version in versions if version.size)
-        for file in self.inputs:
-            family = moved[_family(os.path.realpath(file.path))]
-            for version in [version for version in family[-ROTATED:] if version.starts(file)][-1:]:
-                self._replaced[file.path].append(version)
-                family.remove(version)
-                left[version.location].remove(version)
+        if self._origins and self._origins[0].mode in ("text", "words", "log"):
+            self._find_rotated(held, log)
         for location, file in given.items():
-            if left[location] and file.path in self._replaced:
+            if held[location] and file.path in self._replaced:
                 log.note(file, "it has other text than before, and the shards now have both")
+            elif any(not version.is_certain for version in self._replaced.get(file.path, ())):
+                log.note(file, "it takes the place of the file of that name in the shards")
+
+    def _find_rotated(self, left: dict[str, list[_Version]], log: Log) -> None:
+        """`left` has the versions that no given file at their own place starts with."""
+        families: dict[str, list[_Version]] = defaultdict(list)
+        for version in chain.from_iterable(left.values()):
+            if version.size:
+                families[_unnumbered(version.location)].append(version)
+        for file in self.inputs:
+            location = os.path.realpath(file.path)
+            dated = left.get(_undated(location), []) if _undated(location) != location else []
+            kin = [*families[_unnumbered(location)], *dated]
+            kin = [version for version in kin if version in left[version.location] and version.size]
+            with contextlib.suppress(OSError):
+                starts = raw.stamps_of_starts(file, [version.size for version in kin])
+                same = (version for version in kin if version.parts[0][1].stamp in starts)
+                if old := next((version for version in same if not version.is_in_place()), None):
+                    self._replaced[file.path].append(old)
+                    left[old.location].remove(old)
+                    log.note(file, f"it is {old.parts[0][1].path} renamed, and takes its place")
 
     def _origin(self, shard: Shard) -> Origin:
         origin = origin_of(Opened.load(os.path.join(self._folder, shard.file), verify=False))
@@ -107,7 +122,7 @@ class Renewal:
             paths = origin.paths([file.path for file in origin.files])
             for path, file in zip(paths, origin.files, strict=True):
                 if not (file.continues and versions):
-                    versions.append(_Version(os.path.realpath(path)))
+                    versions.append(_Version(os.path.realpath(path), origin.base is not None))
                 versions[-1].parts.append((number, file))
         return versions
 
