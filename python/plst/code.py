@@ -16,6 +16,9 @@ from plst._code import search as _search
 from plst._code.clones import Criteria as _Criteria
 from plst._code.clones import find_clones as _find_clones
 from plst._code.results import Clone, Occurrence, Token
+from plst._code.results import clone as _clone
+from plst._code.results import occurrence as _occurrence
+from plst._code.snippets import Snippet as _Snippet
 from plst._files import languages as _languages
 from plst._files import origin as _origin
 from plst._files.documents import Reader as _Reader
@@ -39,7 +42,7 @@ def tokenize(source: str, language: str) -> list[Token]:
     """
     if not isinstance(source, str):
         raise TypeError(f"the source must be a str, not {type(source).__name__}")
-    code = _languages.lex(_clean(source), _languages.checked(language))
+    code = _languages.lex(_clean(source), _languages.checked(language), _languages.Lexing())
     return [Token(*code.token(number), *code.span(number, 1)) for number in range(len(code))]
 
 
@@ -53,15 +56,18 @@ def grep(
 ) -> list[Occurrence]:
     """Find a snippet in files and folders, by one scan. A name in `keep` matches only itself.
 
-    `language` is that of the files whose names do not tell.
+    `language` is that of the snippet, of the files that are named, and of those whose names do not
+    tell.
 
     >>> _ = Path("sum.py").write_text("for x in xs:\\n    acc = acc + x\\n")
     >>> [found] = grep("total = total + item", "sum.py")
     >>> found.start_line, found.renaming
     (2, {'total': 'acc', 'item': 'x'})
     """
-    wanted, reader = _search.Snippet(snippet, keep), _Reader("code", encoding, language)
-    return list(_search.scan(wanted, reader.source_files(find_inputs(paths, reader.log))))
+    reader = _Reader("code", encoding, language)
+    wanted = _Snippet(snippet, keep, reader.language)
+    files = reader.source_files(find_inputs(paths, reader.log), wanted.lexing)
+    return list(map(_occurrence, _search.scan(wanted, files, reader.log)))
 
 
 def clones(
@@ -76,18 +82,20 @@ def clones(
     language: str | None = None,
     encoding: str | None = None,
 ) -> list[Clone]:
-    """List the groups of renamed copies, the most duplicated code first, as `plst clones` does.
+    """List every group of renamed copies, the most duplicated first, as `plst clones --no-filter`.
 
     >>> _ = Path("twice.py").write_text("a = f(a, 1)\\nb = g(b, 1)\\n")
     >>> [clone] = clones("twice.py", min_tokens=8)
     >>> clone.tokens, clone.identical, clone.occurrences[1].renaming
     (8, False, {'a': 'b', 'f': 'g'})
     """
-    criteria = _Criteria(min_tokens, min_lines, ignore_literals, keep_members, cross_file)
+    flags = bool(ignore_literals), bool(keep_members), bool(cross_file)
+    criteria = _Criteria(min_tokens, min_lines, *flags, is_filtered=False)
     reader = _Reader("code", encoding, language)
     walk = _Walk([exclude] if isinstance(exclude, str) else [*exclude], is_loose=True)
-    batches = reader.source_files(find_inputs(paths, reader.log, walk))
-    return _find_clones(list(chain.from_iterable(batches)), criteria)
+    batches = reader.source_files(find_inputs(paths, reader.log, walk), criteria.lexing)
+    found = _find_clones(list(chain.from_iterable(batches)), criteria)
+    return [_clone(finding.lead) for finding in found.findings]
 
 
 class CodeIndex:
@@ -128,10 +136,9 @@ class CodeIndex:
 
     def search(self, snippet: str, *, keep: Iterable[str] = ()) -> list[Occurrence]:
         """As `grep`. A file that is new, changed or gone is skipped with a warning."""
-        return list(
-            _search.search(_search.Snippet(snippet, keep), [_as_opened(self._index)], _Log())
-        )
+        found = _search.search(_Snippet(snippet, keep), [_as_opened(self._index)], _Log())
+        return list(map(_occurrence, found))
 
     def __repr__(self) -> str:
-        stats = self._index.stats()
-        return f"<plst.code.CodeIndex of {stats.symbols:,} tokens in {stats.documents:,} files>"
+        files = len(_search.code_origin(_as_opened(self._index)).files)
+        return f"<plst.code.CodeIndex of {len(self._index):,} tokens in {files:,} files>"

@@ -1,4 +1,4 @@
-//! Source files: lexing, scanning and clones.
+//! Source files: lexing and searching.
 
 use std::ops::Range;
 use std::sync::Arc;
@@ -8,8 +8,9 @@ use pyo3::exceptions::{PyIndexError, PyValueError};
 use pyo3::prelude::*;
 use pyo3::types::{PyBytes, PyList, PyString};
 
-use super::detached::{each, in_background};
-use crate::code::{CloneOptions, Rules, Snippet, Source, find_clones};
+use super::detached::each;
+use super::findings::Criteria;
+use crate::code::{Pattern, Rules, Snippet, Source, Tidy, marks};
 use crate::lex::{self, Kind, Language, Lexed, Lexeme};
 use crate::plst::memory::Grow;
 use crate::plst::{Error, Result};
@@ -17,9 +18,11 @@ use crate::plst::{Error, Result};
 /// Start line, start column, end line, end column.
 type Span = (u32, u32, u32, u32);
 
+type Matched = (usize, usize, Vec<(String, String)>);
+
 /// A lexed file. Tokens are named by their numbers.
 #[pyclass(frozen, module = "plst._plst")]
-pub struct Code(Arc<Source>);
+pub struct Code(pub(super) Arc<Source>);
 
 fn check_length(text: &str) -> Result<()> {
     let limit = 1 << 30;
@@ -31,6 +34,11 @@ fn check_length(text: &str) -> Result<()> {
 }
 
 impl Code {
+    fn new(text: String, lexed: Lexed, language: &str, tidy: u8) -> Result<Code> {
+        let how = [Tidy::Nothing, Tidy::Style, Tidy::Docstrings][usize::from(tidy.min(2))];
+        Ok(Code(Arc::new(Source::new(text, lexed, language, how)?)))
+    }
+
     fn checked(&self, start: usize, length: usize) -> PyResult<Range<usize>> {
         let stop =
             start.checked_add(length).filter(|&stop| length > 0 && stop <= self.0.lexemes.len());
@@ -40,28 +48,39 @@ impl Code {
 
 #[pymethods]
 impl Code {
-    /// Lexes each (text, language), on threads.
+    /// Lexes each (text, language), on threads. `tidy` is 0 for nothing, 1 for style, and 2 for
+    /// docstrings too.
     #[staticmethod]
-    fn lex(py: Python<'_>, files: Vec<(Bound<'_, PyString>, String)>) -> PyResult<Vec<Code>> {
+    fn lex(
+        py: Python<'_>,
+        files: Vec<(Bound<'_, PyString>, String)>,
+        tidy: u8,
+        is_first: bool,
+    ) -> PyResult<Vec<Code>> {
         let mut given = Vec::new();
         for (text, name) in &files {
             let language =
                 Language::named(name).ok_or_else(|| PyValueError::new_err("no such lexer"))?;
             check_length(text.to_str()?)?;
-            given.push((text.to_str()?, language));
+            given.push((text.to_str()?, language, name));
         }
         each(py, given.len(), |file| {
-            let ((text, language), mut copy) = (given[file], String::new());
+            let ((text, language, name), mut copy) = (given[file], String::new());
             copy.try_reserve_exact(text.len())?;
             copy.push_str(text);
-            Ok(Code(Arc::new(Source::new(copy, lex::lex(text, language)?, Some(language))?)))
+            Code::new(copy, lex::lex(text, language, is_first)?, name, tidy)
         })
     }
 
     /// From another lexer's (kind, length in characters) of each stretch of the text. A kind is
-    /// that of a token, or "comment", or else it is space.
+    /// that of a token, or "comment", or else it is space. "unclosed" marks a place.
     #[staticmethod]
-    fn from_pieces(text: String, pieces: Vec<(Bound<'_, PyString>, usize)>) -> PyResult<Code> {
+    fn from_pieces(
+        text: String,
+        pieces: Vec<(Bound<'_, PyString>, usize)>,
+        language: &str,
+        tidy: u8,
+    ) -> PyResult<Code> {
         check_length(&text)?;
         let (mut lexed, mut start) = (Lexed::default(), 0);
         for (name, length) in pieces {
@@ -69,13 +88,72 @@ impl Code {
                 + text[start as usize..].chars().take(length).map(char::len_utf8).sum::<usize>()
                     as u32;
             match Kind::ALL.into_iter().find(|kind| name == kind.name()) {
-                Some(kind) if end > start => lexed.lexemes.try_push(Lexeme { kind, start, end })?,
+                Some(kind) if end > start => {
+                    lexed.lexemes.try_push(Lexeme::new(kind, start, end))?
+                }
                 None if name == "comment" => lexed.comments.push(start..end),
+                None if name == "unclosed" => lexed.unclosed = Some(start),
                 _ => {}
             }
             start = end;
         }
-        Ok(Code(Arc::new(Source::new(text, lexed, None)?)))
+        Ok(Code::new(text, lexed, language, tidy)?)
+    }
+
+    /// This was lexed from `pattern` with some `$` made `_`. The result has its text, and each name
+    /// that starts with such a `$` is a variable.
+    fn as_pattern(&self, pattern: &str, language: &str) -> PyResult<Code> {
+        let (ours, theirs) = (self.0.text.as_bytes(), pattern.as_bytes());
+        let is_same = |(a, b): (&u8, &u8)| a == b || (*a, *b) == (b'_', b'$');
+        if ours.len() != theirs.len() || !ours.iter().zip(theirs).all(is_same) {
+            return Err(PyValueError::new_err("it is not this pattern"));
+        }
+        let lexemes = self.0.lexemes.clone();
+        let starts =
+            lexemes.iter().filter(|lexeme| lexeme.kind == Kind::Name).map(|name| name.start);
+        let variables = starts.filter(|&at| ours[at as usize] != theirs[at as usize]).collect();
+        let lexed = Lexed { lexemes, ..Lexed::default() };
+        let mut source = Source::new(pattern.into(), lexed, language, Tidy::Style)?;
+        source.variables = variables;
+        Ok(Code(Arc::new(source)))
+    }
+
+    /// The line on which a comment or string starts that is never closed.
+    fn unclosed(&self) -> Option<u32> {
+        self.0.unclosed.map(|byte| self.0.position(byte).0)
+    }
+
+    /// The (offset, hash) of a sample of the windows of some tokens.
+    fn marks(
+        &self,
+        start: usize,
+        length: usize,
+        window: usize,
+        criteria: Criteria,
+    ) -> PyResult<Vec<(usize, u32)>> {
+        Ok(marks(&self.0, self.checked(start, length)?, &criteria.rules(), window.max(1))?)
+    }
+
+    /// The matches of this pattern in each file, or `None` where that would take too long. Each has
+    /// its first token, its length, and the name that each variable stands for.
+    fn match_in(
+        &self,
+        py: Python<'_>,
+        files: Vec<Py<Code>>,
+    ) -> PyResult<Vec<Option<Vec<Matched>>>> {
+        let pattern = Pattern::new(&self.0);
+        each(py, files.len(), |file| {
+            let source = &files[file].get().0;
+            let named = |(token, name): (usize, Range<usize>)| {
+                let bytes = source.lexemes[name.start].start as usize
+                    ..source.lexemes[name.end - 1].end as usize;
+                (self.0.spelling(token).to_owned(), source.text[bytes].to_owned())
+            };
+            let matched = |(tokens, bound): (Range<usize>, Vec<_>)| {
+                (tokens.start, tokens.len(), bound.into_iter().map(named).collect())
+            };
+            Ok(pattern.find(source)?.map(|matches| matches.into_iter().map(matched).collect()))
+        })
     }
 
     fn __len__(&self) -> usize {
@@ -131,7 +209,10 @@ impl Code {
         let pairs = tokens.map(|(a, b)| (a - start, self.0.spelling(a), other.0.spelling(b)));
         let is_name = |offset: usize| self.0.lexemes[start + offset].kind == Kind::Name;
         Ok(pairs
-            .filter(|&(offset, a, b)| if differing { a != b } else { is_name(offset) })
+            .filter(|&(at, ..)| match differing {
+                true => self.0.plain(start + at) != other.0.plain(other_start + at),
+                false => is_name(at),
+            })
             .collect())
     }
 
@@ -146,35 +227,4 @@ impl Code {
         let snippet = Snippet::new(&self.0, &rules)?;
         each(py, files.len(), |file| snippet.find(&files[file].get().0))
     }
-}
-
-/// A group's (tokens, whether identical, fingerprint, the (file, first token) of each copy).
-type Group = (usize, bool, [u64; 2], Vec<(usize, usize)>);
-
-#[pyfunction]
-pub fn clones(
-    py: Python<'_>,
-    files: Vec<Py<Code>>,
-    min_tokens: usize,
-    min_lines: usize,
-    ignore_literals: bool,
-    keep_members: bool,
-    cross_file: bool,
-) -> PyResult<Vec<Group>> {
-    let rules = Rules { keep_members, ignore_literals, ..Rules::default() };
-    let options = CloneOptions { rules, min_tokens: min_tokens.max(1), min_lines, cross_file };
-    let sources: Vec<Arc<Source>> = files.iter().map(|file| file.get().0.clone()).collect();
-    let size = sources.iter().map(|source| source.lexemes.len()).sum();
-    let groups = in_background(
-        py,
-        size,
-        |_| Ok(()),
-        move |watch| {
-            find_clones(&sources.iter().map(Arc::as_ref).collect::<Vec<_>>(), &options, watch)
-        },
-    )?;
-    Ok(groups
-        .into_iter()
-        .map(|group| (group.tokens, group.identical, group.fingerprint, group.copies))
-        .collect())
 }

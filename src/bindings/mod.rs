@@ -4,10 +4,12 @@
 mod allocator;
 mod builder;
 mod classes;
+
 mod code;
 mod core;
 mod detached;
 mod explore;
+mod findings;
 mod keys;
 mod objects;
 mod patterns;
@@ -20,8 +22,9 @@ mod walk;
 pub use self::core::Core;
 pub use builder::Builder;
 pub use classes::Classes;
-pub use code::{Code, clones};
+pub use code::Code;
 pub use explore::{Path, Repeats, following, matching_statistics};
+pub use findings::clones;
 pub use read::{Records, WordStream, Words, composed, folded, line_ends};
 pub use saved::Saved;
 pub use scan::Scanner;

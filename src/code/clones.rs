@@ -5,30 +5,14 @@ use std::collections::BTreeMap;
 use std::ops::Range;
 
 use hashbrown::HashMap;
-use xxhash_rust::xxh3::Xxh3;
 
 use super::duplicated::{Stretch, stretches};
+use super::group::{CloneOptions, Group, Site};
+use super::outline::Outline;
 use super::selection::{Copies, Selection};
-use super::source::{Rules, Source};
+use super::source::Source;
 use crate::plst::memory::{check_headroom, collected};
 use crate::plst::{Builder, Extras, Found, Index, Layout, Result, Token, Watch, prev_encode};
-
-pub struct CloneOptions {
-    pub rules: Rules,
-    pub min_tokens: usize,
-    pub min_lines: usize,
-    /// Only groups with copies in two files or more.
-    pub cross_file: bool,
-}
-
-pub struct Clone {
-    pub tokens: usize,
-    pub identical: bool,
-    /// Hashes of its first and last tokens, which moving and renaming leave as they are.
-    pub fingerprint: [u64; 2],
-    /// The file and first token of each copy, in order.
-    pub copies: Vec<(usize, usize)>,
-}
 
 /// Candidates are taken longest first, and then most frequent first. Last is the start of one copy.
 type Rank = (Reverse<u32>, Reverse<usize>, u32);
@@ -54,7 +38,7 @@ pub fn find_clones(
     sources: &[&Source],
     options: &CloneOptions,
     watch: &mut Watch,
-) -> Result<Vec<Clone>> {
+) -> Result<Vec<Group>> {
     let (stretches, mut builder) = (
         stretches(sources, &options.rules, options.min_tokens, watch)?,
         Builder::new(Layout::default()),
@@ -71,7 +55,10 @@ pub fn find_clones(
         clones.try_reserve(1)?;
         clones.push(finder.describe(&copies)?);
     }
-    clones.sort_by_key(|clone| (Reverse(clone.tokens * (clone.copies.len() - 1)), clone.copies[0]));
+    clones.sort_by_key(|group| {
+        let first = &group.copies[0];
+        (Reverse(group.tokens() * (group.copies.len() - 1)), first.source, first.tokens.start)
+    });
     Ok(clones)
 }
 
@@ -155,7 +142,7 @@ impl Finder<'_> {
             starts.retain(|&start| self.has_enough_lines(start, length));
             disjoint(&mut starts, length);
             if let [first, .., last] = starts[..]
-                && !(self.options.cross_file && self.site(first, 1).0 == self.site(last, 1).0)
+                && self.options.spans_enough(self.site(first, 1).0, self.site(last, 1).0)
             {
                 selection.offer(Copies { length, starts })?;
             }
@@ -178,7 +165,9 @@ impl Finder<'_> {
         let column = |&start: &u32| {
             let (file, token) = self.site(start, 1);
             let source = self.sources[file];
-            (source.lexemes[token.start].kind.is_layout(), source.span(token)[0].1)
+            let is_within = |outline: &Outline| outline.statement_at(token.start).is_none();
+            let is_within = self.options.whole_statements && source.outline().is_ok_and(is_within);
+            (is_within, source.lexemes[token.start].kind.is_layout(), source.span(token)[0].1)
         };
         let leftmost =
             (run.start..=run.start + (whole % length).min(period - 1)).min_by_key(column);
@@ -200,30 +189,11 @@ impl Finder<'_> {
         Ok(best.map(|(_, unit)| unit))
     }
 
-    fn describe(&self, Copies { length, starts }: &Copies) -> Result<Clone> {
-        let sites = collected(starts.iter().map(|&start| self.site(start, *length)))?;
-        let spelled = |(file, tokens): &(usize, Range<usize>)| {
-            let source = self.sources[*file];
-            tokens.clone().map(move |token| source.spelling(token))
+    fn describe(&self, Copies { length, starts }: &Copies) -> Result<Group> {
+        let site = |&start: &u32| {
+            let (source, tokens) = self.site(start, *length);
+            Site { source, tokens, runs: Vec::new() }
         };
-        let window = self.options.min_tokens as u32;
-        Ok(Clone {
-            tokens: *length as usize,
-            identical: sites[1..].iter().all(|site| spelled(site).eq(spelled(&sites[0]))),
-            fingerprint: [starts[0], starts[0] + length - window]
-                .map(|start| self.fingerprint(start, window)),
-            copies: collected(sites.into_iter().map(|(file, tokens)| (file, tokens.start)))?,
-        })
-    }
-
-    fn fingerprint(&self, start: u32, length: u32) -> u64 {
-        let ((file, tokens), mut hash) = (self.site(start, length), Xxh3::new());
-        for (token, symbol) in tokens.zip(prev_encode(self.tokens(start, length))) {
-            let (kind, text) = self.sources[file].symbol(token, &self.options.rules);
-            hash.update(&[kind as u8]);
-            hash.update(&symbol.max(0).to_le_bytes());
-            hash.update(if symbol < 0 { text.as_bytes() } else { b"" });
-        }
-        hash.digest()
+        Ok(Group { copies: collected(starts.iter().map(site))?, similarity: None })
     }
 }

@@ -25,7 +25,7 @@ pub struct Stretch {
 }
 
 /// Numbers the distinct symbols of all files.
-fn tokenize(sources: &[&Source], rules: &Rules, watch: &mut Watch) -> Result<Vec<Vec<Token>>> {
+pub fn tokenize(sources: &[&Source], rules: &Rules, watch: &mut Watch) -> Result<Vec<Vec<Token>>> {
     let number_own = |file: Range<usize>| {
         let (source, mut numbers, mut distinct) = (sources[file.start], HashMap::new(), Vec::new());
         let mut own = filled(Token::parameter(0), source.lexemes.len())?;
@@ -60,8 +60,16 @@ fn tokenize(sources: &[&Source], rules: &Rules, watch: &mut Watch) -> Result<Vec
     Ok(files)
 }
 
+pub fn powers(window: usize) -> Result<Vec<u64>> {
+    collected(std::iter::successors(Some(1), |power| Some(BASE.wrapping_mul(*power))).take(window))
+}
+
 /// The hash of each window of a prev-encoding, re-encoded, by rolling.
-fn hashes(symbols: &[Symbol], window: usize, powers: &[u64]) -> Result<impl Iterator<Item = u64>> {
+pub fn hashes(
+    symbols: &[Symbol],
+    window: usize,
+    powers: &[u64],
+) -> Result<impl Iterator<Item = u64>> {
     let mut hash = 0u64;
     // For each parameter, how far on it next occurs, if that is within a window.
     let mut next = filled(0, symbols.len())?;
@@ -99,9 +107,7 @@ pub fn stretches(
     if parts.is_empty() {
         return Ok(Vec::new());
     }
-    let powers = collected(
-        std::iter::successors(Some(1), |power| Some(BASE.wrapping_mul(*power))).take(window),
-    )?;
+    let powers = powers(window)?;
     let mut windows: Vec<u64> = Vec::new();
     let (mut encoder, mut symbols) = (Encoder::<u32>::default(), Vec::new());
     for &(file, part) in &parts {

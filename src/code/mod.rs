@@ -1,11 +1,27 @@
 //! Searching source code, and finding its clones. Names are parameters; all else is constant.
 
+mod chain;
 mod clones;
 mod duplicated;
+mod findings;
+mod group;
+mod habits;
+mod marks;
+mod near;
+mod outline;
+mod pattern;
 mod scan;
 mod selection;
 mod source;
+mod statements;
+mod substance;
+mod tidy;
 
-pub use clones::{Clone, CloneOptions, find_clones};
+pub use clones::find_clones;
+pub use findings::{Finding, Findings, findings};
+pub use group::{CloneOptions, Group, Run, Site};
+pub use marks::marks;
+pub use pattern::Pattern;
 pub use scan::Snippet;
 pub use source::{Rules, Source};
+pub use tidy::Tidy;

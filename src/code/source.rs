@@ -1,12 +1,16 @@
 //! A file's text and tokens, and where each token is.
 
 use std::ops::Range;
+use std::sync::OnceLock;
 
-use hashbrown::HashSet;
+use hashbrown::{HashMap, HashSet};
 
-use crate::lex::{Kind, Language, Lexed, Lexeme};
-use crate::plst::Result;
-use crate::plst::memory::collected;
+use super::habits::Habits;
+use super::outline::Outline;
+use super::tidy::{Tidy, tidy};
+use crate::lex::{Kind, Lexed, Lexeme};
+use crate::plst::memory::{collected, made_once};
+use crate::plst::{Result, Symbol};
 
 /// Comments that start and end a stretch in which clones are not looked for.
 const MARKERS: [(&str, bool); 6] = [
@@ -37,7 +41,13 @@ pub struct Source {
     pub lexemes: Vec<Lexeme>,
     /// The tokens outside the stretches that markers shut off.
     pub(super) searched: Vec<Range<usize>>,
-    arrow_members: bool,
+    /// In a pattern, where each variable starts.
+    pub variables: Vec<u32>,
+    /// Where a comment or string starts that is never closed.
+    pub unclosed: Option<u32>,
+    pub(super) habits: Habits,
+    aliases: Vec<Box<str>>,
+    outline: OnceLock<Outline>,
     line_starts: Vec<u32>,
     characters: Vec<u32>,
 }
@@ -50,12 +60,9 @@ fn count_characters(bytes: &[u8]) -> u32 {
 }
 
 impl Source {
-    /// `language` is `None` where another lexer found the tokens.
-    pub fn new(
-        text: String,
-        Lexed { lexemes, comments }: Lexed,
-        language: Option<Language>,
-    ) -> Result<Source> {
+    pub fn new(text: String, lexed: Lexed, language: &str, how: Tidy) -> Result<Source> {
+        let (Lexed { mut lexemes, comments, unclosed }, habits) = (lexed, Habits::of(language));
+        let aliases = tidy(&text, &mut lexemes, habits, how);
         let (mut searched, mut from) = (Vec::new(), Some(0));
         for comment in comments {
             let words = &text[comment.start as usize..comment.end as usize];
@@ -80,8 +87,58 @@ impl Source {
             Some(*sum)
         });
         let characters = std::iter::once(0).chain(sums).collect();
-        let arrow_members = language.is_none_or(Language::has_arrow_members);
-        Ok(Source { text, lexemes, searched, arrow_members, line_starts, characters })
+        let (variables, outline) = (Vec::new(), OnceLock::new());
+        Ok(Source {
+            text,
+            lexemes,
+            searched,
+            variables,
+            unclosed,
+            habits,
+            aliases,
+            outline,
+            line_starts,
+            characters,
+        })
+    }
+
+    pub(super) fn outline(&self) -> Result<&Outline> {
+        made_once(&self.outline, || Outline::of(self))
+    }
+
+    /// The spelling that a token is compared by.
+    #[inline(always)]
+    pub fn plain(&self, token: usize) -> &str {
+        match self.lexemes[token].alias {
+            0 => self.spelling(token),
+            alias => &self.aliases[usize::from(alias) - 1],
+        }
+    }
+
+    /// The kind and text of each token, and for a name the distance back to its last use, or 0.
+    pub fn encoded(
+        &self,
+        tokens: Range<usize>,
+        rules: &Rules,
+    ) -> impl Iterator<Item = (Kind, &str, Symbol)> {
+        let mut last = HashMap::new();
+        (0..).zip(tokens).map(move |(at, token)| match self.symbol(token, rules) {
+            (Kind::Name, name) => (Kind::Name, name, at - last.insert(name, at).unwrap_or(at)),
+            (kind, text) => (kind, text, 0),
+        })
+    }
+
+    /// Whether a line ends between two tokens, other than one that a backslash continues.
+    pub(super) fn has_line_end(&self, first: usize, second: usize) -> bool {
+        let bytes = self.text.as_bytes();
+        let start = self.lexemes[first].end as usize;
+        let between = bytes.get(start..self.lexemes[second].start as usize).unwrap_or_default();
+        memchr::memchr_iter(b'\n', between)
+            .any(|at| start + at == 0 || bytes[start + at - 1] != b'\\')
+    }
+
+    pub(super) fn starts_line(&self, token: usize) -> bool {
+        token == 0 || token >= self.lexemes.len() || self.has_line_end(token - 1, token)
     }
 
     #[inline(always)]
@@ -92,7 +149,7 @@ impl Source {
     /// What a token is compared by. Only the kind `Name` can be renamed.
     #[inline(always)]
     pub fn symbol(&self, token: usize, rules: &Rules) -> (Kind, &str) {
-        match (self.lexemes[token].kind, self.spelling(token)) {
+        match (self.lexemes[token].kind, self.plain(token)) {
             (Kind::Literal, _) if rules.ignore_literals => (Kind::Literal, ""),
             (Kind::Name, name)
                 if rules.keep.contains(name) || (rules.keep_members && self.is_member(token)) =>
@@ -108,7 +165,7 @@ impl Source {
             let operator = self.lexemes[before].kind == Kind::Operator;
             operator
                 && matches!(
-                    (self.spelling(before), self.arrow_members),
+                    (self.spelling(before), self.habits.has_arrow_members),
                     ("." | "?.", _) | ("->", true)
                 )
         })
@@ -141,7 +198,7 @@ impl Source {
     }
 
     /// How many lines some tokens touch.
-    pub(super) fn lines(&self, tokens: Range<usize>) -> usize {
+    pub fn lines(&self, tokens: Range<usize>) -> usize {
         let [start, end] = self.span(tokens);
         (end.0 - start.0 + 1) as usize
     }

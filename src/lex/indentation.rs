@@ -9,7 +9,7 @@ use super::{Kind, Lexeme};
 pub struct Indentation(Vec<usize>);
 
 fn push(lexemes: &mut Vec<Lexeme>, kind: Kind, at: u32) {
-    lexemes.push(Lexeme { kind, start: at, end: at });
+    lexemes.push(Lexeme::new(kind, at, at));
 }
 
 impl Indentation {

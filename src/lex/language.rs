@@ -12,6 +12,8 @@ pub enum Language {
     Python,
     JavaScript,
     TypeScript,
+    /// TypeScript with JSX, in which `<T>x` is no cast.
+    Tsx,
     Java,
     C,
     Cpp,
@@ -22,10 +24,11 @@ pub enum Language {
 
 use Language::*;
 
-const ALL: [(Language, &str); 9] = [
+const ALL: [(Language, &str); 10] = [
     (Python, "python"),
     (JavaScript, "javascript"),
     (TypeScript, "typescript"),
+    (Tsx, "tsx"),
     (Java, "java"),
     (C, "c"),
     (Cpp, "cpp"),
@@ -41,7 +44,8 @@ const JAVASCRIPT: &str = "Infinity NaN async await break case catch class const 
     default delete do else enum export extends false finally for function if implements import in \
     instanceof interface let new null private protected public return static super switch this \
     throw true try typeof undefined var void while with yield";
-const TYPESCRIPT: &str = "abstract any as bigint boolean declare infer keyof never number readonly \
+/// The first release took these for keywords.
+const FIRST_TYPESCRIPT: &str = "abstract any as bigint boolean declare infer keyof never number readonly \
     satisfies string unknown";
 const JAVA: &str = "abstract assert boolean break byte case catch char class const continue default \
     do double else enum extends false final finally float for goto if implements import instanceof \
@@ -77,23 +81,30 @@ impl Language {
     }
 
     pub(super) fn is_script(self) -> bool {
-        matches!(self, JavaScript | TypeScript)
+        matches!(self, JavaScript | TypeScript | Tsx)
     }
 
     pub(super) fn is_c(self) -> bool {
         matches!(self, C | Cpp)
     }
 
-    /// Whether `a->b` is a member of `a`.
-    pub fn has_arrow_members(self) -> bool {
-        matches!(self, C | Cpp | CSharp)
+    /// Whether a keyword is one only before another word or a bracket, as in `async (x) => x`.
+    pub(super) fn is_contextual(self, keyword: &str) -> bool {
+        match self {
+            CSharp => matches!(keyword, "async" | "await" | "var"),
+            Java => keyword == "var",
+            _ => self.is_script() && keyword == "async",
+        }
+    }
+
+    pub(super) fn was_keyword(self, word: &str) -> bool {
+        matches!(self, TypeScript | Tsx) && FIRST_TYPESCRIPT.split(' ').any(|old| old == word)
     }
 
     fn keywords(self) -> &'static [&'static str] {
         match self {
             Python => &[PYTHON],
-            JavaScript => &[JAVASCRIPT],
-            TypeScript => &[JAVASCRIPT, TYPESCRIPT],
+            JavaScript | TypeScript | Tsx => &[JAVASCRIPT],
             Java => &[JAVA],
             C => &[C_WORDS],
             Cpp => &[C_WORDS, CPP],
@@ -108,7 +119,7 @@ impl Language {
     fn operators(self) -> &'static str {
         match self {
             Python => ">> ** **= // //= -> := @=",
-            JavaScript | TypeScript => "&& || ++ -- === !== ** **= >>>= => ?. ?? ??= &&= ||=",
+            JavaScript | TypeScript | Tsx => "&& || ++ -- === !== ** **= >>>= => ?. ?? ??= &&= ||=",
             Java => "&& || ++ -- >>>= -> ::",
             C | Cpp => "&& || ++ -- -> ->* .* :: <=> ##",
             CSharp => "&& || ++ -- >>>= -> => :: ?. ?? ??= ..",
@@ -118,7 +129,7 @@ impl Language {
     }
 
     pub(super) fn words(self) -> &'static Words {
-        static WORDS: LazyLock<[Words; 9]> = LazyLock::new(|| {
+        static WORDS: LazyLock<[Words; 10]> = LazyLock::new(|| {
             ALL.map(|(language, _)| {
                 let split = |lists: &[&'static str]| {
                     lists.iter().flat_map(|list| list.split(' ')).collect()

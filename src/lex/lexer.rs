@@ -1,6 +1,7 @@
 //! The main loop: space, comments, words and operators.
 
 use super::indentation::Indentation;
+use super::jsx::Jsx;
 use super::language::Language::{self, *};
 use super::language::Words;
 use super::quotes::{Frame, Quote};
@@ -34,11 +35,17 @@ pub(super) struct Lexer<'a> {
     /// Where the line starts, until its first token has come.
     pub line: Option<usize>,
     indentation: Indentation,
-    slashes: Slashes,
+    pub slashes: Slashes,
+    pub jsx: Jsx<'a>,
+    /// Whether it lexes as the first release did.
+    is_first: bool,
+    /// The end of the line that was last asked for.
+    known_line_end: usize,
 }
 
-/// The text must be shorter than 4 GB.
-pub fn lex(text: &str, language: Language) -> Result<Lexed> {
+/// The text must be shorter than 4 GB. With `is_first` it has the tokens of the first release, by
+/// which the baselines of that release are judged.
+pub fn lex(text: &str, language: Language, is_first: bool) -> Result<Lexed> {
     let mut lexer = Lexer {
         text,
         at: 0,
@@ -49,7 +56,10 @@ pub fn lex(text: &str, language: Language) -> Result<Lexed> {
         depth: 0,
         line: Some(0),
         indentation: Indentation::default(),
-        slashes: Slashes::default(),
+        slashes: Slashes::new(is_first),
+        jsx: Jsx::default(),
+        is_first,
+        known_line_end: 0,
     };
     lexer.out.lexemes.try_reserve(text.len() / 6)?;
     if text.starts_with("#!") && !text.starts_with("#![") {
@@ -77,6 +87,7 @@ impl<'a> Lexer<'a> {
         self.out.lexemes.try_reserve(8 * STEPS + self.indentation.depth())?;
         self.out.comments.try_reserve(STEPS)?;
         self.frames.try_reserve(STEPS)?;
+        self.jsx.reserve(STEPS)?;
         self.slashes.reserve(STEPS)
     }
 
@@ -100,7 +111,11 @@ impl<'a> Lexer<'a> {
     }
 
     /// In C a backslash joins the next line to this one, even in a comment.
-    fn line_end(&self) -> usize {
+    fn line_end(&mut self) -> usize {
+        // Each of many joined lines may ask.
+        if self.at < self.known_line_end {
+            return self.known_line_end;
+        }
         let bytes = self.text.as_bytes();
         let mut breaks =
             memchr::memchr2_iter(b'\n', b'\r', &bytes[self.at..]).map(|offset| self.at + offset);
@@ -108,7 +123,8 @@ impl<'a> Lexer<'a> {
             self.language.is_c()
                 && matches!(bytes[..=at], [.., b'\\', _] | [.., b'\\', b'\r', b'\n'])
         };
-        breaks.find(|at| !is_joined(at)).unwrap_or(bytes.len())
+        self.known_line_end = breaks.find(|at| !is_joined(at)).unwrap_or(bytes.len());
+        self.known_line_end
     }
 
     /// The kind and text of the token `back` before the newest.
@@ -124,7 +140,7 @@ impl<'a> Lexer<'a> {
         if let Some(line) = self.line.take() {
             self.start_line(line, start, end);
         }
-        self.out.lexemes.push(Lexeme { kind, start: start as u32, end: end as u32 });
+        self.out.lexemes.push(Lexeme::new(kind, start as u32, end as u32));
     }
 
     /// Before the first token of a line, which is from `start` to `end`.
@@ -149,6 +165,9 @@ impl<'a> Lexer<'a> {
 
     fn step(&mut self) {
         let language = self.language;
+        if self.jsx.is_in_markup() {
+            return self.markup();
+        }
         match (self.peek(0), self.peek(1)) {
             (b' ' | b'\t', _) => self.at += self.blanks(),
             (b'(' | b')' | b'[' | b']' | b',' | b'=', _) => self.operator(),
@@ -172,6 +191,9 @@ impl<'a> Lexer<'a> {
             (b'@', _) if language == CSharp && self.word(1) => {}
             (b'r', b'#') if language == Rust && self.word(2) => {}
             (b'/', _) if language.is_script() && self.regex() => {}
+            (b'<', _)
+                if matches!(language, JavaScript | Tsx) && !self.is_first && self.element() => {}
+            (b'}', _) if self.end_of_jsx_hole() => {}
             _ if self.word(0) => {}
             _ => self.operator(),
         }
@@ -182,11 +204,12 @@ impl<'a> Lexer<'a> {
         self.at = end;
     }
 
-    fn line_comment(&mut self) {
-        self.comment(self.line_end());
+    pub fn line_comment(&mut self) {
+        let end = self.line_end();
+        self.comment(end);
     }
 
-    fn block_comment(&mut self) {
+    pub fn block_comment(&mut self) {
         let (bytes, mut end, mut open) = (self.text.as_bytes(), self.at + 2, 1);
         while open > 0 && end < bytes.len() {
             match bytes[end..] {
@@ -195,7 +218,10 @@ impl<'a> Lexer<'a> {
                 _ => end += 1,
             }
         }
-        self.comment(end);
+        if open > 0 {
+            self.out.unclosed = Some(self.at as u32);
+        }
+        self.comment(end.min(bytes.len()));
     }
 
     fn number(&mut self) {
@@ -241,14 +267,29 @@ impl<'a> Lexer<'a> {
         {
             return true;
         }
-        // In JavaScript any word can name a member, as in `promise.catch`.
-        let is_member = || {
-            self.language.is_script()
-                && matches!(self.previous(0), Some((Kind::Operator, "." | "?.")))
-        };
-        let is_keyword = self.words.keywords.contains(&self.text[self.at..end]) && !is_member();
+        let word = &self.text[self.at..end];
+        let is_keyword = (self.words.keywords.contains(word)
+            || (self.is_first && self.language.was_keyword(word)))
+            && !self.is_name_here(word, end);
         self.emit(if is_keyword { Kind::Keyword } else { Kind::Name }, end);
         true
+    }
+
+    /// Whether a keyword that ends there names something.
+    fn is_name_here(&self, word: &str, end: usize) -> bool {
+        if !self.language.is_script() && !self.language.is_contextual(word) {
+            return false;
+        }
+        let next = self.text[end..].trim_start_matches([' ', '\t']).bytes().next();
+        // In JavaScript any word can name a member, as in `promise.catch` and `{ default: 1 }`.
+        let is_member = self.language.is_script()
+            && match self.previous(0) {
+                Some((Kind::Operator, "." | "?.")) => true,
+                Some((Kind::Operator, "{" | ",")) => !self.is_first && next == Some(b':'),
+                _ => false,
+            };
+        let is_used = || next.is_some_and(|next| b"=.,;:)]}+-/?&|".contains(&next));
+        is_member || (!self.is_first && self.language.is_contextual(word) && is_used())
     }
 
     /// `'a` is a name, and `'a'` a character.
@@ -265,11 +306,12 @@ impl<'a> Lexer<'a> {
         }
         self.emit(Kind::Keyword, end);
         self.at += self.blanks();
-        let line = &self.text[self.at..self.line_end()];
+        let line_end = self.line_end();
+        let line = &self.text[self.at..line_end];
         // What follows these is not code, and may have a stray quote or slash.
         let length = match &self.text[start..end] {
             "include" | "include_next" | "import" if line.starts_with('<') => {
-                line.find('>').map_or(0, |at| at + 1)
+                line.bytes().take(4096).position(|byte| byte == b'>').map_or(0, |at| at + 1)
             }
             "error" | "warning" | "region" | "endregion" => {
                 line.split("/*").next().unwrap_or(line).trim_end().len()
@@ -283,7 +325,7 @@ impl<'a> Lexer<'a> {
 
     /// Takes a string or character whose opening comes after `prefix` bytes, if there is one.
     fn quoted(&mut self, prefix: usize) -> bool {
-        // An apostrophe in the text of JSX, as in `<p>Don't</p>`.
+        // An apostrophe in text that was not known for JSX's, as in the fragment `<p>Don't`.
         if self.language.is_script()
             && self.peek(0) == b'\''
             && self.out.lexemes.last().is_some_and(|last| last.end as usize == self.at)

@@ -5,6 +5,7 @@
 //! and a character that fits nowhere is an operator.
 
 mod indentation;
+mod jsx;
 mod language;
 mod lexer;
 mod numbers;
@@ -52,12 +53,23 @@ impl Kind {
 #[derive(Clone, Copy, Debug)]
 pub struct Lexeme {
     pub kind: Kind,
+    /// If not 0, the number of another spelling that it is compared by.
+    pub alias: u16,
     pub start: u32,
     pub end: u32,
+}
+
+impl Lexeme {
+    #[inline(always)]
+    pub fn new(kind: Kind, start: u32, end: u32) -> Lexeme {
+        Lexeme { kind, alias: 0, start, end }
+    }
 }
 
 #[derive(Default)]
 pub struct Lexed {
     pub lexemes: Vec<Lexeme>,
     pub comments: Vec<Range<u32>>,
+    /// Where a comment or string starts that the file never closes.
+    pub unclosed: Option<u32>,
 }

@@ -86,7 +86,7 @@ impl Quote {
                 )
             }
             (CSharp, "", "\"" | "@" | "$") => return Quote::opening_csharp(rest),
-            (JavaScript | TypeScript, "", "`") => {
+            (JavaScript | TypeScript | Tsx, "", "`") => {
                 (Quote { multiline: true, holes: Holes::Dollar, ..Quote::plain(mark) }, 1)
             }
             (Go, "", "`") => (Quote::raw(mark), 1),
@@ -193,6 +193,9 @@ impl Lexer<'_> {
             ) {
                 end += suffix.len();
             }
+        }
+        if matches!(stop, Stop::Unclosed) && quote.multiline {
+            self.out.unclosed = Some(self.at as u32);
         }
         if end > self.at {
             self.emit(Kind::Literal, end);

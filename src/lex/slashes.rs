@@ -11,9 +11,14 @@ pub struct Slashes {
     closed: bool,
     /// No regular expression closes before here. It keeps a line of stray slashes linear.
     barren: usize,
+    is_first: bool,
 }
 
 impl Slashes {
+    pub fn new(is_first: bool) -> Slashes {
+        Slashes { is_first, ..Slashes::default() }
+    }
+
     pub fn reserve(&mut self, brackets: usize) -> Result<()> {
         Ok(self.open.try_reserve(brackets)?)
     }
@@ -62,7 +67,7 @@ impl Slashes {
         None
     }
 
-    fn follows_value(&self, text: &str, start: usize, before: &[Lexeme]) -> bool {
+    pub fn follows_value(&self, text: &str, start: usize, before: &[Lexeme]) -> bool {
         let Some((last, earlier)) = before.split_last() else { return false };
         match (last.kind, &text[last.start as usize..last.end as usize]) {
             (Kind::Keyword, word) => matches!(
@@ -88,6 +93,11 @@ impl Slashes {
                     && self.follows_value(text, start, std::slice::from_ref(value))
             }),
             (Kind::Operator, _) => false,
+            // As in `for (x of /a/)`.
+            (Kind::Name, "of") if !self.is_first => !earlier.last().is_some_and(|bound| {
+                bound.kind == Kind::Name
+                    || matches!(&text[bound.start as usize..bound.end as usize], "]" | "}")
+            }),
             _ => true,
         }
     }

@@ -4,27 +4,25 @@ from __future__ import annotations
 
 import json
 import os
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from itertools import chain
 from typing import Any
 
 import click
 
 from plst._cli import options, settings
-from plst._cli.grep import renamed
-from plst._cli.terminal import ERROR, Painter, Report, bar, complain, counted, say
-from plst._code.clones import Criteria, find_clones
+from plst._cli.terminal import ERROR, Painter, Report, bar, complain, say
+from plst._code.baseline import FINDINGS, FIRST, Baseline
+from plst._code.clones import Criteria, Finding, find_clones
 from plst._files.documents import Reader
-from plst._files.inputs import STDIN, NotTextError, Walk
-from plst._files.languages import native_by_suffix
-from plst._files.source_files import SourceFile
-from plst._reports import data
-from plst._reports.baseline import Baseline
+from plst._files.inputs import STDIN, Input, ListLog, NotTextError, Walk
+from plst._files.languages import Lexing, native_by_suffix
+from plst._files.source_files import GeneratedError, SourceFile
+from plst._reports import data, text
 from plst._storage import is_index, write_atomically
 
 PAST_THRESHOLD = 1
-#: The terminal lists at most this many copies of a group.
-LISTED = 20
 
 _FORMATS = ["text", "json", "sarif", "html"]
 
@@ -35,6 +33,18 @@ _FORMATS = ["text", "json", "sarif", "html"]
     "--min-tokens", type=int, metavar="N", help="The least tokens of a copy.  [default: 50]"
 )
 @click.option("--min-lines", type=int, metavar="N", help="The least lines of a copy.  [default: 1]")
+@click.option(
+    "--max-gap-lines",
+    type=int,
+    metavar="N",
+    help="Also find copies with edits of up to N lines each.  [default: 0]",
+)
+@click.option(
+    "--filter/--no-filter",
+    default=None,
+    help="With --no-filter, list every exact group: boilerplate and restatements too.",
+)
+@click.option("--changed", metavar="REV", help="Only groups in lines changed since this commit.")
 @options.walking
 @click.option(
     "--ignore-literals/--no-ignore-literals", default=None, help="Any literal matches any other."
@@ -63,13 +73,16 @@ def clones(
     paths: Sequence[str],
     exclude: Sequence[str],
     no_ignore: bool,
+    changed: str | None,
     encoding: str | None,
     language: str | None,
     form: str | None,
     output: str | None,
     **flags: Any,  # noqa: ANN401
 ) -> int:
-    """List groups of copied code, renamed or not. The most duplicated comes first.
+    """List groups of copied code, renamed or not. What merging would save most comes first.
+
+    Imports, tables, accessors and generated files are left out.
 
     Defaults can come from [tool.plst] in pyproject.toml. Comments with plst:ignore-start and
     plst:ignore-end shut a stretch off. The exit code is 1 past the threshold, and 2 on an error.
@@ -77,13 +90,15 @@ def clones(
     \b
     Examples:
       plst clones src --exclude 'tests/**' -o clones.html
+      plst clones . --max-gap-lines 2 --changed origin/main
       plst clones . -o baseline.json
       plst clones . --baseline baseline.json
     """
     paths, report = options.expanded(paths) or ["."], Report()
     chosen = settings.load(paths[0]) | {name: v for name, v in flags.items() if v is not None}
     exclude, threshold = [*chosen.pop("exclude", []), *exclude], chosen.pop("threshold", None)
-    baseline_path, criteria = chosen.pop("baseline", None), Criteria(**chosen)
+    baseline_path, is_filtered = chosen.pop("baseline", None), chosen.pop("filter", True)
+    criteria = Criteria(**chosen, is_filtered=is_filtered)
     if threshold is not None and not 0 <= threshold <= 100:
         raise click.UsageError(f"the threshold is a percentage from 0 to 100, not {threshold}")
     suffix = os.path.splitext(output or "")[1][1:].lower()
@@ -92,6 +107,8 @@ def clones(
     if baseline_path and output and os.path.realpath(output) == os.path.realpath(baseline_path):
         # This renews the baseline, so nothing is new.
         form, threshold = "json", None
+        if changed is not None:
+            raise click.UsageError("a baseline needs every group, so drop --changed")
     elif baseline_path:
         if not os.path.exists(baseline_path):
             raise ValueError(
@@ -103,8 +120,12 @@ def clones(
         os.stat(path)
 
     reader, walk = Reader("code", encoding, language, report), Walk(exclude, not no_ignore, True)
-    inputs = bar.over("Reading", options.inputs(paths, report, walk))
-    files = list(chain.from_iterable(reader.source_files(inputs)))
+    if changed is not None:
+        from plst._code.changes import Changes
+
+        changes = Changes(changed, list(paths))
+    inputs = options.inputs(paths, report, walk)
+    files = _read(bar.over("Reading", inputs), reader, criteria)
     replaces = output is not None and os.path.isfile(output)
     if output and replaces:
         _check_output(output, files)
@@ -115,22 +136,37 @@ def clones(
         raise ValueError(f"no code was read, so {outcome}")
     bar.wipe()
     bar.show("Comparing", 0, 1)
-    found = find_clones(files, criteria)
-    new = None if baseline is None else [clone for clone in found if not baseline.has(clone)]
+    found, boilerplate, restated = find_clones(files, criteria)
+    if not found:
+        options.note_ignored(paths, walk, only_code=True)
+    if changed is not None:
+        found = [finding for finding in found if any(map(changes.touch, finding.sites()))]
+    new = None if baseline is None else _new(baseline, found, criteria, inputs, reader)
+    if new and baseline and baseline.method == FIRST:
+        complain(
+            f"{baseline_path} is from an earlier release, and stricter than a new one would be"
+        )
+    generated = sum(isinstance(error, GeneratedError) for _, error in report.skipped)
+    # A named file that is no code is one of many from a glob or a hook.
+    is_lost = any(f.named and not isinstance(error, NotTextError) for f, error in report.skipped)
     results = data.Results(
-        found, new, len(files), sum(len(f.code) for f in files), report.as_json()
+        found,
+        new,
+        criteria,
+        files=len({file.path for file in files}),
+        tokens=sum(len(file.code) for file in files),
+        left_out={"boilerplate": boilerplate, "restated": restated, "generated": generated},
+        skipped=report.as_json(),
+        has_failed=(report.has_failed and not files and not generated) or (is_gate and is_lost),
+        encoding=encoding,
     )
     report.finish()
     if output is None:
         say(_render(results, form, Painter()))
     else:
         write_atomically(output, [f"{_render(results, form, Painter(False))}\n".encode()])
-        say(_summary(results))
-    if not found:
-        options.note_ignored(paths, walk, only_code=True)
-    # A named file that is no code is one of many from a glob or a hook.
-    is_lost = any(f.named and not isinstance(error, NotTextError) for f, error in report.skipped)
-    if (report.has_failed and not files) or (is_gate and is_lost):
+        say(text.summary(results))
+    if results.has_failed:
         return ERROR
     if threshold is not None and results.judged_percent > threshold:
         what = "duplicated" if new is None else "newly duplicated"
@@ -140,6 +176,31 @@ def clones(
         )
         return PAST_THRESHOLD
     return 0
+
+
+def _read(
+    inputs: Iterable[Input], reader: Reader, criteria: Criteria, lexing: Lexing | None = None
+) -> list[SourceFile]:
+    batches = reader.source_files(inputs, lexing or criteria.lexing, criteria.is_filtered)
+    return list(chain.from_iterable(batches))
+
+
+def _new(
+    baseline: Baseline,
+    found: list[Finding],
+    criteria: Criteria,
+    inputs: list[Input],
+    reader: Reader,
+) -> list[Finding]:
+    def find_again(method: str | None) -> tuple[list[Finding], Criteria]:
+        if any(file.size is None for file in inputs):
+            raise ValueError("this baseline needs the code read twice, so it cannot come by a pipe")
+        how = replace(criteria, is_filtered=method == FINDINGS, max_gap_lines=0)
+        lexing = how.lexing._replace(is_first=method == FIRST)
+        files = _read(inputs, replace(reader, log=ListLog()), how, lexing)
+        return find_clones(files, how).findings, how
+
+    return baseline.new_among(found, criteria, find_again)
 
 
 def _check_output(path: str, files: Sequence[SourceFile]) -> None:
@@ -162,22 +223,4 @@ def _render(results: data.Results, form: str, paint: Painter) -> str:
         return json.dumps(log(results), indent=1)
     if form == "json":
         return json.dumps(data.as_json(results), indent=1)
-    lines = []
-    for clone in results.clones if results.new is None else results.new:
-        lines.append(paint(data.title(clone), bold=True))
-        for copy in clone.occurrences[:LISTED]:
-            place = paint.place(copy.path, copy.start_line, copy.start_column)
-            end = f"{copy.end_line}:{copy.end_column}"
-            lines.append(f"  {place} to {end}  {renamed(copy, paint, 4)}".rstrip())
-        if rest := len(clone.occurrences[LISTED:]):
-            lines.append(f"  and {rest:,} more, which --format json lists")
-        lines.append("")
-    return "\n".join([*lines, _summary(results)])
-
-
-def _summary(results: data.Results) -> str:
-    new = "" if results.new is None else f", {len(results.new):,} of them new,"
-    return (
-        f"{counted(len(results.clones), 'group')}{new} in {counted(results.files, 'file')}: "
-        f"{results.percent:.1f}% of {counted(results.tokens, 'token')} are duplicated"
-    )
+    return text.report(results, paint)

@@ -2,27 +2,39 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
-from itertools import groupby
+import sys
+from collections import Counter
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import groupby, pairwise
 from typing import Any
 
 import click
 
 from plst._cli import options
-from plst._cli.terminal import Painter, Report, bar, say
-from plst._code.results import Occurrence
-from plst._code.search import Snippet, scan, search
+from plst._cli.terminal import Painter, Report, bar, complain, is_watched, say, suggest
+from plst._code.search import scan, search
+from plst._code.sites import Site
+from plst._code.snippets import Pattern, Snippet
 from plst._files.documents import Reader
 from plst._files.inputs import STDIN
 from plst._find.results import Around, Lines
-from plst._reports.places import context_json, place_json, source_lines
+from plst._reports.places import context_json, in_cell, place_json, renamed
 
 #: The most characters of a line that are shown before a match, and within or after it.
 BEFORE, SHOWN = 120, 300
+#: Advice is drawn from this many matches, if there are at least the second.
+SAMPLE, MANY = 500, 3
 
 
 @click.command()
 @click.argument("arguments", nargs=-1, metavar="SNIPPET PATH...")
+@click.option(
+    "-p",
+    "--pattern",
+    "is_pattern",
+    is_flag=True,
+    help="In the snippet, names match only themselves, $a is renamed, and $$$ is a gap.",
+)
 @click.option("-f", "--file", metavar="FILE", help="Read the snippet from FILE.")
 @click.option("--keep", multiple=True, metavar="NAME", help="NAME matches only itself. Repeatable.")
 @options.reading
@@ -31,6 +43,7 @@ BEFORE, SHOWN = 120, 300
 @options.listing
 def grep(
     arguments: Sequence[str],
+    is_pattern: bool,
     file: str | None,
     keep: Sequence[str] | None,
     encoding: str | None,
@@ -40,15 +53,16 @@ def grep(
 ) -> int:
     """Find code, whatever its names are.
 
-    Names may be renamed one to one. Keywords, operators and literals must agree. Comments and
-    layout do not count. The exit code is 0 if there is a match, 1 if there is none, and 2 on an
-    error.
+    With -p, $a stands for a name, the same each time, and $$$ for any balanced run of tokens.
+    Without it, every name may be renamed one to one. Keywords, operators and literals must agree.
+    Comments and layout do not count. The exit code is 0 if there is a match, 1 if there is none,
+    and 2 on an error.
 
     \b
     Examples:
+      plst grep -p 'for $i in range(len($xs)):' .
+      plst grep -p '$f = open($$$)' --index code.plst
       plst grep 'total = total + item' src
-      plst grep 'for i in range(len(xs)):' --keep range --keep len .
-      plst grep -f snippet.py --index code.plst
     """
     report, listing, walk = Report(), options.Listing.of(shared), options.walk(shared, saved)
     reader = Reader("code", encoding, language, report)
@@ -56,61 +70,87 @@ def grep(
     if file is not None:
         text = options.read_file(file, encoding)
     kept = [name for names in keep or () for name in names.replace(",", " ").split()]
-    snippet = Snippet(text or "", [options.as_text(name, "--keep") for name in kept])
+    kept = [options.as_text(name, "--keep") for name in kept]
+    snippet = (Pattern if is_pattern else Snippet)(text or "", kept, reader.language)
+    for name in snippet.lacks():
+        complain(f"the snippet has no {name}, so --keep {name} changes nothing")
     if saved is not None:
         found = search(snippet, options.open_indexes(saved), report)
     else:
         inputs = options.inputs(options.paths_or_stdin(paths, file == STDIN), report, walk)
-        found = scan(snippet, reader.source_files(bar.over("Searching", inputs)))
-    any_found = _report(found, listing, report)
+        files = reader.source_files(bar.over("Searching", inputs), snippet.lexing)
+        found = scan(snippet, files, report)
+    calls = _Calls(snippet)
+    any_found = _report(found if is_pattern else calls.watch(found), listing, report)
     if not any_found:
         options.note_ignored(paths, walk, only_code=True)
+    if called := calls.mostly_renamed():
+        sys.stdout.flush()
+        suggest(f"{called} was renamed in most matches; with -p, names match only themselves")
     return report.exit_code(any_found)
 
 
-def _report(found: Iterable[Occurrence], listing: options.Listing, report: Report) -> bool:
-    def as_json(each: Occurrence) -> dict[str, Any]:
-        more = {"context": context_json(_lines(each, listing.around))} if listing.around else {}
-        return place_json(each) | {"renaming": each.renaming} | more
+class _Calls:
+    """Counts how often the names that a snippet calls are others in its matches."""
+
+    def __init__(self, snippet: Snippet) -> None:
+        self._snippet, self._matches, self._renamed = snippet, 0, Counter[str]()
+
+    def watch(self, found: Iterable[Site]) -> Iterator[Site]:
+        for site in found:
+            if self._matches < SAMPLE and is_watched():
+                tokens, renaming = self._snippet.tokens(site.file.language), site.renaming
+                called = {name for (_, name), (_, after) in pairwise(tokens) if after == "("}
+                self._renamed.update(name for name in called if renaming.get(name, name) != name)
+                self._matches += 1
+            yield site
+
+    def mostly_renamed(self) -> str | None:
+        names = (name for name, count in self._renamed.most_common(1) if 2 * count > self._matches)
+        return next(names, None) if self._matches >= MANY else None
+
+
+def _report(found: Iterable[Site], listing: options.Listing, report: Report) -> bool:
+    def as_json(site: Site) -> dict[str, Any]:
+        fields = place_json(site) | {"renaming": site.renaming}
+        if listing.around:
+            lines = _lines(site, listing.around)
+            fields["context"] = context_json((site.file.place(n, 1)[0], text) for n, text in lines)
+        return fields
 
     if listing.counts:
         return report.print_count(sum(1 for _ in found), listing.is_json)
     if listing.files:
-        paths = (path for path, _ in groupby(each.path for each in found))
+        paths = (path for path, _ in groupby(site.file.path for site in found))
         return report.print_files(paths, listing.is_json)
     if listing.is_json:
-        return report.print_matches([as_json(each)] for each in found)
+        return report.print_matches([as_json(site)] for site in found)
     paint, any_found = Painter(), False
-    for each in found:
-        _print(each, paint, listing.around)
+    for site in found:
+        _print(site, paint, listing.around)
         any_found = True
     return any_found
 
 
-def renamed(occurrence: Occurrence, paint: Painter, most: int | None = None) -> str:
-    pairs = [f"{old}→{new}" for old, new in occurrence.renaming.items() if old != new]
-    more = ", …" if most is not None and pairs[most:] else ""
-    return paint(", ".join(pairs[:most]) + more, "cyan")
+def _lines(site: Site, around: Around | None) -> Lines:
+    """Numbered within the code."""
+    (first, _, last, _), (before, after) = site.within, around or (0, 0)
+    first = max(1, first - before)
+    return list(enumerate(site.file.lines[first - 1 : last + after], first))
 
 
-def _lines(found: Occurrence, around: Around | None) -> Lines:
-    lines, (before, after) = source_lines(found._site.code), around or (0, 0)
-    first = max(1, found.start_line - before)
-    # The text ends with a line feed, after which there is no line.
-    return list(enumerate(lines[first - 1 : min(found.end_line + after, len(lines) - 1)], first))
-
-
-def _print(found: Occurrence, paint: Painter, around: Around | None) -> None:
+def _print(site: Site, paint: Painter, around: Around | None) -> None:
     """Long lines are shortened, unless lines were asked for."""
-    place = paint.place(found.path, found.start_line, found.start_column)
-    say(f"{place}: {renamed(found, paint)}".rstrip())
-    for number, line in _lines(found, around):
-        margin = paint(f"{number:>6}", "green")
-        if not found.start_line <= number <= found.end_line:
+    place = paint.place(site.file.path, *site.span[:2])
+    say(f"{place}:{in_cell(site)} {paint(renamed(site), 'cyan')}".rstrip())
+    first, first_column, last, end_column = site.within
+    for number, line in _lines(site, around):
+        margin = paint(f"{site.file.place(number, 1)[0]:>6}", "green")
+        if not first <= number <= last:
             say(f"{margin} - {paint(line)}")
             continue
-        start = found.start_column - 1 if number == found.start_line else 0
-        stop = found.end_column - 1 if number == found.end_line else len(line)
+        start = first_column - 1 if number == first else 0
+        stop = end_column - 1 if number == last else len(line)
         before = line[:start] if around or start <= BEFORE else f"…{line[start - BEFORE : start]}"
         within, after = (
             line[a:b] if around or b - a <= SHOWN else f"{line[a : a + SHOWN]}…"

@@ -13,7 +13,7 @@ from typing import Any
 import click
 
 from plst._cli import options
-from plst._cli.terminal import ERROR, Report, bar, complain, counted, say, suggest
+from plst._cli.terminal import ERROR, Report, bar, complain, say, suggest
 from plst._files.documents import Reader
 from plst._files.inputs import Input, Walk
 from plst._files.origin import NOTHING, index_files, origin_for, origin_of
@@ -21,6 +21,7 @@ from plst._find.advice import unmatched
 from plst._opened import NO_FIGURES, Opened
 from plst._plst import FormatError
 from plst._reading import Mode
+from plst._reports.words import counted
 from plst._safe import safe
 from plst._shards import SHARD_SIZE, building
 from plst._shards.manifest import Manifest

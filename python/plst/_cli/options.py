@@ -61,7 +61,7 @@ def reading(command: F) -> F:
             "--lang",
             "language",
             metavar="NAME",
-            help="The language of code whose file name does not tell.",
+            help="The language of code that is named, or whose file name does not tell.",
         ),
     )(command)
 

@@ -3,10 +3,10 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Iterator
 from typing import Any
 
 from plst._cli.options import read_file
+from plst._files.repository import upward
 
 _KINDS: dict[str, tuple[tuple[type, ...], str]] = {
     "min_tokens": ((int,), "an integer"),
@@ -15,22 +15,16 @@ _KINDS: dict[str, tuple[tuple[type, ...], str]] = {
     "ignore_literals": ((bool,), "true or false"),
     "keep_members": ((bool,), "true or false"),
     "cross_file": ((bool,), "true or false"),
+    "max_gap_lines": ((int,), "an integer"),
+    "filter": ((bool,), "true or false"),
     "threshold": ((int, float), "a number"),
     "baseline": ((str,), "a path"),
 }
 
 
-def _upward(path: str) -> Iterator[str]:
-    """A folder and those above it, as far as the top of its repository."""
-    folder = os.path.abspath(path)
-    yield folder
-    while not os.path.exists(os.path.join(folder, ".git")) and folder != os.path.dirname(folder):
-        yield (folder := os.path.dirname(folder))
-
-
 def load(first_path: str) -> dict[str, Any]:
     """The nearest table at or above the working folder, or else at or above the first path."""
-    for folder in (*_upward("."), *_upward(first_path)):
+    for folder in (*upward("."), *upward(first_path)):
         path = os.path.join(folder, "pyproject.toml")
         if os.path.isfile(path) and "plst" in (text := read_file(path, None)):
             import tomllib

@@ -84,14 +84,14 @@ def complain(message: str) -> None:
     click.echo(f"plst: {safe(message)}", err=True)
 
 
+def is_watched() -> bool:
+    return _is_terminal(sys.stderr)
+
+
 def suggest(message: str) -> None:
     """Advice for a person, which a script is spared."""
-    if _is_terminal(sys.stderr):
+    if is_watched():
         complain(message)
-
-
-def counted(number: int, noun: str, plural: str | None = None) -> str:
-    return f"{number:,} {noun if number == 1 else plural or f'{noun}s'}"
 
 
 class Report(ListLog):

@@ -4,12 +4,16 @@ from __future__ import annotations
 
 import operator
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 from plst import _plst
-from plst._code.results import Clone, Occurrence, Site
+from plst._code.sites import Site
+from plst._files.languages import Lexing
 from plst._files.source_files import SourceFile
+
+MAX_GAP_LINES = 20
 
 
 @dataclass(frozen=True, slots=True)
@@ -19,34 +23,92 @@ class Criteria:
     ignore_literals: bool = False
     keep_members: bool = False
     cross_file: bool = False
+    #: Whether it gives findings, or else every exact group.
+    is_filtered: bool = True
+    max_gap_lines: int = 0
 
     def __post_init__(self) -> None:
         for name in ("min_tokens", "min_lines"):
             if not 1 <= operator.index(getattr(self, name)) < 2**31:
                 raise ValueError(f"{name} must be from 1 to {2**31 - 1}, not {getattr(self, name)}")
+        if not 0 <= self.max_gap_lines <= MAX_GAP_LINES:
+            raise ValueError(f"a gap may have 0 to {MAX_GAP_LINES} lines, not {self.max_gap_lines}")
+        if self.max_gap_lines and not self.is_filtered:
+            raise ValueError("--no-filter lists exact groups, so it cannot go with --max-gap-lines")
+
+    @property
+    def lexing(self) -> Lexing:
+        return Lexing(2 if self.is_filtered else 0)
 
 
-def find_clones(files: Sequence[SourceFile], criteria: Criteria) -> list[Clone]:
-    flags = (criteria.ignore_literals, criteria.keep_members, criteria.cross_file)
-    codes = [file.code for file in files]
-    groups = _plst.clones(codes, criteria.min_tokens, criteria.min_lines, *map(bool, flags))
-    clones = []
-    for tokens, identical, (head, tail), copies in groups:
-        model = Site(codes[copies[0][0]], copies[0][1], tokens)
-        occurrences = tuple(Occurrence._at(files[file], start, model) for file, start in copies)
-        clones.append(Clone(tokens, identical, occurrences, f"{head:016x}-{tail:016x}"))
-    return clones
+class Group(NamedTuple):
+    #: No two overlap, and each is a renaming of the first, or of most of it.
+    copies: list[Site]
+    identical: bool
+    #: For near misses, the least share of tokens in which a copy agrees with the first.
+    similarity: float | None
+    fingerprint: str
+
+    @property
+    def tokens(self) -> int:
+        return self.copies[0].length
+
+    @property
+    def kind(self) -> str:
+        return "similar" if self.similarity else "identical" if self.identical else "renamed"
 
 
-def duplicated_tokens(clones: Iterable[Clone]) -> int:
+@dataclass(eq=False, repr=False, slots=True)
+class Finding:
+    """One piece of duplication."""
+
+    lead: Group
+    #: Groups that overlap it, such as longer copies among some of its members.
+    related: list[Group]
+    #: About how many tokens merging would save.
+    saves: int
+
+    def sites(self) -> Iterator[Site]:
+        return (site for group in (self.lead, *self.related) for site in group.copies)
+
+
+class Found(NamedTuple):
+    findings: list[Finding]
+    #: How many groups were left out, and how many became part of another's finding.
+    boilerplate: int
+    restated: int
+
+
+def find_clones(files: Sequence[SourceFile], criteria: Criteria) -> Found:
+    numbers: dict[str, int] = {}
+    owners = [numbers.setdefault(file.path, len(numbers)) for file in files]
+    found, boilerplate, restated = _plst.clones([file.code for file in files], owners, criteria)
+    findings = []
+    for saves, described in found:
+        groups = []
+        for identical, similarity, (head, tail), ((file, start, length, _), *others) in described:
+            model = Site(files[file], start, length)
+            copies = [Site(files[n], at, size, model, runs) for n, at, size, runs in others]
+            groups.append(
+                Group([model, *copies], identical, similarity, f"{head:016x}-{tail:016x}")
+            )
+        findings.append(Finding(groups[0], groups[1:], saves))
+    return Found(findings, boilerplate, restated)
+
+
+def merged(sites: Iterable[Site]) -> list[Site]:
+    """The stretches that they cover, none of which overlap."""
+    by_file: dict[SourceFile, list[Site]] = defaultdict(list)
+    for site in sorted(sites, key=lambda site: site.start):
+        own = by_file[site.file]
+        if own and site.start < own[-1].start + own[-1].length:
+            own[-1].length = max(own[-1].length, site.start + site.length - own[-1].start)
+        else:
+            own.append(Site(site.file, site.start, site.length))
+    return [site for own in by_file.values() for site in own]
+
+
+def duplicated_tokens(findings: Iterable[Finding]) -> int:
     """How many tokens are in a copy other than the first of its group."""
-    sites = defaultdict(list)
-    for clone in clones:
-        for copy in clone.occurrences[1:]:
-            sites[copy.path].append((copy._site.start, copy._site.start + clone.tokens))
-    total = 0
-    for ranges in sites.values():
-        reached = 0
-        for start, stop in sorted(ranges):
-            total, reached = total + max(0, stop - max(start, reached)), max(stop, reached)
-    return total
+    groups = (group for finding in findings for group in (finding.lead, *finding.related))
+    return sum(site.length for site in merged(s for group in groups for s in group.copies[1:]))

@@ -3,10 +3,9 @@
 from __future__ import annotations
 
 from dataclasses import InitVar, dataclass
-from typing import NamedTuple, Self, cast
 
-from plst._files.source_files import SourceFile
-from plst._plst import Code
+from plst._code.clones import Group
+from plst._code.sites import Site
 from plst._public import public
 from plst._record import Record, record
 
@@ -25,17 +24,6 @@ class Token:
     end_column: int
 
 
-class Site(NamedTuple):
-    """Some tokens of a lexed file."""
-
-    code: Code
-    start: int
-    length: int
-
-    def pairs(self, other: Site, differing: bool) -> list[tuple[int, str, str]]:
-        return self.code.pairs(self.start, self.length, other.code, other.start, differing)
-
-
 @public("plst.code")
 @record
 @dataclass(frozen=True, slots=True)
@@ -47,31 +35,16 @@ class Occurrence(Record):
     start_column: int
     end_line: int
     end_column: int
-    #: Its tokens and the model's; or in a pickle, the renaming.
-    _more: InitVar[tuple[Site, Site] | dict[str, str] | None] = None
-
-    @classmethod
-    def _at(cls, file: SourceFile, start: int, model: Site) -> Self:
-        site = Site(file.code, start, model.length)
-        return cls(file.path, *file.code.span(start, model.length), (site, model))
-
-    @property
-    def _site(self) -> Site:
-        return cast(Site, self._kept[0])
-
-    @property
-    def _model(self) -> Site:
-        return cast(Site, self._kept[1])
+    #: Its tokens; or in a pickle, the renaming.
+    _more: InitVar[Site | dict[str, str] | None] = None
 
     @property
     def renaming(self) -> dict[str, str]:
         """The name here for each name of the snippet, or of a clone's first copy."""
-        if isinstance(self._kept, dict):
-            return dict(self._kept)
-        return {theirs: ours for _, theirs, ours in self._model.pairs(self._site, False)}
+        return dict(self._kept.renaming if isinstance(self._kept, Site) else self._kept or {})
 
     def _detached(self) -> object:
-        return self._kept and self.renaming
+        return self.renaming
 
 
 @public("plst.code")
@@ -85,8 +58,12 @@ class Clone(Record):
     #: Whether the copies have the same tokens, so that only comments and layout can differ.
     identical: bool
     occurrences: tuple[Occurrence, ...]
-    _more: InitVar[str] = ""
+    _more: InitVar[object] = None
 
-    @property
-    def _fingerprint(self) -> str:
-        return str(self._kept)
+
+def occurrence(site: Site) -> Occurrence:
+    return Occurrence(site.file.path, *site.span, site)
+
+
+def clone(group: Group) -> Clone:
+    return Clone(group.tokens, group.identical, tuple(map(occurrence, group.copies)))

@@ -4,55 +4,26 @@ from __future__ import annotations
 
 import os
 from collections.abc import Iterable, Iterator, Sequence
-from itertools import groupby
 
-from plst._code.results import Occurrence, Site
+from plst._code.sites import Site
+from plst._code.snippets import Snippet
 from plst._files import languages
 from plst._files.documents import ReadFile
 from plst._files.inputs import Input, ListLog, Log, UnreadableError, find_inputs
+from plst._files.languages import EMBEDDED, Choice
 from plst._files.origin import CHANGED, Origin, origin_of
 from plst._files.source_files import SourceFile, batches
 from plst._opened import Opened
 from plst._plst import unchanged
-from plst._reading import clean
+from plst._reading import FIRST_RULES
 
 GONE = "it is gone since the index was built"
 NEW = "it is newer than the index, which lacks it"
 
 
-class Snippet:
-    """A piece of code, which is lexed in the language of each file that it is held against."""
-
-    def __init__(self, text: str, keep: Iterable[str] = ()) -> None:
-        if not isinstance(text, str):
-            raise TypeError(f"the snippet must be a str, not {type(text).__name__}")
-        if not text.strip():
-            raise ValueError("the snippet is empty")
-        self._text = clean(text)
-        self._keep = [clean(name) for name in ([keep] if isinstance(keep, str) else keep)]
-        self._lexed: dict[str, Site] = {}
-
-    def lexed(self, language: str) -> Site:
-        if language not in self._lexed:
-            code = languages.lex(self._text, language)
-            self._lexed[language] = Site(code, *code.trimmed())
-        return self._lexed[language]
-
-    def check_had_tokens(self) -> None:
-        if self._lexed and not any(site.length for site in self._lexed.values()):
-            raise ValueError("the snippet has no tokens: comments are not searched")
-
-    def find_in(self, files: Iterable[SourceFile]) -> Iterator[Occurrence]:
-        for language, group in groupby(files, lambda file: file.language):
-            model, same = self.lexed(language), list(group)
-            found = model.code.find_in([file.code for file in same], self._keep)
-            for file, starts in zip(same, found, strict=True):
-                yield from (Occurrence._at(file, start, model) for start in starts)
-
-
-def scan(snippet: Snippet, files: Iterable[list[SourceFile]]) -> Iterator[Occurrence]:
+def scan(snippet: Snippet, files: Iterable[list[SourceFile]], log: Log) -> Iterator[Site]:
     for batch in files:
-        yield from snippet.find_in(batch)
+        yield from snippet.find_in(batch, log)
     snippet.check_had_tokens()
 
 
@@ -63,47 +34,76 @@ def code_origin(index: Opened) -> Origin:
     return origin
 
 
-def search(snippet: Snippet, indexes: Sequence[Opened], log: Log) -> Iterator[Occurrence]:
-    """The index picks the files, and they are read and scanned, so no line shown is out of date."""
+def search(snippet: Snippet, indexes: Sequence[Opened], log: Log) -> Iterator[Site]:
+    """The index picks the files, and they are read and scanned, so no line shown is out of date.
+
+    One of the first release has other tokens than today's lexers make, so it picks every file.
+    """
     origins, known = [code_origin(index) for index in indexes], set[str]()
     for index, origin in zip(indexes, origins, strict=True):
         files = dict(zip(origin.paths([f.path for f in origin.files]), origin.files, strict=True))
         known.update(files)
-        picked = _pick(snippet, Opened(index.saved, ["str", "bytes"]), origin.files)
+        picked = set(origin.files)
+        if origin.reading.rules != FIRST_RULES:
+            picked = _pick(snippet, Opened(index.saved, ["str", "bytes"]), origin.files)
         same = unchanged([(path, file.stamp.size, file.stamp.crc) for path, file in files.items()])
         # Reading a file that is not the same tells what has become of it.
-        wanted = [path for number, path in enumerate(files) if number in picked or not same[number]]
-        yield from scan(snippet, _read_again({path: files[path] for path in wanted}, origin, log))
-    _report_new_files(origins, known, log)
+        wanted = {
+            p: f for (p, f), s in zip(files.items(), same, strict=True) if f in picked or not s
+        }
+        yield from scan(snippet, _read_again(wanted, origin, snippet, log), log)
+    yield from _in_new_files(snippet, origins, known, log)
 
 
-def _read_again(files: dict[str, ReadFile], origin: Origin, log: Log) -> Iterator[list[SourceFile]]:
-    inputs, events = [Input(path, named=False) for path in files], ListLog()
-    regular = [file for file in inputs if os.path.isfile(file.path)]
-    for path in sorted(files.keys() - {file.path for file in regular}):
-        log.skip(Input(path, named=False), UnreadableError(GONE))
-    for batch in batches(regular, origin.encoding, lambda file: files[file.path].language, events):
-        for source in batch:
-            if source.stamp != files[source.path].stamp:
-                log.skip(Input(source.path, named=False), UnreadableError(CHANGED))
-        yield [source for source in batch if source.stamp == files[source.path].stamp]
+def _read_again(
+    files: dict[str, ReadFile], origin: Origin, snippet: Snippet, log: Log
+) -> Iterator[list[SourceFile]]:
+    def choose(file: Input) -> Choice:
+        saved = files[file.path].language or ""
+        if origin.reading.rules == FIRST_RULES and not saved.startswith(EMBEDDED):
+            return languages.renewed(file.path, saved)
+        return lambda _: EMBEDDED if saved.startswith(EMBEDDED) else saved
+
+    regular, events = [], ListLog()
+    for path in files:
+        if os.path.isfile(path):
+            regular.append(Input(path, named=False))
+        else:
+            log.skip(Input(path, named=False), UnreadableError(GONE))
+    for batch in batches(regular, origin.encoding, choose, events, snippet.lexing):
+        changed = {
+            source.path: None for source in batch if source.stamp != files[source.path].stamp
+        }
+        for path in changed:
+            log.skip(Input(path, named=False), UnreadableError(CHANGED))
+        yield [source for source in batch if source.path not in changed]
     for file, error in events.skipped:
         log.skip(file, error if isinstance(error, OSError) else UnreadableError(CHANGED))
 
 
-def _pick(snippet: Snippet, index: Opened, files: list[ReadFile]) -> set[int]:
-    picked: set[int] = set()
-    for language in {file.language for file in files if file.language}:
-        code, start, length = snippet.lexed(language)
-        if length:
-            places = index.core.places(code.symbols()[start : start + length], None)
-            picked.update(number for number, _ in places if files[number].language == language)
+def _pick(snippet: Snippet, index: Opened, files: list[ReadFile]) -> set[ReadFile]:
+    documents = [
+        (file, language)
+        for file in files
+        for language in (file.language or "").removeprefix(EMBEDDED).split(" ")
+    ]
+    picked: set[ReadFile] = set()
+    for language in {language for _, language in documents}:
+        numbers = {number for number, each in enumerate(documents) if each[1] == language}
+        for piece in sorted(snippet.pieces(language), key=index.core.count)[:2]:
+            numbers &= {number for number, _ in index.core.places(piece, None)} if piece else set()
+        picked.update(documents[number][0] for number in numbers)
     return picked
 
 
-def _report_new_files(origins: Sequence[Origin], known: set[str], log: Log) -> None:
+def _in_new_files(
+    snippet: Snippet, origins: Sequence[Origin], known: set[str], log: Log
+) -> Iterator[Site]:
+    """They are reported; but those of a kind that the first release did not read are searched."""
     for roots, origin in {tuple(origin.paths(origin.roots)): origin for origin in origins}.items():
-        reader = origin.reader(ListLog())
-        for batch in reader.source_files(find_inputs(roots, reader.log, origin.walk, known)):
-            for source in batch:
-                log.skip(Input(source.path, named=False), UnreadableError(NEW))
+        reader, is_first = origin.reader(ListLog()), origin.reading.rules == FIRST_RULES
+        inputs = find_inputs(roots, reader.log, origin.walk, known)
+        for batch in reader.source_files(inputs, snippet.lexing):
+            for path in {source.path: None for source in batch if not (is_first and source.region)}:
+                log.skip(Input(path, named=False), UnreadableError(NEW))
+            yield from snippet.find_in((s for s in batch if is_first and s.region), log)

@@ -32,6 +32,7 @@ def text_chunks(
     log: Log,
     stamp: raw.Stamp | None = None,
     limit: int | None = None,
+    composes: bool = True,
 ) -> Iterator[str]:
     """The file as clean text, a chunk at a time.
 
@@ -67,7 +68,8 @@ def text_chunks(
         cut = len(text) if final else _last_start(text)
         text, held, is_open = text[:cut], text[cut:], bool(text) and text[-1] != "\n"
         text = with_line_feeds(f"{text}\n" if final and is_open else text, bool(cr_ends_lines))
-        text = composed(_without_surrogates(text, encoding, is_strict))
+        text = _without_surrogates(text, encoding, is_strict)
+        text = composed(text) if composes else text
         if seeks_nuls and (nul := text.find("\0")) >= 0:
             there, seeks_nuls = line + line_ends(text[:nul]), False
             note(f"it has NUL bytes, first on line {there}; the text around them is read")

@@ -12,6 +12,7 @@ from plst._files import languages, sequences, source_files
 from plst._files.decoding import text_chunks
 from plst._files.encodings import check_encoding
 from plst._files.inputs import READ_ERRORS, Input, Log, Paths, find_inputs, located, reason
+from plst._files.languages import Lexing
 from plst._files.raw import Stamp
 from plst._plst import LimitError, Words, folded
 from plst._public import public
@@ -157,17 +158,29 @@ class Reader:
             log.note(file, "its colour codes are left out")
         return chain([first], chunks)
 
-    def source_files(self, inputs: Iterable[Input]) -> Iterator[list[source_files.SourceFile]]:
-        def language_of(file: Input) -> str | None:
-            return languages.by_name(file.path, file.named, self.language)
+    def source_files(
+        self, inputs: Iterable[Input], lexing: Lexing, skips_generated: bool = False
+    ) -> Iterator[list[source_files.SourceFile]]:
+        def choose(file: Input) -> languages.Choice:
+            return languages.choose(file.path, file.named, self.language, lexing.is_first)
 
-        return source_files.batches(inputs, self.encoding, language_of, self.log)
+        return source_files.batches(
+            inputs, self.encoding, choose, self.log, lexing, skips_generated
+        )
+
+    def _code(self, inputs: Iterable[Input]) -> Iterator[Document]:
+        """Each stretch of code within a file is a document. The file has all their languages."""
+        sources = chain.from_iterable(self.source_files(inputs, Lexing()))
+        for path, same in groupby(sources, lambda source: source.path):
+            parts = list(same)
+            language = " ".join(part.language for part in parts)
+            language = f"{languages.EMBEDDED}{language}" if parts[0].region else language
+            self.files.append(ReadFile(path, parts[0].stamp, len(parts), language))
+            yield from (Document(path, path, "tokens", [part.code.symbols()]) for part in parts)
 
     def documents(self, inputs: Iterable[Input]) -> Iterator[Document]:
         if self.mode == "code":
-            for source in chain.from_iterable(self.source_files(inputs)):
-                self.files.append(ReadFile(source.path, source.stamp, 1, source.language))
-                yield Document(source.path, source.path, "tokens", [source.code.symbols()])
+            yield from self._code(inputs)
             return
         for file in inputs:
             read = ReadFile(file.path, Stamp(), continues=bool(file.part and file.part.start))
@@ -252,7 +265,7 @@ def read(
     document for each record, of FASTQ too) or "code". Without it, a file is FASTA or text by its
     suffix. What the regular expression `word` matches is one word. The path "-" is standard input,
     and gzip, bzip2, xz and Zstandard are unpacked. `encoding` overrides the guess, and `language`
-    is that of code whose files do not tell.
+    is that of code that is named, or whose files do not tell.
 
     A named file that cannot be read raises. One in a folder is skipped with a warning. One that is
     damaged in part gives a warning, and the rest of it.

@@ -1,23 +1,26 @@
-"""Which language a file is in, and its tokens. Pygments is imported only for rarer languages."""
+"""Which language a file is in. Pygments is imported only for rarer languages."""
 
 from __future__ import annotations
 
 import os
 import re
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Callable
 from functools import cache
-from typing import Any
+from typing import Any, NamedTuple, TypeAlias
 
-from plst._files.inputs import NotTextError, UnreadableError
+from plst._files import embedded, other_lexers
+from plst._files.inputs import NotTextError
 from plst._files.packing import without_suffix
-from plst._plst import Code, LimitError
+from plst._files.reserved import RESERVED
+from plst._plst import Code
 
 #: The languages that have a lexer in Rust, each with its other names and its suffixes.
 NATIVE = {
     "python": "py pyi pyw python3",
     "javascript": "js jsx mjs cjs node",
-    "typescript": "ts tsx mts cts",
+    "typescript": "ts mts cts",
+    "tsx": "",
     "java": "",
     "c": "",
     "cpp": "c++ cc cxx h h++ hh hpp hxx inl ipp tcc",
@@ -26,67 +29,125 @@ NATIVE = {
     "rust": "rs",
 }
 MAX_BYTES = 10_000_000
-#: Pygments is about a hundred times slower.
-MAX_PYGMENTS_CHARACTERS = 1_000_000
+#: Stands for the language of a file that has code within it, of any number of languages.
+EMBEDDED = "+"
+
+#: Gives a file's language, from its text.
+Choice: TypeAlias = Callable[[str], str]
 
 _BY_NAME = {alias: name for name, others in NATIVE.items() for alias in (name, *others.split())}
 #: Common files that are not code. Listing them spares most runs the import of Pygments.
 _DATA = "cfg csv gif html ini jpg json lock md o pdf plst png pyc rst so svg toml txt xml yaml yml"
-#: The modules of Pygments whose languages are data or prose.
+#: The same, for what a fence of Markdown names.
+_PROSE = "console diff markdown mermaid none output plain plaintext shell-session text"
+#: The modules of Pygments whose languages are data or prose, and those that were added later.
 _DATA_MODULES = ("configs", "data", "diff", "html", "markup", "special", "text", "textfmts")
+_MORE_DATA_MODULES = ("asc", "bibtex", "dns", "email", "hexdump", "json5", "ldap", "mime")
+
+
+class Lexing(NamedTuple):
+    #: 1 gives one spelling to quotes and drops trailing commas, and 2 also drops docstrings.
+    tidy: int = 0
+    #: Whether files are chosen and lexed as by the first release.
+    is_first: bool = False
 
 
 def checked(language: str) -> str:
     """The usual name of a language."""
     name = language.lower()
-    if name not in _BY_NAME and _pygments_lexer(name) is None:
+    if name not in _BY_NAME and other_lexers.lexer(name) is None:
         raise ValueError(
             f"{language!r} is not a language that plst knows; "
             f"use one of {', '.join(NATIVE)}, or the name of a Pygments lexer"
         )
+    if name not in _BY_NAME:
+        name = next(iter(other_lexers.lexer(name).aliases), name)
     return _BY_NAME.get(name, name)
 
 
+def of_region(name: str) -> str | None:
+    """The language that a fence, a script or a notebook names, if that is code."""
+    if not (name := name.lower()) or name in _DATA.split() or name in _PROSE.split():
+        return None
+    if name not in _BY_NAME:
+        module = type(other_lexers.lexer(name)).__module__.split(".")[-1]
+        if module in ("builtins", "templates", *_DATA_MODULES, *_MORE_DATA_MODULES):
+            return None
+        if re.search("Session|Console", type(other_lexers.lexer(name)).__name__):
+            return None
+    return checked(name)
+
+
 def native_by_suffix(path: str) -> str | None:
-    return _BY_NAME.get(os.path.splitext(path)[1][1:].lower())
+    return _BY_NAME.get(os.path.splitext(without_suffix(path))[1][1:].lower())
 
 
-def by_name(path: str, named: bool, fallback: str | None) -> str | None:
-    """A file's language, or `None` where only its first line can tell.
+def choose(path: str, named: bool, given: str | None, is_first: bool = False) -> Choice:
+    """Refuses a file that is no code by its name. Data and prose are code only if they were named.
 
-    Data and prose count as code only in a file that was named.
+    The language that was `given` wins for a named file, and wherever the name leaves a doubt.
     """
+    if given and named and not is_first:
+        return lambda _: given
     name = os.path.basename(without_suffix(path))
     suffix = os.path.splitext(name)[1][1:]
     if native := native_by_suffix(name):
-        return native
+        is_header = (suffix, given, is_first) == ("h", "c", False)
+        return lambda _: "c" if is_header else native
+    if embedded.is_host(name) and not is_first:
+        return lambda _: EMBEDDED
     if suffix.lower() in _DATA.split() and not named:
-        raise NotTextError("it is not source code")
-    language, is_data = _by_glob(f"*.{suffix}" if suffix else name)
+        raise not_code()
+    glob = f"*.{suffix}" if suffix else name
+    language, module = _by_glob(glob)
+    is_data = module in _DATA_MODULES or (module in _MORE_DATA_MODULES and not is_first)
     if is_data and not named:
-        raise NotTextError("it is not source code")
+        raise not_code()
+    if language and not is_data and not is_first and _pygments_globs()[glob][1:]:
+        return lambda text: _by_text(glob, text, given)
     if language is None or is_data:
-        language = fallback or (None if language == "text" else language)
+        language = given or (None if language == "text" else language)
     if language is None and suffix and not named:
         raise _unknown()
+    return (lambda _: language) if language else _by_first_line
+
+
+def as_a_whole(path: str) -> str:
+    """The language of a file that was named, and might have had code within it, but has none."""
+    language, _ = _by_glob(f"*{os.path.splitext(without_suffix(path))[1]}")
+    if language is None:
+        raise not_code()
     return language
+
+
+def renewed(path: str, old: str) -> Choice:
+    """Today's choice for a file that the first release took for this language."""
+    if native := native_by_suffix(path):
+        return lambda _: native
+    glob = f"*{os.path.splitext(without_suffix(path))[1]}"
+    is_doubtful = _by_glob(glob)[0] == old and _pygments_globs()[glob][1:]
+    return (lambda text: _by_text(glob, text, None)) if is_doubtful else lambda _: old
 
 
 def is_code(path: str) -> bool:
     """Whether its name says so."""
     try:
-        return by_name(path, False, None) is not None
+        return choose(path, False, None)("") != EMBEDDED
     except NotTextError:
         return False
 
 
-def by_first_line(text: str) -> str:
+def _by_first_line(text: str) -> str:
     if program := re.match(r"#!\s*\S*?(?:env\s+(?:-\S+\s+)*)?([a-z]+)[\d.]*(?:\s|$)", text[:200]):
         try:
             return checked(program[1])
         except ValueError:
             pass
     raise _unknown()
+
+
+def not_code() -> NotTextError:
+    return NotTextError("it is not source code")
 
 
 def _unknown() -> NotTextError:
@@ -106,60 +167,31 @@ def _pygments_globs() -> dict[str, list[tuple[str, str]]]:
 
 
 @cache
-def _by_glob(glob: str) -> tuple[str | None, bool]:
-    """The language of files such as `*.rb` or `Makefile`, and whether it is data or prose."""
+def _by_glob(glob: str) -> tuple[str | None, str]:
+    """The likeliest language of files such as `*.rb` or `Makefile`, and its module."""
     if not (lexers := _pygments_globs().get(glob)):
-        return None, False
+        return None, ""
     language, module = lexers[0]
     if lexers[1:]:
         from pygments.lexers import find_lexer_class_for_filename
 
         best: Any = find_lexer_class_for_filename(glob)
         language, module = next(iter(best.aliases), language), best.__module__
-    return _BY_NAME.get(language, language), module.split(".")[-1] in _DATA_MODULES
+    return _BY_NAME.get(language, language), module.split(".")[-1]
 
 
-@cache
-def _pygments_lexer(language: str) -> Any:  # noqa: ANN401
-    from pygments.lexers import get_lexer_by_name
-    from pygments.util import ClassNotFound
+def _by_text(glob: str, text: str, given: str | None) -> str:
+    """Among the languages that share a suffix. A rare one must be clearly likelier to win."""
 
-    try:
-        # A snippet of PHP has no opening tag.
-        return get_lexer_by_name(language, startinline=True)
-    except ClassNotFound:
-        return None
+    def likelihood(language: str) -> tuple[float, bool]:
+        found = other_lexers.lexer(language)
+        bonus = 2.0 * (language == given) + 0.55 * (language in RESERVED)
+        return found.analyse_text(text[:20_000]) + bonus, language == _by_glob(glob)[0]
+
+    return checked(max((language for language, _ in _pygments_globs()[glob]), key=likelihood))
 
 
-def lex(text: str, language: str) -> Code:
+def lex(text: str, language: str, lexing: Lexing) -> Code:
     if language in NATIVE:
-        return Code.lex([(text, language)])[0]
-    if len(text) > MAX_PYGMENTS_CHARACTERS:
-        raise LimitError(
-            f"it is past the limit of {MAX_PYGMENTS_CHARACTERS:,} characters for {language}"
-        )
-    text += "" if text.endswith("\n") else "\n"
-    try:
-        tokens = list(_pygments_lexer(language).get_tokens_unprocessed(text))
-    except Exception as error:  # A lexer's bug must not end the run.
-        raise UnreadableError(f"the {language} lexer of Pygments failed on it: {error}") from None
-    if "".join(value for _, _, value in tokens) != text:
-        raise UnreadableError(f"the {language} lexer of Pygments does not keep its text")
-    return Code.from_pieces(text, [p for _, kind, value in tokens for p in _pieces(kind, value)])
-
-
-def _pieces(kind: tuple[str, ...], value: str) -> Iterator[tuple[str, int]]:
-    """The (kind, length) of each token in one of Pygments', which can hold several and space."""
-    family, detail = (*kind, "", "")[:2]
-    if family == "Comment" and not detail.startswith("Preproc"):
-        yield "comment", len(value)
-    elif family == "Literal" and value.strip():
-        yield "literal", len(value)
-    elif family == "Name" and kind[-1] != "Pseudo" and len(value.split()) == 1:
-        yield "name", len(value.rstrip())
-        yield "space", len(value) - len(value.rstrip())
-    else:
-        word = "name" if family in ("Text", "Error", "Other", "") else "keyword"
-        marks = r"[^\w\s]+" if family == "Operator" else r"\S"
-        for part in re.finditer(rf"(\s+)|(\d\w*)|(\w+)|({marks})", value):
-            yield ("space", "literal", word, "operator")[(part.lastindex or 1) - 1], len(part[0])
+        return Code.lex([(text, language)], *lexing)[0]
+    return other_lexers.lex(text, language, *lexing)

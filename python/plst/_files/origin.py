@@ -76,8 +76,8 @@ class Origin:
         return saved
 
     def kept_reading(self) -> Reading | None:
-        """What the index keeps for its patterns. Code has its own way, and the first rules none."""
-        return self.reading if self.mode != "code" and self.reading.rules == RULES else None
+        """What the index keeps for its patterns. By the first rules it keeps nothing."""
+        return self.reading if self.reading.rules == RULES else None
 
     def paths(self, saved: list[str]) -> list[str]:
         """Saved paths, as they are reached from here. A tree may have moved with its index."""

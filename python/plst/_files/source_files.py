@@ -4,10 +4,15 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
 
-from plst._files import languages
+from plst._files import embedded, languages
 from plst._files.decoding import STRICTLY, text_chunks
-from plst._files.inputs import READ_ERRORS, Input, Log
+from plst._files.embedded import Region
+from plst._files.generated import why_generated
+from plst._files.inputs import READ_ERRORS, Input, Log, NotTextError
+from plst._files.languages import Choice, Lexing
 from plst._files.raw import Stamp
 from plst._plst import Code
 
@@ -15,49 +20,97 @@ from plst._plst import Code
 BATCH = 4_000_000
 
 
+class GeneratedError(NotTextError):
+    """A file that a program wrote."""
+
+
 @dataclass(eq=False, repr=False)
 class SourceFile:
+    """A file of code, or one stretch of code within another file."""
+
     path: str
     language: str
     stamp: Stamp
     code: Code
+    region: Region | None = None
+
+    @cached_property
+    def lines(self) -> list[str]:
+        """Those of the code, numbered as its tokens are."""
+        return self.code.text().removesuffix("\n").split("\n")
+
+    def place(self, line: int, column: int, is_end: bool = False) -> tuple[int, int]:
+        """Where a place in the code is in the file."""
+        return self.region.place(line, column, is_end) if self.region else (line, column)
 
 
-def _text(file: Input, encoding: str | None, log: Log) -> tuple[str, Stamp]:
-    stamp = Stamp()
-    text = "".join(text_chunks(file, STRICTLY, encoding, log, stamp, languages.MAX_BYTES))
-    return text, stamp
+class _Waiting(NamedTuple):
+    file: Input
+    language: str
+    stamp: Stamp
+    #: The text, if its lexer is one of ours.
+    code: str | Code
+    region: Region | None
 
 
 def batches(
     inputs: Iterable[Input],
     encoding: str | None,
-    language_of: Callable[[Input], str | None],
+    choose: Callable[[Input], Choice],
     log: Log,
+    lexing: Lexing,
+    skips_generated: bool = False,
 ) -> Iterator[list[SourceFile]]:
-    """Where `language_of` does not know, the file's first line must tell."""
-    waiting: list[tuple[str, str, Stamp, str | Code]] = []
+    """The stretches of one file are in one batch, and share their stamp."""
+    waiting: list[_Waiting] = []
     size = 0
-
-    def lexed() -> list[SourceFile]:
-        texts = [(text, language) for _, language, _, text in waiting if isinstance(text, str)]
-        codes = iter(Code.lex(texts))
-        return [
-            SourceFile(path, language, stamp, next(codes) if isinstance(text, str) else text)
-            for path, language, stamp, text in waiting
-        ]
-
     for file in inputs:
         try:
-            language = language_of(file)
-            text, stamp = _text(file, encoding, log)
-            language = language or languages.by_first_line(text)
-            ready = text if language in languages.NATIVE else languages.lex(text, language)
+            choice, stamp = choose(file), Stamp()
+            text = "".join(text_chunks(file, STRICTLY, encoding, log, stamp, languages.MAX_BYTES))
+            language = choice(text)
+            parts = _parts(file, text, language)
+            if skips_generated and (why := why_generated(file.path, "".join(p[1] for p in parts))):
+                raise GeneratedError(why)
+            waiting += [
+                _Waiting(file, own, stamp, _unless_native(code, own, lexing), region)
+                for own, code, region in parts
+            ]
         except READ_ERRORS as error:
             log.skip(file, error)
             continue
-        waiting.append((file.path, language, stamp, ready))
         if (size := size + len(text)) >= BATCH:
-            yield lexed()
+            yield _lexed(waiting, lexing, log)
             waiting, size = [], 0
-    yield lexed()
+    yield _lexed(waiting, lexing, log)
+
+
+def _parts(file: Input, text: str, language: str) -> list[tuple[str, str, Region | None]]:
+    if language != languages.EMBEDDED:
+        return [(language, text, None)]
+    regions = (
+        (languages.of_region(each.language), each) for each in embedded.regions(file.path, text)
+    )
+    if parts := [(own, region.text, region) for own, region in regions if own]:
+        return [*parts]
+    if not file.named:
+        raise languages.not_code()
+    return [(languages.as_a_whole(file.path), text, None)]
+
+
+def _unless_native(text: str, language: str, lexing: Lexing) -> str | Code:
+    return text if language in languages.NATIVE else languages.lex(text, language, lexing)
+
+
+def _lexed(waiting: list[_Waiting], lexing: Lexing, log: Log) -> list[SourceFile]:
+    texts = [(each.code, each.language) for each in waiting if isinstance(each.code, str)]
+    codes, files = iter(Code.lex(texts, *lexing)), []
+    for file, language, stamp, code, region in waiting:
+        source = SourceFile(
+            file.path, language, stamp, next(codes) if isinstance(code, str) else code, region
+        )
+        # An example in a text is often cut off on purpose.
+        if (line := source.code.unclosed()) and not region:
+            log.note(file, f"a string or comment on line {line} never ends, so the rest is in it")
+        files.append(source)
+    return files

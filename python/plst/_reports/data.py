@@ -6,23 +6,29 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
-from plst._code.clones import duplicated_tokens
-from plst._code.results import Clone
+from plst._code import baseline
+from plst._code.clones import Criteria, Finding, Group, duplicated_tokens
 from plst._reports.places import place_json
 
 
 @dataclass
 class Results:
-    clones: list[Clone]
+    findings: list[Finding]
     #: Those that the baseline lacks, if there is one.
-    new: list[Clone] | None
+    new: list[Finding] | None
+    criteria: Criteria
     files: int
     tokens: int
+    #: How many groups were boilerplate, and were restated; and how many files were generated.
+    left_out: dict[str, int]
     skipped: list[dict[str, str]]
+    #: Whether a file that had to be read was not.
+    has_failed: bool
+    encoding: str | None
 
     @cached_property
     def percent(self) -> float:
-        return 100 * duplicated_tokens(self.clones) / max(1, self.tokens)
+        return 100 * duplicated_tokens(self.findings) / max(1, self.tokens)
 
     @cached_property
     def judged_percent(self) -> float:
@@ -32,30 +38,46 @@ class Results:
         return 100 * duplicated_tokens(self.new) / max(1, self.tokens)
 
     @cached_property
-    def _new(self) -> set[int]:
-        return set(map(id, self.new or ()))
+    def _new(self) -> set[Finding]:
+        return set(self.new or ())
 
-    def is_new(self, clone: Clone) -> bool | None:
-        return None if self.new is None else id(clone) in self._new
-
-
-def kind(clone: Clone) -> str:
-    return "identical" if clone.identical else "renamed"
+    def is_new(self, finding: Finding) -> bool | None:
+        return None if self.new is None else finding in self._new
 
 
-def title(clone: Clone) -> str:
-    return f"{len(clone.occurrences):,} {kind(clone)} copies of {clone.tokens:,} tokens"
+def title(group: Group) -> str:
+    share = f", {int(100 * group.similarity)}% alike" if group.similarity else ""
+    return f"{len(group.copies):,} {group.kind} copies of {group.tokens:,} tokens{share}"
 
 
 def summary(results: Results) -> dict[str, Any]:
-    return {"files": results.files, "tokens": results.tokens, "percent": round(results.percent, 3)}
+    figures = {
+        "files": results.files,
+        "tokens": results.tokens,
+        "percent": round(results.percent, 3),
+    }
+    return figures | ({"left_out": results.left_out} if results.criteria.is_filtered else {})
+
+
+def _group(group: Group, more: dict[str, Any]) -> dict[str, Any]:
+    share = {"similarity": int(1000 * group.similarity) / 1000} if group.similarity else {}
+    occurrences = list(map(place_json, group.copies))
+    return {"tokens": group.tokens, "kind": group.kind, **share, **more, "occurrences": occurrences}
+
+
+def _finding(finding: Finding, results: Results) -> dict[str, Any]:
+    new = {} if results.new is None else {"new": results.is_new(finding)}
+    fields = _group(finding.lead, {"fingerprint": finding.lead.fingerprint, **new})
+    if results.criteria.is_filtered:
+        fields["related"] = [_group(group, {}) for group in finding.related]
+        fields |= {"saves": finding.saves, "marks": baseline.marks_of(finding, results.criteria)}
+    return fields
 
 
 def as_json(results: Results) -> dict[str, Any]:
-    groups = [
-        {"tokens": clone.tokens, "kind": kind(clone), "fingerprint": clone._fingerprint}
-        | ({} if results.new is None else {"new": results.is_new(clone)})
-        | {"occurrences": list(map(place_json, clone.occurrences))}
-        for clone in results.clones
-    ]
-    return {"groups": groups, "skipped": results.skipped, "summary": summary(results)}
+    return {
+        "groups": [_finding(finding, results) for finding in results.findings],
+        "skipped": results.skipped,
+        "summary": summary(results),
+        "method": baseline.FINDINGS if results.criteria.is_filtered else baseline.EXACT,
+    }

@@ -15,11 +15,14 @@ function make(tag, className, ...children) {
   return element;
 }
 
-const placeName = ([path, first, last]) => `${path}:${first}-${last}`;
+const placeName = ([path, first, last, cell]) =>
+  `${path}:${first}-${last}${cell ? ` (cell ${cell})` : ""}`;
+// For plain text, a name that was changed, and lines that another copy lacks.
+const TAGS = [null, "mark", "ins"];
 
 function copyView([lead, ...parts], place) {
   const code = make("pre", "", make("span", "lead", lead));
-  parts.forEach((text, index) => code.append(index % 2 ? make("mark", "", text) : text));
+  for (const [text, how] of parts) code.append(how ? make(TAGS[how], "", text) : text);
   const numbers = code.textContent.split("\n").map((_, index) => place[1] + index);
   const body = make("div", "code", make("pre", "numbers", numbers.join("\n")), code);
   return make("div", "copy", make("h3", "", placeName(place)), body);
@@ -33,6 +36,11 @@ function groupView(group) {
   if (rest.length) {
     const summary = make("summary", "", `${number(rest.length)} more`);
     section.append(make("details", "rest", summary, make("pre", "", rest.join("\n"))));
+  }
+  if (group.related.length) {
+    const summary = make("summary", "", `Groups that overlap it: ${number(group.related.length)}`);
+    const lines = group.related.map(([title, places]) => [title, ...places.map(placeName)].join("\n  "));
+    section.append(make("details", "rest", summary, make("pre", "", lines.join("\n"))));
   }
   return section;
 }
@@ -50,8 +58,9 @@ function filter() {
   matching = report.groups.filter((group) => {
     if (kind && (kind === "new" ? !group.new : group.kind !== kind)) return false;
     if (!wanted) return true;
-    const code = group.code.map((parts) => parts.join(""));
-    group.searched ??= [...group.places.map(placeName), ...code].join("\n").toLowerCase();
+    const code = group.code.map(([lead, ...parts]) => lead + parts.map((part) => part[0]).join(""));
+    const places = [...group.places, ...group.related.flatMap((other) => other[1])];
+    group.searched ??= [...places.map(placeName), ...code].join("\n").toLowerCase();
     return group.searched.includes(wanted);
   });
   shown = 0;
@@ -69,6 +78,7 @@ const figures = {
 for (const [name, value] of Object.entries(figures)) {
   byId("summary").append(make("div", "", make("dt", "", name), make("dd", "", value)));
 }
+byId("left-out").textContent = report.left_out;
 if (report.groups.some((group) => group.new !== null)) byId("kind").add(new Option("New", "new"));
 if (report.skipped.length) {
   const [summary, list] = byId("skipped").children;

@@ -3,25 +3,27 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
-from functools import lru_cache
 from typing import TYPE_CHECKING, Any
 
-from plst._plst import Code
-
 if TYPE_CHECKING:
-    from plst._code.results import Occurrence
+    from plst._code.sites import Site
 
 PLACE = ("path", "start_line", "start_column", "end_line", "end_column")
 
 
-def place_json(place: Occurrence) -> dict[str, Any]:
-    return {key: getattr(place, key) for key in PLACE}
+def place_json(site: Site) -> dict[str, Any]:
+    place = dict(zip(PLACE, (site.file.path, *site.span), strict=True))
+    return place if site.cell is None else place | {"cell": site.cell}
+
+
+def in_cell(site: Site) -> str:
+    return "" if site.cell is None else f" (cell {site.cell})"
+
+
+def renamed(site: Site, most: int | None = None) -> str:
+    pairs = [f"{old}→{new}" for old, new in site.renaming.items() if old != new]
+    return ", ".join(pairs[:most]) + (", …" if most is not None and pairs[most:] else "")
 
 
 def context_json(lines: Iterable[tuple[int, str]]) -> list[dict[str, Any]]:
     return [{"line": number, "text": text} for number, text in lines]
-
-
-@lru_cache(maxsize=256)
-def source_lines(code: Code) -> list[str]:
-    return code.text().split("\n")

@@ -1,0 +1,138 @@
+"""What is searched for in code: a snippet up to renaming, or a pattern."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterable, Iterator
+from itertools import groupby
+
+from plst._code.sites import Site
+from plst._files import languages
+from plst._files.inputs import Input, Log
+from plst._files.languages import Lexing
+from plst._files.raw import Stamp
+from plst._files.source_files import SourceFile
+from plst._plst import Code, LimitError
+from plst._reading import clean
+from plst._texts import Symbol
+
+MAX_GAPS = 32
+
+
+class Snippet:
+    """A piece of code, which is lexed in the language of each file that it is held against.
+
+    If it is known to be in one `language`, the keywords of that are no names in any other.
+    """
+
+    lexing = Lexing()
+
+    def __init__(self, text: str, keep: Iterable[str] = (), language: str | None = None) -> None:
+        if not isinstance(text, str):
+            raise TypeError(f"the snippet must be a str, not {type(text).__name__}")
+        if not text.strip():
+            raise ValueError("the snippet is empty")
+        self._text, self._language = clean(text), language
+        self.keep = [clean(name) for name in ([keep] if isinstance(keep, str) else keep)]
+        self._lexed: dict[str, Site] = {}
+
+    def _lex(self, language: str) -> Code:
+        return languages.lex(self._text, language, self.lexing)
+
+    def lexed(self, language: str) -> Site:
+        if language not in self._lexed:
+            code = self._lex(language)
+            self._lexed[language] = Site(SourceFile("", language, Stamp(), code), *code.trimmed())
+        return self._lexed[language]
+
+    def tokens(self, language: str) -> list[tuple[str, str]]:
+        site = self.lexed(language)
+        return [site.file.code.token(site.start + number) for number in range(site.length)]
+
+    def check_had_tokens(self) -> None:
+        if self._lexed and not any(site.length for site in self._lexed.values()):
+            raise ValueError("the snippet has no tokens: comments are not searched")
+
+    def lacks(self) -> list[str]:
+        """The names to keep that it does not have."""
+        return [name for name in self.keep if not _has(self._text, name)]
+
+    def pieces(self, language: str) -> list[list[Symbol]]:
+        """Symbols that any file with a match has, as an index of code takes them."""
+        site = self.lexed(language)
+        return [site.file.code.symbols()[site.start : site.start + site.length]]
+
+    def find_in(self, files: Iterable[SourceFile], log: Log) -> Iterator[Site]:
+        # PHP and Perl have their sigils as tokens of their own.
+        keep = [*self.keep, *(name.lstrip("$@%") for name in self.keep)]
+        if self._language:
+            keep += (text for kind, text in self.tokens(self._language) if kind == "keyword")
+        for language, group in groupby(files, lambda file: file.language):
+            model, same = self.lexed(language), list(group)
+            own = (
+                keep
+                if language not in languages.NATIVE
+                else [k for k in keep if f"${k}" not in self.keep]
+            )
+            found = model.file.code.find_in([file.code for file in same], own)
+            for file, starts in zip(same, found, strict=True):
+                yield from (Site(file, start, model.length, model) for start in starts)
+
+
+def _has(text: str, name: str) -> bool:
+    return bool(re.search(rf"(?<!\w){re.escape(name)}(?!\w)", text))
+
+
+class Pattern(Snippet):
+    """Names match only themselves, `$a` is a name that is renamed, and `$$$` is a gap."""
+
+    lexing = Lexing(1)
+
+    def _lex(self, language: str) -> Code:
+        def masked(found: re.Match[str]) -> str:
+            is_kept = found[0] in self.keep or found[0][1:] in self.keep or found[0] == "$this"
+            return found[0] if is_kept else found[0].replace("$", "_")
+
+        if self._text.count("$$$") > MAX_GAPS:
+            raise ValueError(f"a pattern may have at most {MAX_GAPS} gaps")
+        text = self._text.removesuffix("\n") + "\n"
+        # Each is then a name in any language, and in a string it gets its dollars back.
+        names = re.sub(r"(?<![\w$])(\$\$\$\w*|\$[^\W\d]\w*)", masked, text)
+        return languages.lex(names, language, Lexing()).as_pattern(text, language)
+
+    def check_had_tokens(self) -> None:
+        super().check_had_tokens()
+        if self._lexed and not any(
+            text and not _is_gap(text) for own in self._lexed for _, text in self.tokens(own)
+        ):
+            raise ValueError("the pattern is nothing but a gap")
+
+    def pieces(self, language: str) -> list[list[Symbol]]:
+        """The index has the files as they are, with their own quotes, commas and case."""
+        if language not in languages.NATIVE:
+            return []
+        site, pieces = self.lexed(language), list[list[Symbol]]([[]])
+        symbols = site.file.code.symbols()[site.start :]
+        for (kind, text), symbol in zip(self.tokens(language), symbols, strict=False):
+            is_loose = kind == "literal" or text in ("", ",") or _is_gap(text) or text[0] == "$"
+            if is_loose or text in (")", "]", "}"):
+                pieces.append([])
+            if not is_loose:
+                pieces[-1].append(symbol)
+        # A lone symbol is in nearly every file, and would cost more to list than it saves.
+        return [piece for piece in pieces if piece[1:]]
+
+    def find_in(self, files: Iterable[SourceFile], log: Log) -> Iterator[Site]:
+        for language, group in groupby(files, lambda file: file.language):
+            same = list(group)
+            found = self.lexed(language).file.code.match_in([file.code for file in same])
+            for file, matches in zip(same, found, strict=True):
+                if matches is None:
+                    problem = "the pattern's gaps can be filled in too many ways; narrow it"
+                    log.skip(Input(file.path), LimitError(problem))
+                for start, length, bound in matches or ():
+                    yield Site(file, start, length, bound=dict(bound))
+
+
+def _is_gap(text: str) -> bool:
+    return text.startswith("$$$")

@@ -1,0 +1,78 @@
+//! Clones: every exact group, or findings.
+
+use std::sync::Arc;
+
+use pyo3::prelude::*;
+
+use super::code::Code;
+use super::detached::in_background;
+use crate::code::{self, CloneOptions, Finding, Findings, Group, Rules, Run, Site, Source};
+
+/// The fields of Python's `Criteria`.
+#[derive(FromPyObject)]
+pub struct Criteria {
+    min_tokens: usize,
+    min_lines: usize,
+    ignore_literals: bool,
+    keep_members: bool,
+    cross_file: bool,
+    is_filtered: bool,
+    max_gap_lines: usize,
+}
+
+impl Criteria {
+    pub fn rules(&self) -> Rules {
+        let Criteria { keep_members, ignore_literals, .. } = *self;
+        Rules { keep_members, ignore_literals, ..Rules::default() }
+    }
+}
+
+/// Whether it is identical, its similarity, its fingerprint, and for each copy its (code, first
+/// token, length, runs).
+type Described = (bool, Option<f64>, [u64; 2], Vec<(usize, usize, usize, Vec<Run>)>);
+/// The (saving, groups) of each finding; and how many groups were boilerplate, and were restated.
+type Found = (Vec<(usize, Vec<Described>)>, usize, usize);
+
+/// `files` has the number of each code's file.
+#[pyfunction]
+pub fn clones(
+    py: Python<'_>,
+    codes: Vec<Py<Code>>,
+    files: Vec<usize>,
+    criteria: Criteria,
+) -> PyResult<Found> {
+    let options = CloneOptions {
+        rules: criteria.rules(),
+        min_tokens: criteria.min_tokens.max(1),
+        min_lines: criteria.min_lines,
+        cross_file: Some(files).filter(|files| criteria.cross_file && files.len() == codes.len()),
+        whole_statements: criteria.is_filtered,
+        max_gap_lines: criteria.max_gap_lines,
+    };
+    let sources: Vec<Arc<Source>> = codes.iter().map(|code| code.get().0.clone()).collect();
+    let size = sources.iter().map(|source| source.lexemes.len()).sum();
+    let work = move |watch: &mut crate::plst::Watch| {
+        let sources: Vec<&Source> = sources.iter().map(Arc::as_ref).collect();
+        let found = if options.whole_statements {
+            code::findings(&sources, &options, watch)?
+        } else {
+            let alone = |group: Group| Finding {
+                saves: group.tokens() * (group.copies.len() - 1),
+                groups: vec![group],
+            };
+            let findings =
+                code::find_clones(&sources, &options, watch)?.into_iter().map(alone).collect();
+            Findings { findings, ..Findings::default() }
+        };
+        let describe = |group: Group| {
+            let (identical, fingerprint) =
+                (group.is_identical(&sources), group.fingerprint(&sources, &options));
+            let flat = |site: Site| (site.source, site.tokens.start, site.tokens.len(), site.runs);
+            (identical, group.similarity, fingerprint, group.copies.into_iter().map(flat).collect())
+        };
+        let described =
+            |finding: Finding| (finding.saves, finding.groups.into_iter().map(describe).collect());
+        Ok((found.findings.into_iter().map(described).collect(), found.boilerplate, found.restated))
+    };
+    in_background(py, size, |_| Ok(()), work)
+}

@@ -1,0 +1,53 @@
+//! Cuts copies back to whole statements.
+
+use std::ops::Range;
+
+use super::outline::{Outline, Part};
+use super::source::Source;
+use super::substance::is_import;
+
+/// How a statement that starts within a copy lies in it.
+pub enum Fit {
+    Whole,
+    /// It starts in each copy, but does not end there.
+    Open,
+    /// It starts no statement in some copy.
+    Not,
+}
+
+/// The runs of whole statements of one block that start among these tokens. A run keeps the headers
+/// right above it, so a function is shown from its name on, and never runs into the next one's.
+pub fn runs(
+    source: &Source,
+    outline: &Outline,
+    tokens: Range<usize>,
+    fit: impl Fn(&Part) -> Fit,
+) -> Vec<Range<usize>> {
+    let (parts, mut runs) = (&outline.0, Vec::new());
+    let (mut at, mut headers) = (outline.first_from(tokens.start), None);
+    let fit = |number: usize| match &parts[number] {
+        part if part.continues || part.start as usize >= tokens.end => Fit::Not,
+        _ if is_import(source, outline.tokens(source, number..number + 1)) => Fit::Not,
+        part => fit(part),
+    };
+    while at + 1 < parts.len() && (parts[at].start as usize) < tokens.end {
+        let (first, depth, mut end) = (at, parts[at].depth, at);
+        while at + 1 < parts.len() && parts[at].depth == depth && matches!(fit(at), Fit::Whole) {
+            let leads = parts[at].leads;
+            at = parts[at].next as usize;
+            end = if leads { end } else { at };
+        }
+        if end > first {
+            runs.push(outline.tokens(source, headers.take().unwrap_or(first)..end));
+            at = end;
+        } else if at > first {
+            // Only decorators, which belong with the header below.
+            headers = headers.or(Some(first)).filter(|_| parts[at].depth == depth);
+        } else {
+            let has_block = parts[at + 1].depth > depth;
+            headers = headers.or(Some(at)).filter(|_| has_block && matches!(fit(at), Fit::Open));
+            at += 1;
+        }
+    }
+    runs
+}

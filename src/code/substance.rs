@@ -1,0 +1,147 @@
+//! Tells code that someone might merge from code that merely looks alike.
+//!
+//! The measure is the same for every language: the tokens of statements that do something, less
+//! those that only repeat a shape which the copy has already had. Imports, lists of names, tables,
+//! accessors and plain constructors have next to none. Where few names survive the renaming, the
+//! likeness is more often chance, and more is asked for.
+
+use std::ops::Range;
+
+use hashbrown::HashSet;
+
+use super::habits::Blocks;
+use super::outline::{Outline, mark};
+use super::source::Source;
+use crate::lex::Kind;
+
+/// A token is new if the shape that ends with it, of this many tokens, is.
+const SHAPE: usize = 4;
+
+/// Some of them look like calls.
+pub fn is_import(source: &Source, part: Range<usize>) -> bool {
+    let word = |offset: usize| match part.start + offset {
+        token if token < part.end && source.lexemes[token].kind != Kind::Literal => {
+            source.plain(token)
+        }
+        _ => "",
+    };
+    let first = usize::from(matches!(word(0), "pub" | "#" | "global"));
+    let is_used = matches!(word(first + 1), "(" | "." | "=" | "[" | "," | "var" | ":=");
+    match word(first) {
+        "import" => !matches!(word(first + 1), "(" | ".") || source.habits.blocks == Blocks::Lines,
+        "from" => source.habits.blocks == Blocks::Tokens,
+        "include" | "use" | "using" | "package" | "require" | "require_relative" => !is_used,
+        "const" | "var" | "local" => {
+            (2..part.len()).any(|at| word(at) == "require" && word(at - 1) == "=")
+        }
+        _ => false,
+    }
+}
+
+/// Whether a part decides, computes or calls. A declaration does not, nor does passing a value on.
+fn has_logic(source: &Source, part: Range<usize>, is_header: bool) -> bool {
+    let kind = |token: usize| source.lexemes[token].kind;
+    let is_wordy = source.habits.blocks == Blocks::Margins;
+    let mut is_value = false;
+    part.clone().any(|token| {
+        let previous = (token > part.start).then(|| (kind(token - 1), mark(source, token - 1)));
+        match (kind(token), mark(source, token)) {
+            (Kind::Keyword, word) => {
+                is_value |= word == "return";
+                CONTROL.split(' ').any(|control| control == word)
+                    && (word != "where" || source.habits.keywords_ignore_case)
+            }
+            (Kind::Operator, "=" | ":=" | "=>") => {
+                is_value = true;
+                false
+            }
+            (Kind::Operator, "(") if token > part.start => {
+                let before =
+                    (token > part.start + 1).then(|| (kind(token - 2), mark(source, token - 2)));
+                let is_declared = match before {
+                    Some((Kind::Name, _)) => true,
+                    Some((Kind::Keyword, word)) => {
+                        !is_value && !matches!(word, "new" | "await" | "go" | "not" | "echo")
+                    }
+                    Some((_, ">" | "]" | "*" | "&" | ")" | "?" | "@")) => !is_value,
+                    _ => is_header && before.is_none() && mark(source, part.end - 2) == ")",
+                };
+                match previous {
+                    Some((Kind::Name, _)) => !is_declared,
+                    Some((_, "!")) => matches!(before, Some((Kind::Name, _))),
+                    Some((_, ">")) => is_value,
+                    _ => false,
+                }
+            }
+            (Kind::Operator, "*" | "&" | "|" | "<" | ">" | "-" | "[") => {
+                // In a declaration these make types, and in a table signs and rows.
+                let follows_value = matches!(previous, Some((Kind::Name, _) | (_, ")" | "]")));
+                is_value && follows_value && !is_header && !matches!(mark(source, token), "<" | ">")
+            }
+            (Kind::Operator, operator) => COMPUTING.split(' ').any(|known| known == operator),
+            // A call without brackets.
+            (Kind::Name | Kind::Literal, _) => {
+                is_wordy && !is_header && matches!(previous, Some((Kind::Name, _) | (_, ".")))
+            }
+            _ => false,
+        }
+    })
+}
+
+const CONTROL: &str = "if elif elsif elseif unless for foreach while until loop switch match case \
+    catch except rescue throw raise yield await with assert del defer and or not where join having";
+const COMPUTING: &str = "+ / % == != === !== <= >= && || += -= *= /= %= |= &= ^= ++ -- << ^ ?? <-";
+
+/// `survives` tells of each name whether all copies spell it alike.
+pub fn substance(
+    source: &Source,
+    outline: &Outline,
+    tokens: Range<usize>,
+    survives: impl Fn(usize) -> bool,
+) -> Substance {
+    let (mut shapes, mut names, mut recent) = (HashSet::new(), HashSet::new(), [""; SHAPE]);
+    let mut found = Substance::default();
+    for number in outline.first_from(tokens.start)..outline.first_from(tokens.end) {
+        let part = outline.tokens(source, number..number + 1);
+        let is_header = outline.0[number + 1].depth > outline.0[number].depth;
+        let counts = has_logic(source, part.clone(), is_header);
+        for token in part {
+            let shape = match source.lexemes[token].kind {
+                Kind::Literal => "0",
+                Kind::Name => {
+                    let (name, is_kept) = (source.plain(token), survives(token));
+                    if names.insert(name) {
+                        (found.names, found.kept_names) =
+                            (found.names + 1, found.kept_names + usize::from(is_kept));
+                    }
+                    if is_kept { name } else { "" }
+                }
+                _ => source.plain(token),
+            };
+            recent.rotate_left(1);
+            recent[SHAPE - 1] = shape;
+            found.tokens += usize::from(shapes.insert(recent) && counts);
+        }
+    }
+    found
+}
+
+#[derive(Default)]
+pub struct Substance {
+    pub tokens: usize,
+    names: usize,
+    kept_names: usize,
+}
+
+impl Substance {
+    pub fn is_enough(&self, min_tokens: usize) -> bool {
+        let percent = if 2 * self.kept_names >= self.names {
+            45
+        } else if self.kept_names > 0 {
+            50
+        } else {
+            55
+        };
+        100 * self.tokens >= percent * min_tokens
+    }
+}
