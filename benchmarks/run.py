@@ -13,6 +13,7 @@ from pathlib import Path
 import compact
 import copies
 import growth
+import near_misses
 import paper
 import searching
 import source_code
@@ -27,6 +28,7 @@ def main() -> None:
         "files": lambda: compact.files(options.files),
         "find": searching.main,
         "code": source_code.main,
+        "near": near_misses.main,
         "paper": paper.main,
         "scaling": growth.scaling,
         "gigabyte": growth.gigabyte,

@@ -18,9 +18,13 @@ SNIPPET, AST_GREP_PATTERN = "total = total + item", "$A = $A + $B"
 
 def main() -> None:
     jscpd = "--ignore-identifiers --min-tokens 50 --min-lines 1 --reporters json --output report"
+    clones = ["plst", "clones", "lib", "--format", "json"]
     commands = {
-        "plst clones": ["plst", "clones", "lib", "--format", "json"],
+        "plst clones": clones,
+        "plst clones --no-filter": [*clones, "--no-filter"],
         "jscpd": ["jscpd", "lib", *jscpd.split()],
+        "plst clones --max-gap-lines 2": [*clones, "--max-gap-lines", "2"],
+        "plst grep -p": ["plst", "grep", "-p", "$a = $a + $b", "lib", "--format", "json"],
         "plst grep": ["plst", "grep", SNIPPET, "lib", "--format", "json"],
         "ast-grep": ["ast-grep", "run", "-p", AST_GREP_PATTERN, "-l", "python", "--json", "lib"],
         "plst grep --index": ["plst", "grep", SNIPPET, "--index", "lib.plst", "--format", "json"],
@@ -37,16 +41,26 @@ def main() -> None:
             for who, command in commands.items():
                 runs[who].append(run_command(command, folder))
         scanned, indexed, groups = (
-            json.loads(runs[who][0][2]) for who in ("plst grep", "plst grep --index", "plst clones")
+            json.loads(runs[who][0][2])
+            for who in ("plst grep", "plst grep --index", "plst clones --no-filter")
         )
         assert scanned["matches"] == indexed["matches"] != []
         confirmed = confirm_clones(groups["groups"], folder)
         size = (folder / "lib.plst").stat().st_size
     seconds = {who: median(run[0] for run in runs[who]) for who in runs}
     peak = {who: median(run[1] for run in runs[who]) for who in runs}
-    memory = against(peak["plst clones"] / peak["jscpd"], 0.4)
+
+    def of_jscpd(who: str, time: float, memory: float) -> list[str]:
+        return [
+            against(seconds[who] / seconds["jscpd"], time),
+            against(peak[who] / peak["jscpd"], memory),
+        ]
+
     ratios = {
-        "plst clones": [against(seconds["plst clones"] / seconds["jscpd"], 0.75), memory],
+        "plst clones": of_jscpd("plst clones", 0.45, 0.17),
+        "plst clones --no-filter": of_jscpd("plst clones --no-filter", 0.45, 0.17),
+        "plst clones --max-gap-lines 2": of_jscpd("plst clones --max-gap-lines 2", 1, 0.4),
+        "plst grep -p": [f"{seconds['plst grep -p'] / seconds['ast-grep']:.3f}", ""],
         "plst grep": [against(seconds["plst grep"] / seconds["ast-grep"], 0.2, ".3f"), ""],
         "plst grep --index": [
             against(seconds["plst grep --index"] / seconds["ast-grep"], 0.05, ".3f"),
@@ -69,5 +83,5 @@ def main() -> None:
     print(
         f"\n{groups['summary']['files']:,} files, {groups['summary']['tokens']:,} tokens. "
         f"`tokenize` confirms {confirmed:,} of {len(groups['groups']):,} "
-        f"groups. `plst index` took {indexing[0]:.1f} s, and saved {size / 1e6:.0f} MB."
+        f"exact groups. `plst index` took {indexing[0]:.1f} s, and saved {size / 1e6:.0f} MB."
     )

@@ -4,6 +4,7 @@ mod chain;
 mod clones;
 mod duplicated;
 mod findings;
+mod gather;
 mod group;
 mod habits;
 mod marks;
@@ -18,7 +19,8 @@ mod substance;
 mod tidy;
 
 pub use clones::find_clones;
-pub use findings::{Finding, Findings, findings};
+pub use findings::{Findings, findings};
+pub use gather::Finding;
 pub use group::{CloneOptions, Group, Run, Site};
 pub use marks::marks;
 pub use pattern::Pattern;

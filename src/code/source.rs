@@ -41,6 +41,8 @@ pub struct Source {
     pub lexemes: Vec<Lexeme>,
     /// The tokens outside the stretches that markers shut off.
     pub(super) searched: Vec<Range<usize>>,
+    /// The tokens of each element of JSX, in the order of their starts.
+    pub(super) elements: Vec<Range<u32>>,
     /// In a pattern, where each variable starts.
     pub variables: Vec<u32>,
     /// Where a comment or string starts that is never closed.
@@ -61,7 +63,8 @@ fn count_characters(bytes: &[u8]) -> u32 {
 
 impl Source {
     pub fn new(text: String, lexed: Lexed, language: &str, how: Tidy) -> Result<Source> {
-        let (Lexed { mut lexemes, comments, unclosed }, habits) = (lexed, Habits::of(language));
+        let (Lexed { mut lexemes, comments, mut elements, unclosed }, habits) =
+            (lexed, Habits::of(language));
         let aliases = tidy(&text, &mut lexemes, habits, how);
         let (mut searched, mut from) = (Vec::new(), Some(0));
         for comment in comments {
@@ -87,11 +90,15 @@ impl Source {
             Some(*sum)
         });
         let characters = std::iter::once(0).chain(sums).collect();
+        let token = |byte: u32| lexemes.partition_point(|lexeme| lexeme.start < byte) as u32;
+        elements.iter_mut().for_each(|bytes| *bytes = token(bytes.start)..token(bytes.end));
+        elements.sort_unstable_by_key(|tokens| tokens.start);
         let (variables, outline) = (Vec::new(), OnceLock::new());
         Ok(Source {
             text,
             lexemes,
             searched,
+            elements,
             variables,
             unclosed,
             habits,

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::outline::{Outline, Part};
+use super::outline::{Outline, Part, mark};
 use super::source::Source;
 use super::substance::is_import;
 
@@ -30,10 +30,16 @@ pub fn runs(
         _ if is_import(source, outline.tokens(source, number..number + 1)) => Fit::Not,
         part => fit(part),
     };
+    let is_label =
+        |number: usize| parts[number].leads && mark(source, parts[number].start as usize) != "@";
     while at + 1 < parts.len() && (parts[at].start as usize) < tokens.end {
         let (first, depth, mut end) = (at, parts[at].depth, at);
         while at + 1 < parts.len() && parts[at].depth == depth && matches!(fit(at), Fit::Whole) {
             let leads = parts[at].leads;
+            // The end of one case is no start for the cases after it.
+            if is_label(at) && !is_label(first) {
+                break;
+            }
             at = parts[at].next as usize;
             end = if leads { end } else { at };
         }
@@ -47,6 +53,27 @@ pub fn runs(
             let has_block = parts[at + 1].depth > depth;
             headers = headers.or(Some(at)).filter(|_| has_block && matches!(fit(at), Fit::Open));
             at += 1;
+        }
+    }
+    runs
+}
+
+/// The runs of whole elements of JSX among these tokens, but for those within `statements`. They can
+/// be merged as well as statements can.
+pub fn markup(
+    source: &Source,
+    tokens: Range<usize>,
+    statements: &[Range<usize>],
+) -> Vec<Range<usize>> {
+    let first = source.elements.partition_point(|element| (element.start as usize) < tokens.start);
+    let elements = source.elements[first..].iter().map(|own| own.start as usize..own.end as usize);
+    let mut runs: Vec<Range<usize>> = Vec::new();
+    for element in elements.take_while(|element| element.start < tokens.end) {
+        let next = statements.get(statements.partition_point(|run| run.end <= element.start));
+        match runs.last_mut() {
+            _ if element.end > tokens.end || next.is_some_and(|run| run.start < element.end) => {}
+            Some(run) if element.start <= run.end => run.end = run.end.max(element.end),
+            _ => runs.push(element),
         }
     }
     runs

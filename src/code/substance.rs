@@ -101,8 +101,11 @@ pub fn substance(
 ) -> Substance {
     let (mut shapes, mut names, mut recent) = (HashSet::new(), HashSet::new(), [""; SHAPE]);
     let mut found = Substance::default();
-    for number in outline.first_from(tokens.start)..outline.first_from(tokens.end) {
+    for number in
+        outline.first_from(tokens.start + 1).saturating_sub(1)..outline.first_from(tokens.end)
+    {
         let part = outline.tokens(source, number..number + 1);
+        let part = part.start.max(tokens.start)..part.end.min(tokens.end);
         let is_header = outline.0[number + 1].depth > outline.0[number].depth;
         let counts = has_logic(source, part.clone(), is_header);
         for token in part {

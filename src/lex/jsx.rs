@@ -8,11 +8,9 @@ use super::lexer::Lexer;
 #[derive(Clone, Copy)]
 enum Mode {
     /// Within a tag, and within this many brackets of its type arguments.
-    Tag {
-        opens: bool,
-        angles: usize,
-    },
-    Text,
+    Tag { start: u32, opens: bool, angles: usize },
+    /// Within the element that starts at this byte.
+    Text(u32),
     /// Code, until the brace that closes at this count of frames and depth of brackets.
     Hole(usize, usize),
 }
@@ -38,7 +36,7 @@ impl<'a> Jsx<'a> {
     /// Whether what comes next is markup, and not code.
     #[inline(always)]
     pub fn is_in_markup(&self) -> bool {
-        matches!(self.modes.last(), Some(Mode::Tag { .. } | Mode::Text))
+        matches!(self.modes.last(), Some(Mode::Tag { .. } | Mode::Text(_)))
     }
 
     /// Text is read only where a closing tag will end it. So `<T>(x: T) => x` has none.
@@ -68,7 +66,7 @@ impl Lexer<'_> {
 
     fn open_tag(&mut self) {
         let opens = self.jsx.is_closed(self.text, self.at);
-        self.jsx.modes.push(Mode::Tag { opens, angles: 0 });
+        self.jsx.modes.push(Mode::Tag { start: self.at as u32, opens, angles: 0 });
         self.emit(Kind::Operator, self.at + 1);
     }
 
@@ -85,10 +83,10 @@ impl Lexer<'_> {
                 self.jsx.modes.push(Mode::Hole(self.frames.len(), self.depth));
                 self.emit(Kind::Operator, self.at + 1);
             }
-            (Some(Mode::Tag { opens, angles }), ..) => self.within_tag(opens, angles),
-            (_, b'<', b'/') => {
+            (Some(Mode::Tag { start, opens, angles }), ..) => self.within_tag(start, opens, angles),
+            (Some(Mode::Text(start)), b'<', b'/') => {
                 self.jsx.modes.pop();
-                self.jsx.modes.push(Mode::Tag { opens: false, angles: 0 });
+                self.jsx.modes.push(Mode::Tag { start, opens: false, angles: 0 });
                 self.emit(Kind::Operator, self.at + 1);
             }
             (_, b'<', _) => self.open_tag(),
@@ -105,7 +103,7 @@ impl Lexer<'_> {
         }
     }
 
-    fn within_tag(&mut self, opens: bool, angles: usize) {
+    fn within_tag(&mut self, start: u32, opens: bool, angles: usize) {
         let mut set = |mode: Option<Mode>| {
             self.jsx.modes.pop();
             self.jsx.modes.extend(mode);
@@ -120,10 +118,13 @@ impl Lexer<'_> {
                     return self.emit(Kind::Literal, self.at + length + 2);
                 }
             }
-            [b'<', ..] => set(Some(Mode::Tag { opens, angles: angles + 1 })),
-            [b'>', ..] if angles > 0 => set(Some(Mode::Tag { opens, angles: angles - 1 })),
-            [b'>', ..] => set(opens.then_some(Mode::Text)),
-            [b'/', ..] => set(Some(Mode::Tag { opens: false, angles })),
+            [b'<', ..] => set(Some(Mode::Tag { start, opens, angles: angles + 1 })),
+            [b'>', ..] if angles > 0 => set(Some(Mode::Tag { start, opens, angles: angles - 1 })),
+            [b'>', ..] => {
+                set(opens.then_some(Mode::Text(start)));
+                self.out.elements.extend((!opens).then_some(start..self.at as u32 + 1));
+            }
+            [b'/', ..] => set(Some(Mode::Tag { start, opens: false, angles })),
             [b'=' | b'.' | b':', ..] => {}
             [b',' | b'|' | b'&' | b'[' | b']', ..] if angles > 0 => {}
             _ => {

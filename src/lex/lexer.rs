@@ -86,6 +86,7 @@ impl<'a> Lexer<'a> {
     fn reserve(&mut self) -> Result<()> {
         self.out.lexemes.try_reserve(8 * STEPS + self.indentation.depth())?;
         self.out.comments.try_reserve(STEPS)?;
+        self.out.elements.try_reserve(STEPS)?;
         self.frames.try_reserve(STEPS)?;
         self.jsx.reserve(STEPS)?;
         self.slashes.reserve(STEPS)

@@ -70,6 +70,8 @@ impl Lexeme {
 pub struct Lexed {
     pub lexemes: Vec<Lexeme>,
     pub comments: Vec<Range<u32>>,
+    /// The bytes of each element of JSX, in the order of their ends.
+    pub elements: Vec<Range<u32>>,
     /// Where a comment or string starts that the file never closes.
     pub unclosed: Option<u32>,
 }

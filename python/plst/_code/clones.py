@@ -63,7 +63,7 @@ class Finding:
     """One piece of duplication."""
 
     lead: Group
-    #: Groups that overlap it, such as longer copies among some of its members.
+    #: Groups that belong to it: longer copies among its members, or ones with other literals.
     related: list[Group]
     #: About how many tokens merging would save.
     saves: int

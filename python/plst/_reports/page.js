@@ -38,7 +38,7 @@ function groupView(group) {
     section.append(make("details", "rest", summary, make("pre", "", rest.join("\n"))));
   }
   if (group.related.length) {
-    const summary = make("summary", "", `Groups that overlap it: ${number(group.related.length)}`);
+    const summary = make("summary", "", `Groups that belong to it: ${number(group.related.length)}`);
     const lines = group.related.map(([title, places]) => [title, ...places.map(placeName)].join("\n  "));
     section.append(make("details", "rest", summary, make("pre", "", lines.join("\n"))));
   }
