@@ -12,11 +12,13 @@ use crate::lex::Kind;
 use crate::plst::encoder::Encoder;
 use crate::plst::memory::{Grow, collected, filled};
 use crate::plst::parallel::{default_threads, map_chunks};
-use crate::plst::{Error, MAX_SYMBOLS, Result, Symbol, Token, Watch};
+use crate::plst::{Error, MAX_SYMBOLS, Result, Symbol, Token, Watch, seen};
 
 const BASE: u64 = 0x9E37_79B9_7F4A_7C15;
 /// A window is sorted as one word: its hash, and below that its position.
 const POSITION_BITS: u32 = 31;
+/// Windows are sorted in this many shares, by their hash, on threads. Few are in memory at a time.
+const SHARES: usize = 4;
 
 pub struct Stretch {
     pub file: usize,
@@ -88,6 +90,50 @@ pub fn hashes(
     }))
 }
 
+/// Tokens that have this encoding. Each parameter is numbered by where it first occurs.
+fn decoded(symbols: &[Symbol]) -> Result<Vec<Token>> {
+    let mut tokens = collected(symbols.iter().map(|&symbol| Token(symbol)))?;
+    for (at, &symbol) in symbols.iter().enumerate().filter(|(_, symbol)| **symbol >= 0) {
+        tokens[at] = match seen(symbol, at) {
+            0 => Token::parameter(at),
+            distance => tokens[at - distance as usize],
+        };
+    }
+    Ok(tokens)
+}
+
+/// For each window of the parts, in order, whether another has its hash.
+fn repeated(
+    parts: &[Vec<Symbol>],
+    window: usize,
+    powers: &[u64],
+    watch: &mut Watch,
+) -> Result<Vec<bool>> {
+    let count = parts.iter().map(|part| part.len() + 1 - window).sum();
+    let in_share = |share: Range<usize>| {
+        let (mut words, mut position) = (Vec::new(), 0);
+        words.try_reserve(count / SHARES + count / 64)?;
+        for part in parts {
+            for hash in hashes(part, window, powers)? {
+                if (hash >> POSITION_BITS) as usize % SHARES == share.start {
+                    words.try_push(hash >> POSITION_BITS << POSITION_BITS | position)?;
+                }
+                position += 1;
+            }
+        }
+        words.sort_unstable();
+        let same =
+            words.chunk_by(|a, b| (a ^ b) >> POSITION_BITS == 0).filter(|same| same.len() > 1);
+        collected(same.flatten().map(|word| (word % (1 << POSITION_BITS)) as u32))
+    };
+    let mut repeated = filled(false, count)?;
+    map_chunks(default_threads(), SHARES, 1, in_share, |share, positions| {
+        positions.into_iter().for_each(|position| repeated[position as usize] = true);
+        watch.look(share.end)
+    })?;
+    Ok(repeated)
+}
+
 /// The greatest stretches that are covered by windows whose hash is not unique.
 pub fn stretches(
     sources: &[&Source],
@@ -98,7 +144,7 @@ pub fn stretches(
     if sources.iter().map(|source| source.lexemes.len()).sum::<usize>() > MAX_SYMBOLS {
         return Err(Error::Limit { what: "tokens", limit: MAX_SYMBOLS as u64 });
     }
-    let files = tokenize(sources, rules, watch)?;
+    let mut files = tokenize(sources, rules, watch)?;
     let parts = sources
         .iter()
         .enumerate()
@@ -108,28 +154,22 @@ pub fn stretches(
         return Ok(Vec::new());
     }
     let powers = powers(window)?;
-    let mut windows: Vec<u64> = Vec::new();
-    let (mut encoder, mut symbols) = (Encoder::<u32>::default(), Vec::new());
-    for &(file, part) in &parts {
-        watch.look(file)?;
-        symbols.clear();
-        encoder.encode(&files[file][part.clone()], &mut symbols, |_, _| {})?;
+    let mut symbols = Vec::new();
+    let mut encoder = Encoder::<u32>::default();
+    for (number, &(file, part)) in parts.iter().enumerate() {
+        let mut own = Vec::new();
+        encoder.encode(&files[file][part.clone()], &mut own, |_, _| {})?;
         encoder.end_document();
-        for hash in hashes(&symbols, window, &powers)? {
-            windows.try_push(hash >> POSITION_BITS << POSITION_BITS | windows.len() as u64)?;
+        symbols.try_push(own)?;
+        if parts.get(number + 1).is_none_or(|next| next.0 != file) {
+            files[file] = Vec::new();
         }
     }
-    drop(symbols);
-    windows.sort_unstable();
-    let mut repeated = collected(windows.iter().map(|_| false))?;
-    for same in windows.chunk_by(|a, b| (a ^ b) >> POSITION_BITS == 0).filter(|same| same.len() > 1)
-    {
-        same.iter().for_each(|word| repeated[(word % (1 << POSITION_BITS)) as usize] = true);
-    }
-    drop(windows);
+    drop(files);
+    let repeated = repeated(&symbols, window, &powers, watch)?;
 
     let (mut found, mut repeated) = (Vec::new(), repeated.into_iter());
-    for (file, part) in parts {
+    for ((file, part), symbols) in parts.into_iter().zip(symbols) {
         let mut ranges: Vec<Range<usize>> = Vec::new();
         for (start, _) in (part.start..=part.end - window).zip(&mut repeated).filter(|(_, is)| *is)
         {
@@ -140,7 +180,7 @@ pub fn stretches(
         }
         found.try_reserve(ranges.len())?;
         for range in ranges {
-            let tokens = collected(files[file][range.clone()].iter().copied())?;
+            let tokens = decoded(&symbols[range.start - part.start..range.end - part.start])?;
             found.push(Stretch { file, range, tokens });
         }
     }

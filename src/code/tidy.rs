@@ -24,6 +24,17 @@ pub fn tidy(text: &str, lexemes: &mut Vec<Lexeme>, habits: Habits, how: Tidy) ->
     // For each open bracket, whether a comma before its end would be all that makes it a tuple.
     let (mut kept, mut skip_until, mut may_be_single) = (0, 0, Vec::new());
     for at in 0..lexemes.len() {
+        // Most tokens are none of its business.
+        let Lexeme { kind, start, .. } = lexemes[at];
+        let matters = match kind {
+            Kind::Operator => b"()[]{},".contains(&text.as_bytes()[start as usize]),
+            Kind::Keyword => habits.keywords_ignore_case,
+            _ => kind == Kind::Literal,
+        };
+        if !matters && at >= skip_until {
+            (lexemes[kept], kept) = (lexemes[at], kept + 1);
+            continue;
+        }
         let (mut lexeme, next) = (lexemes[at], lexemes.get(at + 1).copied());
         let previous = (kept > 0).then(|| lexemes[kept - 1]);
         match (lexeme.kind, spelled(lexeme)) {
@@ -102,8 +113,14 @@ fn plain_literal(literal: &str, habits: Habits, plain: &mut String) {
         }
         return;
     }
-    if !literal.contains(['\'', '\\']) {
+    if memchr::memchr2(b'\'', b'\\', literal.as_bytes()).is_none() {
         return;
+    }
+    // The usual case: a whole string in single quotes, with no other quote or escape in it.
+    if let Some(inner) = literal.strip_prefix('\'').and_then(|rest| rest.strip_suffix('\''))
+        && memchr::memchr2(b'\'', b'\\', inner.as_bytes()).is_none()
+    {
+        return plain.extend(["\"", inner, "\""]);
     }
     let (start, rest) = literal.split_at(if opens { prefix } else { 0 });
     let mark = if opens { &rest[..1] } else { &rest[rest.len() - 1..] };

@@ -222,5 +222,5 @@ def _render(results: data.Results, form: str, paint: Painter) -> str:
 
         return json.dumps(log(results), indent=1)
     if form == "json":
-        return json.dumps(data.as_json(results), indent=1)
+        return data.as_json(results)
     return text.report(results, paint)

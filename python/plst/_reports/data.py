@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import json
+from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -74,10 +76,17 @@ def _finding(finding: Finding, results: Results) -> dict[str, Any]:
     return fields
 
 
-def as_json(results: Results) -> dict[str, Any]:
-    return {
-        "groups": [_finding(finding, results) for finding in results.findings],
-        "skipped": results.skipped,
-        "summary": summary(results),
-        "method": baseline.FINDINGS if results.criteria.is_filtered else baseline.EXACT,
+def as_json(results: Results) -> str:
+    """With each group on a line of its own, so that a baseline's history is easy to read."""
+
+    def listed(items: Iterable[object]) -> str:
+        lines = ",\n  ".join(map(json.dumps, items))
+        return f"[\n  {lines}\n ]" if lines else "[]"
+
+    fields = {
+        "groups": listed(_finding(finding, results) for finding in results.findings),
+        "skipped": listed(results.skipped),
+        "summary": json.dumps(summary(results)),
+        "method": json.dumps(baseline.FINDINGS if results.criteria.is_filtered else baseline.EXACT),
     }
+    return "{\n" + ",\n".join(f' "{name}": {value}' for name, value in fields.items()) + "\n}"
