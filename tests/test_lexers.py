@@ -3,6 +3,7 @@
 import ast
 import os
 import sys
+import time
 import tokenize as pytokenize
 from collections import Counter
 
@@ -12,7 +13,9 @@ from hypothesis import strategies as st
 
 import corpora
 import python_tokens
+from plst._files import other_lexers
 from plst._files.languages import NATIVE
+from plst._plst import Code
 from plst.code import tokenize
 
 # Tokens are separated by "·". A name starts with "%", and a keyword with "!".
@@ -26,8 +29,25 @@ CASES = [
     ("javascript", "if (a) /'/.b; f(a) / 2 / c; return /\"/", "!if·(·%a·)·/'/·.·%b·;·%f·(·%a·)·/·2·/·%c·;·!return·/\"/"),
     ("javascript", "`a${b + `${{c}.d}`}\\${e}`", "`a·${·%b·+·`·${·{·%c·}·.·%d·}·`·}·\\${e}`"),
     ("javascript", "p.catch(null)?.#q ?? $1?.5:1_0n", "%p·.·%catch·(·!null·)·?.·%#q·??·%$1·?·.5·:·1_0n"),
-    ("javascript", "<p a={b} />; <i>Don't</i>", "<·%p·%a·=·{·%b·}·/·>·;·<·%i·>·%Don·'·%t·<·/·%i·>"),
-    ("typescript", "let a: Map<string, B<c>> = d! / 2 / e", "!let·%a·:·%Map·<·!string·,·%B·<·%c·>·>·=·%d·!·/·2·/·%e"),
+    ("javascript", "<p a={b} />; <i>Don't</i>", "<·%p·%a·=·{·%b·}·/·>·;·<·%i·>·Don't·<·/·%i·>"),
+    ("javascript", "f(<a data-x='\\' class={`${b}`}>c/* {d && <>//</>} </a> / 2)", "%f·(·<·%a·%data-x·=·'\\'·%class·=·{·`·${·%b·}·`·}·>·c/*·{·%d·&&·<·>·//·<·/·>·}·<·/·%a·>·/·2·)"),
+    ("javascript", "for (m of /a\"/) async = {default: of / 2 / a}", "!for·(·%m·%of·/a\"/·)·%async·=·{·%default·:·%of·/·2·/·%a·}"),
+    ("tsx", "f = <T,>(a) => 'b'; g: <T>(a) => 'c'; <A<B> d='e'>'</A>", "%f·=·<·%T·,·>·(·%a·)·=>·'b'·;·%g·:·<·%T·>·(·%a·)·=>·'c'·;·<·%A·<·%B·>·%d·=·'e'·>·'·<·/·%A·>"),
+    ("typescript", "number = <any>number + string / 2; y / 3", "%number·=·<·%any·>·%number·+·%string·/·2·;·%y·/·3"),
+    ("csharp", "var async = await f(var); var.a", "!var·%async·=·!await·%f·(·%var·)·;·%var·.·%a"),
+    ("perl", "my @a = ($x, 'b'); $o->if", "!my·@·%a·=·(·$·%x·,·'b'·)·;·$·%o·-·>·%if"),
+    ("perl", "$a =~ s#'##g;\nf(<<E, 1);\nit's\nE\n\n=pod\n'\n=cut\nb 'c'", "$·%a·=~·s#'##·%g·;·%f·(·<<E·,·1·)·;·it's\nE·%b·'c'"),
+    ("lua", "f(\"it's\", '\"') --[=[ ]] ]=] a..b", "%f·(·\"it's\"·,·'\"'·)·%a·..·%b"),
+    ("php", "<p>Don't</p><?php /** c */ $this->list = \"a $b\"; ?> it's", "<p>Don't</p>·$·!this·->·%list·=·\"a ·$·%b·\"·;·it's"),
+    ("php", "f(<<< E\nit's\nE\n, 'a')", "%f·(·<<< E\nit's\nE·,·'a'·)"),
+    ("ruby", "@a = b.class + new # c", "@·%a·=·%b·.·%class·+·%new"),
+    ("swift", "let left = set.get", "!let·%left·=·%set·.·%get"),
+    ("scala", "val a = b match { case 1 => 'c' }", "!val·%a·=·%b·!match·{·!case·1·=>·'c'·}"),
+    ("bash", "if true; then a=$b; fi", "!if·%true·;·!then·%a·=·$·%b·;·!fi"),
+    ("dart", "final on = get?.set;", "!final·%on·=·%get·?·.·%set·;"),
+    ("sql", "Select name, t.order FROM state", "!Select·%name·,·%t·.·%order·!FROM·%state"),
+    ("kotlin", "val data = value.get(field)", "!val·%data·=·%value·.·%get·(·%field·)"),
+    ("typescript", "let a: Map<string, B<c>> = d! / 2 / e", "!let·%a·:·%Map·<·%string·,·%B·<·%c·>·>·=·%d·!·/·2·/·%e"),
     ("java", 's = """\n "a" \\""" // b\n"""; 0x1.8p-3 + 1_0L + \'\\\'\'', '%s·=·"""\n "a" \\""" // b\n"""·;·0x1.8p-3·+·1_0L·+·\'\\\'\''),
     ("c", "#include <a//b.h>\n# error don't\nL\"x\\\ny\" // z \\\n w\nNULL->p", "#·!include·<a//b.h>·#·!error·don't·L\"x\\\ny\"·!NULL·->·%p"),
     ("cpp", "u8R\"x(a)\" b)x\"_s 1'000'000ull 'a' a<=>b", "u8R\"x(a)\" b)x\"_s·1'000'000ull·'a'·%a·<=>·%b"),
@@ -47,7 +67,17 @@ def test_hard_cases(language, source, expected):
     assert found == expected.split("·")
 
 
-PIECES = [*"\"'`\\/*#@$!:{}()[]<>.\n\t 0e_rfRbé\u2028\0", '"""', "${", "u8", "0x", "if", "#include"]
+PIECES = [
+    *"\"'`\\/*#@$!:{}()[]<>.\n\t 0e_rfRbé\u2028\0",
+    '"""',
+    "${",
+    "u8",
+    "0x",
+    "if",
+    "#include",
+    "<a",
+    "</a>",
+]
 
 
 @given(st.lists(st.sampled_from(PIECES), max_size=40).map("".join))
@@ -64,14 +94,24 @@ def test_any_text_lexes(source):
 
 
 @pytest.mark.parametrize(
-    "piece", ["/[", "(/", "'\\", '"', "f'{", "`${", "/*", "r#", "$", "{", 'R"', "é"]
-)
+    "piece",
+    ["/[", "(/", "'\\", '"', "f'{", "`${", "/*", "r#", "$", "{", 'R"', "é", '#a "\\\\\n', '#include <"\\\\\n', "(<a>", "(<a '", "(<a>{", "if "],
+)  # fmt: skip
 def test_lexing_takes_linear_time(piece):
-    """A quadratic lexer would take hours."""
-    from plst._plst import Code
+    """Sixteen times the text takes a quadratic lexer 256 times as long. It is the processor's time."""
 
-    files = Code.lex([(piece * 500_000, language) for language in NATIVE])
-    assert all(file.span(len(file) - 1, 1)[0] == 1 for file in files if len(file))
+    def seconds(count):
+        start = time.process_time()
+        Code.lex([(piece * count + "</a>", language) for language in NATIVE], 2, False)
+        return time.process_time() - start
+
+    assert seconds(160_000) < 80 * max(0.002, seconds(10_000))
+
+
+def test_a_slow_lexer_of_pygments_is_stopped(monkeypatch):
+    monkeypatch.setattr(other_lexers, "SECONDS", -1)
+    with pytest.raises(ValueError, match="takes too long"):
+        tokenize("a = 1\n" * 100, "ruby")
 
 
 @pytest.mark.filterwarnings("ignore::DeprecationWarning", "ignore::SyntaxWarning")

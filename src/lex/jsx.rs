@@ -129,7 +129,8 @@ impl Lexer<'_> {
             [b',' | b'|' | b'&' | b'[' | b']', ..] if angles > 0 => {}
             _ => {
                 let length = name_at(self.text, self.at).len();
-                if length > 0 {
+                // Neither that of a tag nor of an attribute, but `<T extends U>`.
+                if length > 0 && !self.text[self.at..].starts_with("extends ") {
                     return self.emit(Kind::Name, self.at + length);
                 }
                 // It was no tag after all, as in `<T,>(x) => x`.

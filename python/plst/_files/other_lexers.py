@@ -9,6 +9,7 @@ from functools import cache
 from itertools import groupby
 from typing import Any, TypeAlias
 
+from plst._files import patches
 from plst._files.inputs import UnreadableError
 from plst._files.reserved import RESERVED
 from plst._plst import Code, LimitError
@@ -43,7 +44,11 @@ def lex(text: str, language: str, tidy: int, is_first: bool) -> Code:
         raise LimitError(f"it is past the limit of {MAX_CHARACTERS:,} characters for {language}")
     text += "" if text.endswith("\n") else "\n"
     has_tags = language == "php" and not is_first and bool(re.search(r"<\?(php\b|=)", text))
-    tokens = _tokens(lexer(language, not has_tags), text, language)
+    if language == "lua" and not is_first:
+        tokens = list(patches.lua(text))
+    else:
+        seen = text if is_first else patches.masked(text, language)
+        tokens = _tokens(lexer(language, not has_tags), seen, language)
     if is_first:
         return Code.from_pieces(text, [p for token in tokens for p in _first(*token)], language, 0)
     return Code.from_pieces(text, list(_pieces(tokens, lexer(language).aliases[0])), language, tidy)
@@ -93,6 +98,7 @@ def _pieces(tokens: list[Token], language: str) -> Iterator[Piece]:
     # A name may have marks within it in some languages, but never these.
     parts = re.compile(r"(\s+)|(\d\w*)|(\w(?:[^\s.:\\$]|:(?=\w))*)|(\S)")
     plain = re.compile(r"(\s+)|(\d\w*)|(\w+)|(\S)")
+    parts = plain if reserved and language != "ruby" else parts
     operators = re.compile(r"(\s+)|(\d\w*)|(\w+)|([(){}\[\],;$@]|[^\w\s(){}\[\],;$@]+)")
     previous = ""
     for number, (family, (kind, value)) in enumerate(joined):
@@ -122,7 +128,8 @@ def _pieces(tokens: list[Token], language: str) -> Iterator[Piece]:
                 )
                 if own == "name" and _is_keyword(text, is_fixed, previous, reserved, language):
                     own = "keyword"
-                previous = previous if own == "space" else text
+                is_arrow = (previous, text) == ("-", ">")
+                previous = previous if own == "space" else "->" if is_arrow else text
                 yield own, len(text)
 
 
