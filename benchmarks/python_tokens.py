@@ -83,8 +83,28 @@ def shape(some: list[Token]) -> list[object]:
     return found
 
 
-def confirm_clones(groups: list[dict[str, Any]], folder: Path) -> int:
-    """Check each group of a JSON report. Returns how many there were whose files all tokenize."""
+def tidied(some: list[Token]) -> list[Token]:
+    """Without docstrings and trailing commas, and with each string by its value."""
+    kept: list[Token] = []
+    for token, after in zip(some, [*some[1:], None], strict=True):
+        is_string = token.kind == "literal" and token.text[-1] in "\"'"
+        starts_line = not kept or kept[-1].kind in ("newline", "indent", "dedent")
+        if starts_line and (
+            token.kind == "newline" or (is_string and (not after or after.kind == "newline"))
+        ):
+            continue
+        if token.text != "," or not after or after.text not in (")", "]", "}"):
+            kept.append(
+                token._replace(text=repr(ast.literal_eval(token.text))) if is_string else token
+            )
+    return kept
+
+
+def confirm_clones(groups: list[dict[str, Any]], folder: Path, tidy: bool = False) -> int:
+    """Check each group of a JSON report. Returns how many there were whose files all tokenize.
+
+    With `tidy` they are findings, and so must also start and end with a statement.
+    """
 
     @cache
     def file(path: str) -> list[Token] | None:
@@ -101,7 +121,12 @@ def confirm_clones(groups: list[dict[str, Any]], folder: Path) -> int:
         for at, position in ((0, start), (-1, end)):
             if some and (some[at].end if at else some[at].start) != position:
                 assert some.pop(at).kind == "fstring", (path, position)
-        return some
+        if not tidy:
+            return some
+        before, after = every[max(0, first - 1)], every[first + len(some)]
+        assert not first or before.kind in ("newline", "indent", "dedent"), (path, start)
+        assert after.kind == "newline" and some[-1].text != ":", (path, end)
+        return tidied(some)
 
     confirmed = 0
     for group in groups:
@@ -113,7 +138,7 @@ def confirm_clones(groups: list[dict[str, Any]], folder: Path) -> int:
         if all(file(place[0]) for place in places):
             first, *others = (within(*place) for place in places)
             assert others and all(shape(other) == shape(first) for other in others), places
-            if group["kind"] == "identical":
+            if group["kind"] == "identical" and not tidy:
                 assert all([t.text for t in other] == [t.text for t in first] for other in others)
             confirmed += 1
     return confirmed

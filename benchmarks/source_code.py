@@ -46,6 +46,8 @@ def main() -> None:
         )
         assert scanned["matches"] == indexed["matches"] != []
         confirmed = confirm_clones(groups["groups"], folder)
+        findings = json.loads(runs["plst clones"][0][2])["groups"]
+        whole = confirm_clones(findings, folder, tidy=True)
         size = (folder / "lib.plst").stat().st_size
     seconds = {who: median(run[0] for run in runs[who]) for who in runs}
     peak = {who: median(run[1] for run in runs[who]) for who in runs}
@@ -83,5 +85,6 @@ def main() -> None:
     print(
         f"\n{groups['summary']['files']:,} files, {groups['summary']['tokens']:,} tokens. "
         f"`tokenize` confirms {confirmed:,} of {len(groups['groups']):,} "
-        f"exact groups. `plst index` took {indexing[0]:.1f} s, and saved {size / 1e6:.0f} MB."
+        f"exact groups, and {whole:,} of {len(findings):,} findings.\n"
+        f"`plst index` took {indexing[0]:.1f} s, and saved {size / 1e6:.0f} MB."
     )

@@ -4,7 +4,8 @@ Files of a released version never change, and their cases stay here for good. So
 objects.v1.pickle holds one of each class that could be pickled then, and objects.v2.pickle those
 that are pickled otherwise now. huge/ruler.v2.plst is the text of src/plst/compact/tests/huge.rs.
 first-rules/ has files that are read otherwise now, the first release's indexes of them, and its
-answers. rules/ has `LOG`, indexed with `--as log -i --word '<.*?>'` in each layout and as shards.
+answers; baselines/ has a tree, that release's index of it, and each kind of baseline.
+ rules/ has `LOG`, indexed with `--as log -i --word '<.*?>'` in each layout and as shards.
 """
 
 import contextlib

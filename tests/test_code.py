@@ -111,7 +111,7 @@ def test_scan_and_index_agree_with_brute_force(tmp_path_factory, rng):
     for pattern in (pattern_from(rng, documents, 12) for _ in range(5)):
         found = code.grep(as_code(pattern), folder)
         assert index.search(as_code(pattern)) == found
-        assert [(int(Path(o.path).stem), o._site.start) for o in found] == places(
+        assert [(int(Path(o.path).stem), o._kept.start) for o in found] == places(
             documents, pattern
         )
 
@@ -292,7 +292,9 @@ def test_real_code_with_planted_copies(cli):
                 edited[row - 1] = line[: column - 1] + name + line[token.end[1] - 1 :]
             write({f"{number}_{kind}.py": "\n".join(edited[piece[0].start[0] - 1 :])})
         planted[number] = piece[40].start[0]
-    found = cli.json("clones")["groups"]
+    filtered = cli.json("clones")["groups"]
+    assert python_tokens.confirm_clones(filtered, Path(), tidy=True) > 100
+    found = cli.json("clones", "--no-filter")["groups"]
     assert len(planted) > 50 and python_tokens.confirm_clones(found, Path()) > 300
     for number, line in planted.items():
         own = [{o["path"]: o for o in g["occurrences"]} | {"tokens": g["tokens"]} for g in found]

@@ -35,7 +35,7 @@ JAVASCRIPT = "as from get meta of set target using"
 TYPESCRIPT = f"{JAVASCRIPT} abstract accessor any assert asserts boolean declare global infer is keyof module namespace never number object override readonly require satisfies string symbol type unique unknown"
 # What we take for a keyword and the grammars for a name: constants, and types among the
 # arguments of what may be a macro.
-FIXED = "Infinity NaN undefined NULL nil iota true false Self 'static '_ _ this void const const_cast static_cast dynamic_cast reinterpret_cast typeid"
+FIXED = "Infinity NaN undefined NULL nil iota true false Self 'static '_ _ this void const const_cast static_cast dynamic_cast reinterpret_cast typeid operator template typename"
 # suffixes: (language, words that the grammar knows but that can name a variable)
 KINDS = {
     "js mjs cjs": ("javascript", JAVASCRIPT),

@@ -9,9 +9,10 @@ from pathlib import Path
 import pytest
 
 import plst
+from test_code import FUNCTION, renamed
 
 posix = pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX")
-TWICE = "".join(f"def {name}(a, b):\n" + "    a = g(a, b) + [b, 1]\n" * 5 for name in "fh")
+TWICE = FUNCTION + renamed(FUNCTION, 1)
 
 
 def snapshot():

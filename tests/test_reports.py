@@ -11,6 +11,8 @@ from pathlib import Path
 import jsonschema
 import pytest
 
+from plst._reports import sarif
+
 SOURCE = """\
 def {0}({1}):
     '''</script><img src=x onerror="document.title='owned'"> \x1b[2J <!-- 𝒳'''; {1} += 1
@@ -40,6 +42,39 @@ def test_sarif(cli):
     validator.validate(log)
     result["level"] = "loud"
     assert not validator.is_valid(log)
+
+
+def test_sarif_meets_the_rules_of_github(cli, monkeypatch):
+    os.makedirs("top/.git")
+    os.makedirs("top/src")
+    monkeypatch.chdir("top/src")
+    line = "n = f(a + {0}, b) / g(c) - h[d] % 2"
+    Path("a.js").write_text(f"/* e\u0301 */ {line.format(0)}; x()\n" * 1500, "utf-8")
+    Path("b.js").write_text("while (!done(p) && q.r > 3) { yield* k(p, q++) }\n" * 2)
+    Path("cut.js").write_bytes(b"\x1f\x8b")
+    flags = ("--format", "sarif", "--min-tokens", "20")
+    [run] = json.loads(cli("clones", os.getcwd(), *flags).out)["runs"]
+    assert all(
+        r["fullDescription"]["text"] and r["help"]["text"] for r in run["tool"]["driver"]["rules"]
+    )
+    result = run["results"][0]
+    place = result["locations"][0]["physicalLocation"]
+    assert (place["artifactLocation"]["uri"], place["region"]["startColumn"]) == ("src/a.js", 10)
+    assert len(result["locations"] + result["relatedLocations"]) == 1000
+    hashes = [r["partialFingerprints"]["primaryLocationLineHash"] for r in run["results"]]
+    assert len(set(hashes)) == 2 and run["invocations"][0]["executionSuccessful"]
+    Path("a.js").write_text("\n" + Path("a.js").read_text("utf-8"), "utf-8")
+    failed = cli("clones", ".", "cut.js", "--threshold", "100", *flags, code=2)
+    [run] = json.loads(failed.out)["runs"]
+    assert not run["invocations"][0]["executionSuccessful"]
+    assert [r["partialFingerprints"]["primaryLocationLineHash"] for r in run["results"]] == hashes
+
+
+def test_sarif_has_no_more_results_than_github_takes(here, monkeypatch):
+    monkeypatch.setattr(sarif, "MAX_RESULTS", 0)
+    [run] = json.loads(here("clones", "--format", "sarif"))["runs"]
+    notes = run["invocations"][0]["toolExecutionNotifications"]
+    assert run["results"] == [] and notes[-1]["message"]["text"] == "1 more results are left out."
 
 
 def rendered(page, fragment=""):
@@ -73,6 +108,20 @@ def test_source_and_paths_stay_text(cli):
     assert re.findall("<mark>(.*?)</mark>", dom) == ["first", *["one"] * 6, "second", *["two"] * 6]
 
 
+def test_the_page_shows_the_lines_that_differ(cli):
+    cli(
+        "clones",
+        Path(__file__).parent / "data/cases/near-long",
+        "--max-gap-lines",
+        "1",
+        "-o",
+        "report.html",
+    )
+    dom = rendered("report.html")
+    assert re.findall("<ins>(.*?)</ins>", dom) == ["assert key"] and "99% alike" in dom
+    assert re.findall("<mark>(.*?)</mark>", dom) == ["one", "two"]
+
+
 def test_thousands_of_groups_and_the_filter(cli):
     for name in "xy":
         lines = (
@@ -80,7 +129,7 @@ def test_thousands_of_groups_and_the_filter(cli):
             for n in range(3000)
         )
         Path(f"{name}.go").write_text("\n".join(lines))
-    cli("clones", "x.go", "y.go", "--min-tokens", "12", "-o", "report.html")
+    cli("clones", "x.go", "y.go", "--min-tokens", "12", "--no-filter", "-o", "report.html")
     dom = rendered("report.html")
     assert dom.count("<section>") == 40 and "Showing 40 of 3,000" in dom
     dom = rendered("report.html", "GROUP%202999.")

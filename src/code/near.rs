@@ -9,6 +9,7 @@ use hashbrown::HashMap;
 
 use super::chain::{Chainer, Lines, Piece};
 use super::group::{CloneOptions, Group, Run, Site};
+use super::outline::Part;
 use super::source::Source;
 use super::statements::{Fit, runs};
 use crate::plst::memory::{Grow, check_headroom, collected};
@@ -145,10 +146,18 @@ fn in_statements(
             }
         }
     }
-    let whole = |side: usize| {
-        let lines = pieces[0].from[side]..pieces[pieces.len() - 1].to[side];
-        statements(sources[sides[side].source], sides[side], lines, options.max_gap_lines)
+    let (gap, last) = (options.max_gap_lines, pieces[pieces.len() - 1]);
+    let extent = |side: usize| {
+        Extent::of(
+            sources[sides[side].source],
+            sides[side],
+            pieces[0].from[side]..last.to[side],
+            gap,
+        )
     };
+    let extents = [extent(0)?, extent(1)?];
+    let with_header = extents.iter().all(|extent| extent.header.is_some());
+    let whole = |side: usize| extents[side].statements(sources[sides[side].source], with_header);
     let (ours, theirs) = (whole(0)?, whole(1)?);
     for a in ours.into_iter().filter(|a| a.len() >= options.min_tokens) {
         let near = &agreeing[agreeing.partition_point(|run| run.0 + run.2 <= a.start)
@@ -183,37 +192,47 @@ fn in_statements(
     Ok(())
 }
 
-/// The runs of whole statements among some lines. An edit may also be in the header of a block, or
-/// among its last lines, where the chain could not resume after it.
-fn statements(
-    source: &Source,
-    all: &Lines,
-    lines: Range<usize>,
-    gap: usize,
-) -> Result<Vec<Range<usize>>> {
-    let outline = source.outline()?;
-    let token = |line: usize| match all.numbers.get(all.start(line.min(all.starts.len() - 1))) {
-        Some(&number) => number as usize,
-        None => all.numbers.last().map_or(0, |&last| last as usize + 1),
-    };
-    let (mut start, end) = (token(lines.start), token(lines.end));
-    // Lines that only close a block are too short to resume with.
-    let mut further = lines.end + gap;
-    while further + 1 < all.starts.len() && all.start(further + 1) - all.start(further) < 4 {
-        further += 1;
+/// The tokens of one side of a chain. An edit may also be in the header of a block, or among its
+/// last lines, where the chain could not resume after it.
+struct Extent {
+    tokens: Range<usize>,
+    /// Where a header starts that is no more than a gap away, and whose block it has.
+    header: Option<usize>,
+    /// How far a statement may go on after it.
+    reach: usize,
+}
+
+impl Extent {
+    fn of(source: &Source, all: &Lines, lines: Range<usize>, gap: usize) -> Result<Extent> {
+        let outline = source.outline()?;
+        let token = |line: usize| match all.numbers.get(all.start(line.min(all.starts.len() - 1))) {
+            Some(&number) => number as usize,
+            None => all.numbers.last().map_or(0, |&last| last as usize + 1),
+        };
+        // Lines that only close a block are too short to resume with.
+        let mut further = lines.end + gap;
+        while further + 1 < all.starts.len() && all.start(further + 1) - all.start(further) < 4 {
+            further += 1;
+        }
+        let (tokens, reach) = (token(lines.start)..token(lines.end), token(further));
+        let (top, first) =
+            (token(lines.start.saturating_sub(gap + 1)), outline.first_from(tokens.start));
+        let holds = |part: &&Part| {
+            !part.continues && part.next as usize > first && outline.end(source, part) <= reach
+        };
+        let header = outline.0[outline.first_from(top)..first].iter().find(holds);
+        Ok(Extent { tokens, header: header.map(|part| part.start as usize), reach })
     }
-    let (first, reach) = (outline.first_from(start), token(further));
-    let above =
-        outline.0[outline.first_from(token(lines.start.saturating_sub(gap + 1)))..first].iter();
-    let mut headers = above.filter(|part| !part.continues && part.next as usize > first);
-    if let Some(header) = headers.find(|part| outline.end(source, part) <= reach) {
-        start = header.start as usize;
+
+    fn statements(&self, source: &Source, with_header: bool) -> Result<Vec<Range<usize>>> {
+        let (outline, end) = (source.outline()?, self.tokens.end);
+        let start = self.header.filter(|_| with_header).unwrap_or(self.tokens.start);
+        Ok(runs(source, outline, start..end, |part| {
+            let (own, last) = (part.start as usize, outline.end(source, part));
+            let is_mostly_within = last <= self.reach && last.saturating_sub(end) < end - own;
+            if last <= end || is_mostly_within { Fit::Whole } else { Fit::Open }
+        }))
     }
-    Ok(runs(source, outline, start..end, |part| {
-        let (own, last) = (part.start as usize, outline.end(source, part));
-        let is_mostly_within = last <= reach && last.saturating_sub(end) < end - own;
-        if last <= end || is_mostly_within { Fit::Whole } else { Fit::Open }
-    }))
 }
 
 /// Pairs that share a copy become one group, whose first copy that is.

@@ -209,14 +209,21 @@ impl<'a> Search<'a> {
             .iter()
             .map(|bound| bound.2)
             .filter(|_| self.pattern.variables > 0 && has_variables());
-        let key = (number, start, names.collect());
-        if self.failed.contains(&key) {
-            return None;
-        }
+        let names: Vec<&str> = names.collect();
+        // Whatever follows a token that was tried in vain was tried too.
+        let (is_free, mut tried) = (names.is_empty(), Vec::new());
+        let mut key = (number, start, names);
         let wants_level =
             matches!(elements[number + 1].0, Element::Exactly(Kind::Dedent | Kind::Indent, _));
         let (mut at, mut level) = (start, 0usize);
         while let Some(lexeme) = self.source.lexemes.get(at) {
+            if level == 0 && (is_free || at == start) {
+                key.1 = at;
+                if self.failed.contains(&key) {
+                    break;
+                }
+                tried.push(at);
+            }
             if (level == 0 || !wants_level)
                 && let Some(end) = self.from(number + 1, at)
             {
@@ -234,10 +241,10 @@ impl<'a> Search<'a> {
             }
             at += 1;
         }
-        if self.failed.len() > 1 << 16 {
+        if self.failed.len() > 1 << 19 {
             self.failed.clear();
         }
-        self.failed.insert(key);
+        self.failed.extend(tried.into_iter().map(|at| (number, at, key.2.clone())));
         None
     }
 }

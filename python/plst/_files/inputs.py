@@ -156,6 +156,7 @@ def find_inputs(
             size = status.st_size if stat.S_ISREG(status.st_mode) else None
             found[identity] = Input(file.path, file.named, size)
             (linked.add if is_link else linked.discard)(identity)
+        found[identity].named |= file.named
 
     def add_entry(file: Input) -> None:
         status = os.lstat(file.path)

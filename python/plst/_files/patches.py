@@ -20,8 +20,9 @@ _LITERALS = ("String", "Number")
 # Its lexer for Perl knows only some here-documents, documentation and delimiters.
 _POD = r"(?ms)^=[a-z]\w*\b.*?(?:^=cut\b[^\n]*|\Z)|^__(?:END|DATA)__$.*"
 _HERE = r"""<<~?(?: ?"(\w+)"| ?'(\w+)'|([A-Z_]\w*))[^\n]*\n"""
-_DELIMITED = r"(?<![\w$@%&>:'\"-])(?:(?:s|tr|y)([#,|!])(?:{0}){{2}}|(?:m|qr)([#,|!]){1})".format(
-    *(rf"(?:\\.|(?!\{n}).){{0,300}}+\{n}" for n in (1, 2))
+_DELIMITED = (
+    r"(?<![\w$@%&>:'\"-])(?:(?:s|tr|y)([#,|!])(?:(?:\\.|(?!\1).){0,300}+\1){2}"
+    r"|(?:m|qr)([#,|!])(?:\\.|(?!\2).){0,300}+\2)"
 )
 
 
@@ -39,7 +40,7 @@ def _filled(text: str, filler: str) -> str:
 def masked(text: str, language: str) -> str:
     """A text of the same length and tokens, in which the hard places are spelled plainly."""
     if language == "php":
-        return re.sub("<<<( +)", r"\1<<<", text)
+        return re.sub(r"<<<( +)(\S+\n)", r"<<<\2\1", text)
     return _masked_perl(text) if language == "perl" else text
 
 
