@@ -13,7 +13,7 @@ _MARK = (
     r"|\bdo not (edit|modify)\b.*\bgenerated\b"
     r"|\bthis (\w+ )?(file|code|module) (is|was|has been) "
     r"(auto-?|automatically |machine.)?generated"
-    r"|^\W*(auto-?|automatically )generated|^\W*generated (by|from|with)\b"
+    r"|^\W*(?-i:[AG])(uto-?g|utomatically g)?enerated (by|from|with|file)\b"
 )
 #: A mark counts within so many characters of the start.
 _HEAD = 1500
@@ -22,7 +22,8 @@ _HEAD = 1500
 def why_generated(path: str, text: str) -> str | None:
     if found := re.search(_NAME, path):
         return "it is minified" if "min." in found[0].lower() else "it is generated, by its name"
-    head = text[:_HEAD]
+    # After the start of a long string, what looks like a comment may be in it.
+    head = text[:_HEAD].partition('= """')[0]
     if "enerated" in head or "ENERATED" in head:
         for comment in re.findall(_COMMENT, head):
             if re.search(_MARK, comment):
