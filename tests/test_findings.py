@@ -123,6 +123,19 @@ def test_copies_are_whole_statements_and_stop_before_the_next_header(found, suff
     assert spans(found("--min-tokens", "35", "--no-filter"))[0][0][1] > start + 8
 
 
+def test_a_loop_of_plain_steps_and_a_header_with_its_decorator_are_found(found):
+    steps = (
+        "    val next = child.index\n    child.index = at\n    heap[at] = child\n    at = next\n"
+    )
+    loop = f"  while (true) {{\n    val child = heap[at]\n{steps}  }}\n"
+    write(
+        dict.fromkeys(
+            ["a.kt", "b.kt"], f"@Test fun down(start: Int) {{\n  var at = start\n{loop}}}\n"
+        )
+    )
+    assert spans(found("--min-tokens", "45")) == [[(1, 10)] * 2]
+
+
 def test_elements_of_jsx_are_whole_too(found):
     item = (
         "<Item on={() => pick(a.%s + 1)} off={!ok(a, 'b') && c > 2}>\n{t('name', n - 1)}\n</Item>\n"

@@ -116,6 +116,10 @@ impl Outline {
                 parts[earlier].next = number as u32;
             }
             parts[number].next = number as u32;
+            // A decorator on the line of its header is part of that.
+            if let Some(before) = number.checked_sub(1).map(|before| &mut parts[before]) {
+                before.leads &= before.depth >= depth || mark(source, before.start as usize) != "@";
+            }
             open.try_push(number)?;
         }
         Ok(Outline(parts))

@@ -10,7 +10,7 @@ use std::ops::Range;
 use hashbrown::HashSet;
 
 use super::habits::Blocks;
-use super::outline::{Outline, mark};
+use super::outline::{Outline, Part, mark};
 use super::source::Source;
 use crate::lex::Kind;
 
@@ -48,8 +48,7 @@ fn has_logic(source: &Source, part: Range<usize>, is_header: bool) -> bool {
         match (kind(token), mark(source, token)) {
             (Kind::Keyword, word) => {
                 is_value |= word == "return";
-                CONTROL.split(' ').any(|control| control == word)
-                    && (word != "where" || source.habits.keywords_ignore_case)
+                is_control(source, token)
             }
             (Kind::Operator, "=" | ":=" | "=>") => {
                 is_value = true;
@@ -88,8 +87,23 @@ fn has_logic(source: &Source, part: Range<usize>, is_header: bool) -> bool {
     })
 }
 
+fn is_control(source: &Source, token: usize) -> bool {
+    let word = || source.plain(token);
+    source.lexemes[token].kind == Kind::Keyword
+        && CONTROL.split(' ').any(|control| control == word())
+        // Outside SQL it bounds a type, and in Rust `impl A for B` is no loop.
+        && (word() != "where" || source.habits.keywords_ignore_case)
+        && (word() != "for" || token == 0 || source.starts_line(token) || !ends_type(source, token - 1))
+}
+
+fn ends_type(source: &Source, token: usize) -> bool {
+    source.habits.blocks == Blocks::Semicolons
+        && (source.lexemes[token].kind == Kind::Name || mark(source, token) == ">")
+}
+
 const CONTROL: &str = "if elif elsif elseif unless for foreach while until loop switch match case \
-    catch except rescue throw raise yield await with assert del defer and or not where join having";
+    when guard catch except rescue throw raise yield await with assert del defer and or not where \
+    join having";
 const COMPUTING: &str = "+ / % == != === !== <= >= && || += -= *= /= %= |= &= ^= ++ -- << ^ ?? <-";
 
 /// `survives` tells of each name whether all copies spell it alike.
@@ -101,13 +115,20 @@ pub fn substance(
 ) -> Substance {
     let (mut shapes, mut names, mut recent) = (HashSet::new(), HashSet::new(), [""; SHAPE]);
     let mut found = Substance::default();
+    // The depth of the outermost loop or condition that it is in. There every statement counts.
+    let mut governed = None;
     for number in
         outline.first_from(tokens.start + 1).saturating_sub(1)..outline.first_from(tokens.end)
     {
         let part = outline.tokens(source, number..number + 1);
         let part = part.start.max(tokens.start)..part.end.min(tokens.end);
         let is_header = outline.0[number + 1].depth > outline.0[number].depth;
-        let counts = has_logic(source, part.clone(), is_header);
+        let Part { depth, continues, .. } = outline.0[number];
+        governed = governed.filter(|&header| depth > header || (depth == header && continues));
+        let counts = governed.is_some() || has_logic(source, part.clone(), is_header);
+        if is_header && governed.is_none() && part.clone().any(|token| is_control(source, token)) {
+            governed = Some(depth);
+        }
         for token in part {
             let shape = match source.lexemes[token].kind {
                 Kind::Literal => "0",
