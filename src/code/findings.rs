@@ -13,8 +13,6 @@ use super::substance::substance;
 use crate::plst::memory::{Grow, check_headroom};
 use crate::plst::{Result, Watch};
 
-/// About the tokens of a call that would stand in place of a copy.
-const CALL: usize = 20;
 /// So many copies are compared to see which names survive.
 const COMPARED: usize = 8;
 
@@ -114,11 +112,10 @@ fn keep(
         })
     };
     let substance = substance(source, source.outline()?, first.tokens.clone(), survives);
-    if substance.is_enough(options.min_tokens) {
+    let is_long = first.tokens.len() - substance.headers >= options.min_tokens * 9 / 10;
+    if is_long && substance.is_enough(options.min_tokens) {
         let agreeing = (group.tokens() as f64 * group.similarity.unwrap_or(1.0)) as usize;
-        // What is left of a long list after merging is the list.
-        let saves = agreeing.min(2 * substance.tokens);
-        let saves = saves - CALL.min(3 * saves / 4);
+        let saves = substance.saves(agreeing);
         check_headroom(kept.len())?;
         kept.try_push((group, saves))?;
     }

@@ -6,10 +6,10 @@ use hashbrown::{HashMap, HashSet};
 use xxhash_rust::xxh3::xxh3_64;
 
 use super::group::{Group, Site};
-use super::outline::mark;
 use super::source::Source;
+use super::substance::is_used;
 use crate::lex::Kind;
-use crate::plst::memory::{check_headroom, filled};
+use crate::plst::memory::{Grow, check_headroom, filled};
 use crate::plst::{Result, Watch};
 
 /// A phrase has this many tokens. At most so many findings are remembered for each.
@@ -43,16 +43,10 @@ fn most_voted(votes: HashMap<u32, usize>) -> Option<(usize, usize)> {
 
 /// Hashes of its stretches of tokens, without their literals and their names of variables.
 fn phrases(source: &Source, site: &Site) -> HashSet<u64> {
-    let hash = |token: usize| {
-        let is_used = || {
-            mark(source, token + 1) == "("
-                || (token > 0 && matches!(mark(source, token - 1), "." | "->"))
-        };
-        match source.lexemes[token].kind {
-            Kind::Literal => 1,
-            Kind::Name if !is_used() => 2,
-            _ => xxh3_64(source.plain(token).as_bytes()),
-        }
+    let hash = |token: usize| match source.lexemes[token].kind {
+        Kind::Literal => 1,
+        Kind::Name if !is_used(source, token) => 2,
+        _ => xxh3_64(source.plain(token).as_bytes()),
     };
     let hashes: Vec<u64> = site.tokens.clone().map(hash).collect();
     let mix = |phrase: &[u64]| phrase.iter().fold(0, |all: u64, one| all.rotate_left(13) ^ one);
@@ -95,7 +89,7 @@ impl Taken<'_> {
         }
         let is_alike = |&(finding, shared): &(usize, usize)| {
             let sizes = [phrases.len(), self.sizes[finding]];
-            10 * shared >= 7 * sizes[0].min(sizes[1]) && 3 * shared >= sizes[0].max(sizes[1])
+            10 * shared >= 6 * sizes[0].min(sizes[1]) && 3 * shared >= sizes[0].max(sizes[1])
         };
         most_voted(votes).filter(is_alike).map(|best| best.0)
     }
@@ -121,7 +115,8 @@ pub fn gather(
 ) -> Result<Vec<Finding>> {
     let place = |group: &Group| (group.copies[0].source, group.copies[0].tokens.start);
     groups.sort_by_key(|(group, saves)| (Reverse(saves * (group.copies.len() - 1)), place(group)));
-    let mut findings = Vec::<Finding>::new();
+    // `savings` has what one copy saves, for each group of each finding.
+    let (mut findings, mut savings) = (Vec::<Finding>::new(), Vec::<Vec<usize>>::new());
     let mut taken =
         Taken { sources, owners: HashMap::new(), phrases: HashMap::new(), sizes: Vec::new() };
     for (count, (group, saves_each)) in groups.into_iter().enumerate() {
@@ -135,6 +130,7 @@ pub fn gather(
                 taken.add(own)?;
                 findings.try_reserve(1)?;
                 findings.push(Finding { groups: Vec::new(), saves: 0 });
+                savings.try_push(Vec::new())?;
             }
         }
         let number = joined.unwrap_or(findings.len() - 1);
@@ -151,16 +147,16 @@ pub fn gather(
         *saves += (all - stays) * saves_each / group.tokens();
         if all > 0 || groups.first().is_none_or(|first| first.copies.len() < group.copies.len()) {
             groups.push(group);
+            savings[number].push(saves_each);
         }
     }
-    for Finding { groups, .. } in &mut findings {
+    for (Finding { groups, .. }, savings) in findings.iter_mut().zip(savings) {
         // The most copies stand for it, unless that loses most of the code.
-        let (least, is_similar) = (groups[0].tokens() / 2, groups[0].similarity.is_some());
-        let fits =
-            |group: &Group| group.tokens() >= least && (group.similarity.is_some() || !is_similar);
-        let lead = (0..groups.len())
-            .filter(|&n| fits(&groups[n]))
-            .min_by_key(|&n| Reverse(groups[n].copies.len()));
+        let is_similar = groups[0].similarity.is_some();
+        let fits = |&n: &usize| {
+            2 * savings[n] >= savings[0] && (groups[n].similarity.is_some() || !is_similar)
+        };
+        let lead = (0..groups.len()).filter(fits).min_by_key(|&n| Reverse(groups[n].copies.len()));
         groups[..=lead.unwrap_or(0)].rotate_right(1);
     }
     findings.sort_by_key(|finding| (Reverse(finding.saves), place(&finding.groups[0])));

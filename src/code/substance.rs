@@ -10,12 +10,15 @@ use std::ops::Range;
 use hashbrown::HashSet;
 
 use super::habits::Blocks;
-use super::outline::{Outline, Part, mark};
+use super::outline::{Outline, Part, closes, mark, opens};
 use super::source::Source;
 use crate::lex::Kind;
 
 /// A token is new if the shape that ends with it, of this many tokens, is.
 const SHAPE: usize = 4;
+/// About the tokens of a call, and of passing one more variable to it or back.
+const CALL: usize = 20;
+const VARIABLE: usize = 3;
 
 /// Some of them look like calls.
 pub fn is_import(source: &Source, part: Range<usize>) -> bool {
@@ -38,11 +41,40 @@ pub fn is_import(source: &Source, part: Range<usize>) -> bool {
     }
 }
 
+/// Whether a name is called or is a member. Any other is a variable, as far as tokens tell.
+pub fn is_used(source: &Source, token: usize) -> bool {
+    mark(source, token + 1) == "(" || (token > 0 && matches!(mark(source, token - 1), "." | "->"))
+}
+
+/// The part without the attributes and annotations before it, whose arguments look like a call's.
+fn without_attributes(source: &Source, mut part: Range<usize>) -> Range<usize> {
+    while source.habits.blocks == Blocks::Semicolons && part.len() > 2 {
+        let opener = match [0, 1, 2].map(|offset| mark(source, part.start + offset)) {
+            ["[", ..] => part.start,
+            ["#", "[", _] => part.start + 1,
+            ["@", "", "("] => part.start + 2,
+            _ => break,
+        };
+        let mut depth = 0;
+        let closer = (opener..part.end).find(|&token| {
+            depth += i32::from(opens(mark(source, token))) - i32::from(closes(mark(source, token)));
+            depth == 0
+        });
+        match closer {
+            Some(closer) if !matches!(mark(source, closer + 1), "=" | ";" | ".") => {
+                part.start = closer + 1;
+            }
+            _ => break,
+        }
+    }
+    part
+}
+
 /// Whether a part decides, computes or calls. A declaration does not, nor does passing a value on.
 fn has_logic(source: &Source, part: Range<usize>, is_header: bool) -> bool {
     let kind = |token: usize| source.lexemes[token].kind;
     let is_wordy = source.habits.blocks == Blocks::Margins;
-    let mut is_value = false;
+    let (mut is_value, part) = (false, without_attributes(source, part));
     part.clone().any(|token| {
         let previous = (token > part.start).then(|| (kind(token - 1), mark(source, token - 1)));
         match (kind(token), mark(source, token)) {
@@ -104,6 +136,8 @@ fn ends_type(source: &Source, token: usize) -> bool {
 const CONTROL: &str = "if elif elsif elseif unless for foreach while until loop switch match case \
     when guard catch except rescue throw raise yield await with assert del defer and or not where \
     join having";
+const BRANCHING: &str = "if elif elsif elseif unless for foreach while until loop switch match \
+    case when guard catch except rescue";
 const COMPUTING: &str = "+ / % == != === !== <= >= && || += -= *= /= %= |= &= ^= ++ -- << ^ ?? <-";
 
 /// `survives` tells of each name whether all copies spell it alike.
@@ -114,7 +148,7 @@ pub fn substance(
     survives: impl Fn(usize) -> bool,
 ) -> Substance {
     let (mut shapes, mut names, mut recent) = (HashSet::new(), HashSet::new(), [""; SHAPE]);
-    let mut found = Substance::default();
+    let (mut found, mut variables) = (Substance::default(), HashSet::new());
     // The depth of the outermost loop or condition that it is in. There every statement counts.
     let mut governed = None;
     for number in
@@ -129,7 +163,14 @@ pub fn substance(
         if is_header && governed.is_none() && part.clone().any(|token| is_control(source, token)) {
             governed = Some(depth);
         }
+        let is_whole = is_header && outline.end(source, &outline.0[number]) <= tokens.end;
+        if is_header && !counts && !is_whole {
+            found.headers += part.len();
+        }
+        found.is_a_unit |= is_whole && !counts;
         for token in part {
+            found.is_a_unit |= source.lexemes[token].kind == Kind::Keyword
+                && BRANCHING.split(' ').any(|word| word == source.plain(token));
             let shape = match source.lexemes[token].kind {
                 Kind::Literal => "0",
                 Kind::Name => {
@@ -138,7 +179,12 @@ pub fn substance(
                         (found.names, found.kept_names) =
                             (found.names + 1, found.kept_names + usize::from(is_kept));
                     }
-                    if is_kept { name } else { "" }
+                    let is_used = is_used(source, token);
+                    if !is_used && counts && variables.insert(name) {
+                        found.variables += 1;
+                    }
+                    // Calls that differ only in their last argument are a list.
+                    if is_kept && (is_used || mark(source, token + 1) != ")") { name } else { "" }
                 }
                 _ => source.plain(token),
             };
@@ -153,11 +199,24 @@ pub fn substance(
 #[derive(Default)]
 pub struct Substance {
     pub tokens: usize,
+    /// The tokens of headers that do nothing, and whose blocks go on after the copy.
+    pub headers: usize,
+    /// Whether it has a whole definition, a branch or a loop. Else it is only some steps in a row.
+    is_a_unit: bool,
+    variables: usize,
     names: usize,
     kept_names: usize,
 }
 
 impl Substance {
+    /// About how many of a copy's `tokens` merging would save. A call takes their place, and what is
+    /// left of a long list is the list. Steps cut out of a function also hand over their variables.
+    pub fn saves(&self, tokens: usize) -> usize {
+        let all = tokens.saturating_sub(self.headers).min(2 * self.tokens);
+        let call = CALL + if self.is_a_unit { 0 } else { CALL + VARIABLE * self.variables };
+        all.saturating_sub(call).max(all / 16)
+    }
+
     pub fn is_enough(&self, min_tokens: usize) -> bool {
         let percent = if 2 * self.kept_names >= self.names {
             45

@@ -28,5 +28,9 @@ def why_generated(path: str, text: str) -> str | None:
         for comment in re.findall(_COMMENT, head):
             if re.search(_MARK, comment):
                 return "it says that it is generated"
+    if text.startswith("%!PS") and "\n%%Creator:" in head:
+        return "it says that it is generated"
+    if re.search(r"(?m)^/[/*]# sourceMappingURL=", text[text.rstrip().rfind("\n") + 1 :]):
+        return "it is generated: it ends with a source map"
     is_dense = len(text) > 2000 + 300 * text.count("\n")
     return "it is minified" if is_dense and 200 * text.count("(") > len(text) else None
