@@ -41,6 +41,6 @@ mod _plst {
     use crate::bindings::{
         Builder, Classes, Code, Core, FormatError, LimitError, Path, Records, Repeats, Saved,
         Scanner, Walker, WordStream, Words, clones, composed, folded, following, line_ends,
-        matching_statistics, prev_encode, renaming, unchanged,
+        matching_statistics, prev_encode, renaming, repeated_marks, unchanged,
     };
 }

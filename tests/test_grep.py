@@ -42,6 +42,31 @@ def test_each_case_by_a_scan_and_by_an_index(here, layout, case, arguments, coun
     )
 
 
+@pytest.mark.parametrize(
+    ("name", "text", "arguments", "count"),
+    [
+        ("a.jsx", "x = <li>a <b>c</b></li>;", ["-p", "<li>$$$</li>"], 1),
+        ("a.jsx", "x = <A to='/'>Home</A>;", ["-p", "<A $$$>$$$</A>"], 1),
+        ("a.jsx", "x = <li>a</li>;", ["<li>a"], 1),
+        ("a.tsx", "x = <p><A to='/'>Go home</A></p>;", ["Go home</A></p>"], 1),
+        ("a.js", "f = <T>(x) => x; y = a < b;", ["<U>(v) => v"], 1),
+        ("a.js", "f = <T>(x) => x; y = a < b;", ["c < d;"], 1),
+        ("a.swift", 'let a = #"\\"#\nf(x) // #"\nlet b = "#"\nf(y)\n', ["-p", "f($x)"], 2),
+        ("a.py", "try: f()\nexcept A:\n  pass\nexcept B: pass\n", ["-p", "except $E: pass"], 2),
+        ("a.sh", 'rm -rf "$dir"\nrm -rf "$d/x"\n', ["-p", 'rm -rf "$dir"'], 1),
+        ("a.sh", 'cp "$a" "$a.old"\ncp "$a" "$b.old"\n', ["-p", 'cp "$x" "$x.old"'], 1),
+        ("a.js", "p.catch(f); try {} catch (e) {}", ["-p", "catch($$$)"], 2),
+        ("a.php", "<?php $this->n = $n; $this->n = $m;", ["-p", "$this->$a = $a;"], 1),
+        ("a.md", "> ```py\n> go(a)\n> ```\n> > ~~~py\n> > go(b)\ngo(c)\n", ["-p", "go($x)"], 2),
+    ],
+)
+def test_what_is_pasted_or_phrased_plainly_is_found(here, name, text, arguments, count):
+    write({name: text})
+    here("index", name, "--as", "code", "-o", "saved")
+    for source in ([name], ["--index", "saved"]):
+        assert here("grep", "-c", *arguments, *source) == f"{count}\n"
+
+
 def naive(pattern, text, bound):
     """Where the match with the shortest gaps ends."""
     if not pattern:
@@ -136,6 +161,7 @@ def test_advice(cli):
     import pty
 
     write({"a.py": "print(a)\nlen(b)\nstr(c)\n"})
+    assert "$a stands for itself" in cli("grep", "-p", "print('$a')", "a.py", code=1).err
     assert "has no prnt" in cli("grep", "print(x)", "a.py", "--keep", "prnt").err
     assert (
         not cli("grep", "print(x)", "a.py").err
@@ -181,7 +207,8 @@ def test_code_within_other_files_has_the_places_of_the_file(here):
         "<SCRIPT type=module>n = n + 1</SCRIPT><script type='application/json'>a = a + 1</script>",
         "b.svelte": "<script lang='ts'>\n  let n: number; n = n + 1\n</script>\n<p>don't</p>",
         "c.md": "a = a + 1\n```\na = a + 1\n```\n- x\n  ````js title\n  ```\n  ```\n"
-        "  n = n + 1\n  ````\n~~~ {.ruby}\nn = n + 1\n~~~\n```text\na = a + 1\n```\n",
+        "  n = n + 1\n  ````\n~~~ {.ruby}\nn = n + 1\n~~~\n```text\na = a + 1\n```\n"
+        " > ```py\n > m\n >  n = n + 1\n",
         "d.ipynb": json.dumps({"cells": cells}),
     }
     write(files | {"e.ipynb": "{", "f.md": "no code"})
@@ -197,7 +224,7 @@ def test_code_within_other_files_has_the_places_of_the_file(here):
         for m in report["matches"]
     ]
     assert shown == [
-        *((path, "n = n + 1", None) for path in ("a.html", "b.svelte", "c.md", "c.md")),
+        *((path, "n = n + 1", None) for path in ("a.html", "b.svelte", *["c.md"] * 3)),
         ("d.ipynb", 'n = n ", "+ 1', 2),
         ("d.ipynb", "m = m + 1", 4),
     ]

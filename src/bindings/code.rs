@@ -100,18 +100,40 @@ impl Code {
         Ok(Code::new(text, lexed, language, tidy)?)
     }
 
-    /// This was lexed from `pattern` with some `$` made `_`. The result has its text, and each name
-    /// that starts with such a `$` is a variable.
-    fn as_pattern(&self, pattern: &str, language: &str) -> PyResult<Code> {
-        let (ours, theirs) = (self.0.text.as_bytes(), pattern.as_bytes());
-        let is_same = |(a, b): (&u8, &u8)| a == b || (*a, *b) == (b'_', b'$');
-        if ours.len() != theirs.len() || !ours.iter().zip(theirs).all(is_same) {
+    /// The text between two bytes, with the tokens that it has here.
+    fn within(&self, start: u32, stop: u32, language: &str) -> PyResult<Code> {
+        let text = self.0.text.get(start as usize..stop as usize);
+        let text = text.ok_or_else(|| PyIndexError::new_err("no such text"))?;
+        let own = self.0.lexemes.iter().filter(|lexeme| (start..stop).contains(&lexeme.start));
+        let moved =
+            |own: &Lexeme| Lexeme::new(own.kind, own.start - start, own.end.min(stop) - start);
+        let lexed = Lexed { lexemes: own.map(moved).collect(), ..Lexed::default() };
+        Ok(Code::new(text.into(), lexed, language, 0)?)
+    }
+
+    /// In `masked`, the `$` of each variable and gap of `pattern` is `_`. This was lexed from that,
+    /// or with some of them still `$`. The result has the text of the pattern.
+    fn as_pattern(&self, pattern: &str, masked: &str, language: &str) -> PyResult<Code> {
+        let is_like = |text: &str| {
+            let is_same = |(a, b): (u8, u8)| a == b || (a, b) == (b'_', b'$');
+            text.len() == pattern.len() && text.bytes().zip(pattern.bytes()).all(is_same)
+        };
+        if !is_like(&self.0.text) || !is_like(masked) {
             return Err(PyValueError::new_err("it is not this pattern"));
         }
-        let lexemes = self.0.lexemes.clone();
-        let starts =
-            lexemes.iter().filter(|lexeme| lexeme.kind == Kind::Name).map(|name| name.start);
-        let variables = starts.filter(|&at| ours[at as usize] != theirs[at as usize]).collect();
+        let is_masked =
+            |at: u32| masked.as_bytes().get(at as usize) != pattern.as_bytes().get(at as usize);
+        let mut lexemes = self.0.lexemes.clone();
+        lexemes.dedup_by(|name, sigil| {
+            let is_one =
+                name.kind == Kind::Name && sigil.start + 1 == name.start && is_masked(sigil.start);
+            if is_one {
+                *sigil = Lexeme::new(Kind::Name, sigil.start, name.end);
+            }
+            is_one
+        });
+        let names = lexemes.iter().filter(|lexeme| lexeme.kind == Kind::Name);
+        let variables = names.map(|name| name.start).filter(|&at| is_masked(at)).collect();
         let lexed = Lexed { lexemes, ..Lexed::default() };
         let mut source = Source::new(pattern.into(), lexed, language, Tidy::Style)?;
         source.variables = variables;

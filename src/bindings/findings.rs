@@ -5,8 +5,9 @@ use std::sync::Arc;
 use pyo3::prelude::*;
 
 use super::code::Code;
-use super::detached::in_background;
+use super::detached::{each, in_background};
 use crate::code::{self, CloneOptions, Finding, Findings, Group, Rules, Run, Site, Source};
+use crate::plst::memory::collected;
 
 /// The fields of Python's `Criteria`.
 #[derive(FromPyObject)]
@@ -75,4 +76,21 @@ pub fn clones(
         Ok((found.findings.into_iter().map(described).collect(), found.boilerplate, found.restated))
     };
     in_background(py, size, |_| Ok(()), work)
+}
+
+/// The (hash, count) of the marks that all this code has more than once.
+#[pyfunction]
+pub fn repeated_marks(
+    py: Python<'_>,
+    codes: Vec<Py<Code>>,
+    window: usize,
+    criteria: Criteria,
+) -> PyResult<Vec<(u32, usize)>> {
+    let rules = criteria.rules();
+    let files = each(py, codes.len(), |file| {
+        let source = &codes[file].get().0;
+        let marks = code::marks(source, 0..source.lexemes.len(), &rules, window.max(1))?;
+        collected(marks.into_iter().map(|mark| mark.1))
+    })?;
+    Ok(code::repeated(files)?)
 }

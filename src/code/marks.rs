@@ -38,3 +38,11 @@ pub fn marks(
     }
     Ok(marks)
 }
+
+/// The (hash, count) of each mark that occurs twice or more, given those of every file.
+pub fn repeated(files: Vec<Vec<u32>>) -> Result<Vec<(u32, usize)>> {
+    let mut all = collected(files.into_iter().flatten())?;
+    all.sort_unstable();
+    let counted = all.chunk_by(|a, b| a == b).map(|same| (same[0], same.len()));
+    collected(counted.filter(|mark| mark.1 > 1))
+}

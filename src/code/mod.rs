@@ -22,7 +22,7 @@ pub use clones::find_clones;
 pub use findings::{Findings, findings};
 pub use gather::Finding;
 pub use group::{CloneOptions, Group, Run, Site};
-pub use marks::marks;
+pub use marks::{marks, repeated};
 pub use pattern::Pattern;
 pub use scan::Snippet;
 pub use source::{Rules, Source};

@@ -40,6 +40,8 @@ impl<'a> Pattern<'a> {
             let (count, kind) = (numbers.len(), source.lexemes[token].kind);
             let element = match (kind, source.plain(token)) {
                 (Kind::Name, name) if name.starts_with("$$$") => Element::Gap,
+                // The children of an element of JSX.
+                (Kind::Literal, "$$$") => Element::Gap,
                 (Kind::Name, name) if source.variables.contains(&source.lexemes[token].start) => {
                     Element::Variable(*numbers.entry(name).or_insert(count))
                 }
@@ -154,10 +156,13 @@ impl<'a> Search<'a> {
         let source = self.source;
         for (number, &(element, token)) in self.pattern.elements.iter().enumerate().skip(first) {
             self.steps = self.steps.checked_sub(1)?;
+            at += self.start_of_block(number, at);
             let kind = source.lexemes.get(at)?.kind;
             at += match element {
                 Element::Exactly(wanted, text) => {
-                    (kind == wanted && source.plain(at) == text).then_some(1)?
+                    // After a dot, which the pattern may lack, a keyword is a name.
+                    let fits = kind == wanted || (wanted, kind) == (Kind::Keyword, Kind::Name);
+                    (fits && source.plain(at) == text).then_some(1)?
                 }
                 Element::Comma if mark(source, at) == "," => {
                     // In `a, $$$, b` an empty gap leaves one comma for two.
@@ -182,6 +187,21 @@ impl<'a> Search<'a> {
         Some(at)
     }
 
+    /// The tokens of layout to pass over, so that `if a: b` also finds `b` on a line of its own.
+    #[inline(always)]
+    fn start_of_block(&self, number: usize, at: usize) -> usize {
+        let elements = &self.pattern.elements[..=number];
+        let [.., (Element::Exactly(_, ":"), _), (element, _)] = *elements else { return 0 };
+        let is_code = match element {
+            Element::Exactly(kind, _) => !kind.is_layout(),
+            other => other != Element::Gap,
+        };
+        let kind = |at: usize| self.source.lexemes.get(at).map(|lexeme| lexeme.kind);
+        2 * usize::from(
+            is_code && [at, at + 1].map(kind) == [Kind::Newline, Kind::Indent].map(Some),
+        )
+    }
+
     /// How many tokens it takes. In PHP and Perl a name may have its `$`.
     fn variable(&mut self, variable: usize, token: usize, at: usize) -> Option<usize> {
         let lexemes = &self.source.lexemes;
@@ -190,7 +210,7 @@ impl<'a> Search<'a> {
         if lexemes.get(last)?.kind != Kind::Name || is_part {
             return None;
         }
-        let name = &self.source.text[lexemes[at].start as usize..lexemes[last].end as usize];
+        let name = self.source.spelling(last);
         match self.bound.iter().position(|bound| bound.2 == name) {
             None if variable == self.bound.len() => self.bound.push((token, at..last + 1, name)),
             Some(same) if same == variable => {}

@@ -13,7 +13,7 @@ import click
 
 from plst._cli import options, settings
 from plst._cli.terminal import ERROR, Painter, Report, bar, complain, say
-from plst._code.baseline import FINDINGS, FIRST, Baseline
+from plst._code.baseline import FINDINGS, FIRST, Baseline, Search
 from plst._code.clones import Criteria, Finding, find_clones
 from plst._files.documents import Reader
 from plst._files.inputs import STDIN, Input, ListLog, NotTextError, Walk
@@ -141,7 +141,9 @@ def clones(
         options.note_ignored(paths, walk, only_code=True)
     if changed is not None:
         found = [finding for finding in found if any(map(changes.touch, finding.sites()))]
-    new = None if baseline is None else _new(baseline, found, criteria, inputs, reader)
+    new = (
+        None if baseline is None else _new(baseline, Search(files, criteria, found), inputs, reader)
+    )
     if new and baseline and baseline.method == FIRST:
         complain(
             f"{baseline_path} is from an earlier release, and stricter than a new one would be"
@@ -153,8 +155,7 @@ def clones(
         found,
         new,
         criteria,
-        files=len({file.path for file in files}),
-        tokens=sum(len(file.code) for file in files),
+        files,
         left_out={"boilerplate": boilerplate, "restated": restated, "generated": generated},
         skipped=report.as_json(),
         has_failed=(report.has_failed and not files and not generated) or (is_gate and is_lost),
@@ -187,20 +188,19 @@ def _read(
 
 def _new(
     baseline: Baseline,
-    found: list[Finding],
-    criteria: Criteria,
+    search: Search,
     inputs: list[Input],
     reader: Reader,
 ) -> list[Finding]:
-    def find_again(method: str | None) -> tuple[list[Finding], Criteria]:
+    def find_again(method: str | None) -> Search:
         if any(file.size is None for file in inputs):
             raise ValueError("this baseline needs the code read twice, so it cannot come by a pipe")
-        how = replace(criteria, is_filtered=method == FINDINGS, max_gap_lines=0)
+        how = replace(search.criteria, is_filtered=method == FINDINGS, max_gap_lines=0)
         lexing = how.lexing._replace(is_first=method == FIRST)
         files = _read(inputs, replace(reader, log=ListLog()), how, lexing)
-        return find_clones(files, how).findings, how
+        return Search(files, how, find_clones(files, how).findings)
 
-    return baseline.new_among(found, criteria, find_again)
+    return baseline.new_among(search, find_again)
 
 
 def _check_output(path: str, files: Sequence[SourceFile]) -> None:

@@ -84,6 +84,8 @@ def grep(
     any_found = _report(found if is_pattern else calls.watch(found), listing, report)
     if not any_found:
         options.note_ignored(paths, walk, only_code=True)
+        for doubt in snippet.doubts():
+            complain(doubt)
     if called := calls.mostly_renamed():
         sys.stdout.flush()
         suggest(f"{called} was renamed in most matches; with -p, names match only themselves")

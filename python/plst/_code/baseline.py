@@ -1,7 +1,9 @@
 """Tells new duplication from that of an earlier JSON report.
 
-A report of findings has *marks*: hashes of a sample of the windows of tokens in each finding, with
-how often it had them. A report of exact groups has only a fingerprint of each group's two ends.
+A report of findings has *marks*: hashes of a sample of windows of tokens, with how often each
+finding had them, and how often the whole tree did. Code is new only if both counts have grown: the
+first also grows when findings are grouped anew, and the second when other code uses the same idiom.
+A report of exact groups has only a fingerprint of each group's two ends.
 """
 
 from __future__ import annotations
@@ -9,10 +11,12 @@ from __future__ import annotations
 import json
 from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable, Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
-from plst._code.clones import Criteria, Finding, merged
+from plst import _plst
+from plst._code.clones import Criteria, Finding, Group, merged
 from plst._code.sites import Site
+from plst._files.source_files import SourceFile
 
 #: How a report was made: the first release says nothing.
 FIRST, EXACT, FINDINGS = None, "exact", "findings"
@@ -29,19 +33,46 @@ def _marked(finding: Finding, criteria: Criteria) -> list[tuple[Site, list[tuple
     return [(s, s.file.code.marks(s.start, s.length, window, criteria)) for s in sites]
 
 
-def marks_of(finding: Finding, criteria: Criteria) -> str:
+def _in_tree(files: Sequence[SourceFile], criteria: Criteria) -> dict[int, int]:
+    """The counts of the marks that occur twice or more."""
+    return dict(_plst.repeated_marks([file.code for file in files], _window(criteria), criteria))
+
+
+def _spelled(counts: dict[int, int]) -> str:
     """As a report has them: for each count, that and a colon, and then its hashes in a row."""
-    counts = Counter(mark for _, marks in _marked(finding, criteria) for _, mark in marks)
     by_count = defaultdict(list)
     for mark, count in sorted(counts.items()):
         by_count[count].append(f"{mark:08x}")
     return " ".join(f"{count}:{''.join(some)}" for count, some in sorted(by_count.items()))
 
 
+def _counts(spelled: str) -> dict[int, int]:
+    return {
+        int(hashes[at : at + 8], 16): int(count)
+        for count, hashes in (part.split(":") for part in spelled.split())
+        for at in range(0, len(hashes), 8)
+    }
+
+
+def marks_of(finding: Finding, criteria: Criteria) -> str:
+    return _spelled(Counter(mark for _, marks in _marked(finding, criteria) for _, mark in marks))
+
+
+def marks_of_tree(files: Sequence[SourceFile], criteria: Criteria) -> str:
+    return _spelled(_in_tree(files, criteria))
+
+
+class Search(NamedTuple):
+    files: Sequence[SourceFile]
+    criteria: Criteria
+    findings: Sequence[Finding]
+
+
 class Baseline:
     def __init__(self, text: str, path: str) -> None:
-        #: The most copies that one finding had of each mark.
-        self._marks: Counter[int] = Counter()
+        #: The counts of each finding's marks, and the numbers of the findings that had each mark.
+        self._findings: list[dict[int, int]] = []
+        self._holders: dict[int, list[int]] = defaultdict(list)
         #: The (tokens, copies) of the groups that had each start or end.
         self._sizes: dict[tuple[int, str], list[tuple[int, int]]] = defaultdict(list)
         try:
@@ -50,6 +81,7 @@ class Baseline:
             if self.method in (FIRST, EXACT, FINDINGS):
                 for group in groups:
                     self._learn(group)
+                self._tree = _counts(report["marks"]) if self.method == FINDINGS else {}
                 return
         except (ValueError, TypeError, KeyError, AttributeError, RecursionError, OverflowError):
             raise ValueError(
@@ -63,46 +95,65 @@ class Baseline:
             for end in enumerate(group["fingerprint"].split("-")):
                 self._sizes[end].append((int(group["tokens"]), len(group["occurrences"])))
             return
-        for count, hashes in (part.split(":") for part in group["marks"].split()):
-            for mark in (int(hashes[at : at + 8], 16) for at in range(0, len(hashes), 8)):
-                self._marks[mark] = max(self._marks[mark], int(count))
+        self._findings.append(_counts(group["marks"]))
+        for mark in self._findings[-1]:
+            self._holders[mark].append(len(self._findings) - 1)
 
-    def new_among(
-        self,
-        findings: Sequence[Finding],
-        criteria: Criteria,
-        find_again: Callable[[str | None], tuple[Sequence[Finding], Criteria]],
-    ) -> list[Finding]:
+    def new_among(self, search: Search, again: Callable[[str | None], Search]) -> list[Finding]:
         """A baseline can judge only what was found by its own method. If these were not, the tree
         is searched again in its way, and a finding is new where that finds something new.
         """
-        if self.method == (FINDINGS if criteria.is_filtered else EXACT):
-            return [finding for finding in findings if self._is_new(finding, criteria)]
-        theirs, how = find_again(self.method)
+        if self.method == (FINDINGS if search.criteria.is_filtered else EXACT):
+            return self._new(search)
         news: dict[str, list[tuple[int, int, int]]] = defaultdict(list)
-        for number, other in enumerate(theirs):
-            for site in other.sites() if self._is_new(other, how) else ():
+        for number, other in enumerate(self._new(again(self.method))):
+            for site in other.sites():
                 news[site.file.path].append((number, *site.span[::2]))
-        return [finding for finding in findings if _overlaps_twice(merged(finding.sites()), news)]
+        return [each for each in search.findings if _overlaps_twice(merged(each.sites()), news)]
 
-    def _is_new(self, finding: Finding, criteria: Criteria) -> bool:
+    def _new(self, search: Search) -> list[Finding]:
         if self.method != FINDINGS:
-            # Known if an earlier group started or ended alike, and was no smaller.
-            group = finding.lead
-            return not any(
-                tokens >= group.tokens and copies >= len(group.copies)
-                for end in enumerate(group.fingerprint.split("-"))
-                for tokens, copies in self._sizes.get(end, ())
-            )
+            return [finding for finding in search.findings if self._is_larger(finding.lead)]
+        tree = _in_tree(search.files, search.criteria)
+        return [each for each in search.findings if self._has_grown(each, search.criteria, tree)]
+
+    def _is_larger(self, group: Group) -> bool:
+        """It is known if an earlier group started or ended alike, and was no smaller."""
+        return not any(
+            tokens >= group.tokens and copies >= len(group.copies)
+            for end in enumerate(group.fingerprint.split("-"))
+            for tokens, copies in self._sizes.get(end, ())
+        )
+
+    def _former(self, counts: Counter[int]) -> dict[int, int]:
+        """The marks of the finding that was most like this one."""
+        shared: Counter[int] = Counter()
+        for mark, count in counts.items():
+            for number in self._holders.get(mark, ()):
+                shared[number] += min(count, self._findings[number][mark])
+        total = counts.total()
+
+        def likeness(number: int) -> float:
+            return shared[number] / (total + sum(self._findings[number].values()))
+
+        return self._findings[max(shared, key=likeness)] if shared else {}
+
+    def _has_grown(self, finding: Finding, criteria: Criteria, tree: dict[int, int]) -> bool:
         marked, window = _marked(finding, criteria), _window(criteria)
         counts = Counter(mark for _, marks in marked for _, mark in marks)
+        former = self._former(counts)
+        grown = {
+            mark
+            for mark, count in counts.items()
+            if count > former.get(mark, 0) and tree.get(mark, count) > self._tree.get(mark, 1)
+        }
         for site, marks in marked:
             known: set[int] = set()
             new: set[int] = set()
             for offset, mark in marks:
                 # A mark that only one copy has is in the gap of a near miss.
                 if counts[mark] > 1:
-                    tokens = known if counts[mark] <= self._marks[mark] else new
+                    tokens = new if mark in grown else known
                     tokens.update(range(offset, offset + window))
             if len(new - known) >= min(criteria.min_tokens, site.length / 2):
                 return True

@@ -17,6 +17,9 @@ from plst._reading import clean
 from plst._texts import Symbol
 
 MAX_GAPS = 32
+_VARIABLE = r"(?<![\w$])(?:\$\$\$\w*|\$[^\W\d]\w*)"
+#: In their strings, `$a` is a name.
+_INTERPOLATING = ("bash", "perl", "php", "powershell", "kotlin", "dart", "groovy")
 
 
 class Snippet:
@@ -37,7 +40,7 @@ class Snippet:
         self._lexed: dict[str, Site] = {}
 
     def _lex(self, language: str) -> Code:
-        return languages.lex(self._text, language, self.lexing)
+        return _lex(self._text, language)
 
     def lexed(self, language: str) -> Site:
         if language not in self._lexed:
@@ -56,6 +59,10 @@ class Snippet:
     def lacks(self) -> list[str]:
         """The names to keep that it does not have."""
         return [name for name in self.keep if not _has(self._text, name)]
+
+    def doubts(self) -> list[str]:
+        """Why it may have found nothing."""
+        return []
 
     def pieces(self, language: str) -> list[list[Symbol]]:
         """Symbols that any file with a match has, as an index of code takes them."""
@@ -79,6 +86,18 @@ class Snippet:
                 yield from (Site(file, start, model.length, model) for start in starts)
 
 
+def _lex(text: str, language: str) -> Code:
+    """A snippet may start or stop within the text of JSX, so it gets the tags that it lacks."""
+    if language not in ("javascript", "tsx") or "<" not in text:
+        return languages.lex(text, language, Lexing())
+    before = "<>" * text.count("</") if re.match(r"[^<>{}=;\"`]*</", text) else ""
+    # But `<T>(x: T)` starts a function.
+    names = {*re.findall(r"<([\w$-]*+)(?!>\()", text), *[""] * bool(before)}
+    after = "".join(f"</{name}>" for name in sorted(names))
+    whole = languages.lex(f"{before}{text}\n{after}", language, Lexing())
+    return whole.within(len(before), len((before + text).encode()), language)
+
+
 def _has(text: str, name: str) -> bool:
     return bool(re.search(rf"(?<!\w){re.escape(name)}(?!\w)", text))
 
@@ -97,8 +116,19 @@ class Pattern(Snippet):
             raise ValueError(f"a pattern may have at most {MAX_GAPS} gaps")
         text = self._text.removesuffix("\n") + "\n"
         # Each is then a name in any language, and in a string it gets its dollars back.
-        names = re.sub(r"(?<![\w$])(\$\$\$\w*|\$[^\W\d]\w*)", masked, text)
-        return languages.lex(names, language, Lexing()).as_pattern(text, language)
+        names = seen = re.sub(_VARIABLE, masked, text)
+        if language in _INTERPOLATING:
+            seen = re.sub(rf'("(?:\\.|[^"\\])*+")|{_VARIABLE}', lambda m: m[1] or masked(m), text)
+        return _lex(seen, language).as_pattern(text, names, language)
+
+    def doubts(self) -> list[str]:
+        spelled = (token for language in self._lexed for token in self.tokens(language))
+        literals = {text for kind, text in spelled if kind == "literal" and not _is_gap(text)}
+        return [
+            f"{text} is one literal, so {found[0]} stands for itself there"
+            for text in sorted(literals)
+            if (found := re.search(_VARIABLE, text))
+        ]
 
     def check_had_tokens(self) -> None:
         super().check_had_tokens()
@@ -115,10 +145,14 @@ class Pattern(Snippet):
         symbols = site.file.code.symbols()[site.start :]
         for (kind, text), symbol in zip(self.tokens(language), symbols, strict=False):
             is_loose = kind == "literal" or text in ("", ",") or _is_gap(text) or text[0] == "$"
+            # The file may have a dot before a keyword, and a line end after a colon.
+            is_loose |= kind == "keyword" and not pieces[-1]
             if is_loose or text in (")", "]", "}"):
                 pieces.append([])
             if not is_loose:
                 pieces[-1].append(symbol)
+            if text == ":":
+                pieces.append([])
         # A lone symbol is in nearly every file, and would cost more to list than it saves.
         return [piece for piece in pieces if piece[1:]]
 

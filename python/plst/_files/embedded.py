@@ -11,6 +11,7 @@ from bisect import bisect_left, bisect_right
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from functools import cached_property
+from itertools import accumulate
 from typing import Any
 
 from plst._files.inputs import UnreadableError
@@ -88,16 +89,26 @@ def _scripts(host: _Host) -> Iterator[Region]:
 
 def _fenced(host: _Host) -> Iterator[Region]:
     opening = re.compile(
-        r"(?m)^[ \t]*+(?:[-*+] |\d+\. )?(`{3,}+(?!.*`)|~{3,}+)[ \t{.]*([\w+#-]*).*\n"
+        r"(?m)^((?:[ \t]*+>)*+)[ \t]*+(?:[-*+] |\d+\. )?"
+        r"(`{3,}+(?!.*`)|~{3,}+)[ \t{.]*([\w+#-]*).*\n"
     )
     at, text = 0, host.text
     while found := opening.search(text, at):
-        fence = found[1]
-        closing = re.compile(rf"(?m)^[ \t]*+{fence[0]}{{{len(fence)},}}+[ \t]*$").search(
-            text, found.end()
-        )
-        end, at = closing.span() if closing else (len(text), len(text))
-        yield Region(found[2], text[found.end() : end], host, [0], [found.end()])
+        fence, quoted = found[2], rf"(?:[ \t]*+>){{{found[1].count('>')}}}"
+        # A block within a quotation also ends where that does.
+        closing = rf"(?m)^{quoted}[ \t]*+{fence[0]}{{{len(fence)},}}+[ \t]*$|^(?!{quoted})"
+        closed = re.compile(closing).search(text, found.end())
+        end, at = closed.span() if closed else (len(text), len(text))
+        if not found[1]:
+            yield Region(found[3], text[found.end() : end], host, [0], [found.end()])
+        elif lines := list(re.compile(rf"{quoted} ?(.*\n?)").finditer(text, found.end(), end)):
+            pieces = [line[1] for line in lines]
+            places = [line.start(1) for line in lines]
+            yield Region(found[3], "".join(pieces), host, _starts(pieces), places)
+
+
+def _starts(pieces: list[str]) -> list[int]:
+    return [0, *accumulate(map(len, pieces[:-1]))]
 
 
 def _cells(host: _Host) -> Iterator[Region]:
@@ -113,11 +124,9 @@ def _cells(host: _Host) -> Iterator[Region]:
         pieces = [re.sub("[\ud800-\udfff]", "\ufffd", json.loads(each[0])) for each in strings]
         # A line such as `%%bash` gives the cell to another program.
         if is_code[number:][:1] == [True] and not re.match(r"%%(?!time|capture)", pieces[0]):
-            starts = [0]
-            for piece in pieces[:-1]:
-                starts.append(starts[-1] + len(piece))
             text = "".join(pieces).replace("\r", " ")
-            yield Region(language, text, host, starts, [s.start() + 1 for s in strings], number + 1)
+            places = [each.start() + 1 for each in strings]
+            yield Region(language, text, host, _starts(pieces), places, number + 1)
 
 
 def _sources(text: str) -> dict[int, list[re.Match[str]]]:

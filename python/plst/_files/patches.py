@@ -25,6 +25,12 @@ _DELIMITED = (
     r"|(?:m|qr)([#,|!])(?:\\.|(?!\2).){0,300}+\2)"
 )
 
+# Its lexer for Swift has no raw strings, in which a backslash or a quote is plain text.
+_RAW = r"""(?sx)
+    //[^\n]* | "{3} (?:\\.|[^\\])*? (?:"{3}|\Z) | " (?:\\.|[^"\\\n])*+ "?
+  | (?<!\#) (\#++) ("{3}|") .*? (?:\2\1|\Z)
+"""
+
 
 def lua(text: str) -> Iterator[tuple[tuple[str, ...], str]]:
     """Tokens with the kinds that Pygments would give them."""
@@ -41,7 +47,13 @@ def masked(text: str, language: str) -> str:
     """A text of the same length and tokens, in which the hard places are spelled plainly."""
     if language == "php":
         return re.sub(r"<<<( +)(\S+\n)", r"<<<\2\1", text)
+    if language == "swift":
+        return re.sub(_RAW, _plain_string, text)
     return _masked_perl(text) if language == "perl" else text
+
+
+def _plain_string(found: re.Match[str]) -> str:
+    return '"'.ljust(len(found[0]) - 1, "x") + '"' if found[1] else found[0]
 
 
 def _masked_perl(text: str) -> str:

@@ -10,6 +10,7 @@ from typing import Any
 
 from plst._code import baseline
 from plst._code.clones import Criteria, Finding, Group, duplicated_tokens
+from plst._files.source_files import SourceFile
 from plst._reports.places import place_json
 
 
@@ -19,14 +20,21 @@ class Results:
     #: Those that the baseline lacks, if there is one.
     new: list[Finding] | None
     criteria: Criteria
-    files: int
-    tokens: int
+    sources: list[SourceFile]
     #: How many groups were boilerplate, and were restated; and how many files were generated.
     left_out: dict[str, int]
     skipped: list[dict[str, str]]
     #: Whether a file that had to be read was not.
     has_failed: bool
     encoding: str | None
+
+    @cached_property
+    def files(self) -> int:
+        return len({source.path for source in self.sources})
+
+    @cached_property
+    def tokens(self) -> int:
+        return sum(len(source.code) for source in self.sources)
 
     @cached_property
     def percent(self) -> float:
@@ -89,4 +97,6 @@ def as_json(results: Results) -> str:
         "summary": json.dumps(summary(results)),
         "method": json.dumps(baseline.FINDINGS if results.criteria.is_filtered else baseline.EXACT),
     }
+    if results.criteria.is_filtered:
+        fields["marks"] = json.dumps(baseline.marks_of_tree(results.sources, results.criteria))
     return "{\n" + ",\n".join(f' "{name}": {value}' for name, value in fields.items()) + "\n}"
