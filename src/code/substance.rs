@@ -2,7 +2,7 @@
 //!
 //! The measure is the same for every language: the tokens of statements that do something, less
 //! those that only repeat a shape which the copy has already had. Imports, lists of names, tables,
-//! accessors and plain constructors have next to none. Where few names survive the renaming, the
+//! accessors, wrappers and plain constructors have next to none. Where few names survive the renaming, the
 //! likeness is more often chance, and more is asked for.
 
 use std::ops::Range;
@@ -19,6 +19,8 @@ const SHAPE: usize = 4;
 /// About the tokens of a call, and of passing one more variable to it or back.
 const CALL: usize = 20;
 const VARIABLE: usize = 3;
+/// The most tokens of a body that only forwards.
+const FORWARDING: usize = 32;
 
 /// Some of them look like calls.
 pub fn is_import(source: &Source, part: Range<usize>) -> bool {
@@ -57,7 +59,7 @@ fn without_attributes(source: &Source, mut part: Range<usize>) -> Range<usize> {
         };
         let mut depth = 0;
         let closer = (opener..part.end).find(|&token| {
-            depth += i32::from(opens(mark(source, token))) - i32::from(closes(mark(source, token)));
+            depth += nesting(source, token);
             depth == 0
         });
         match closer {
@@ -109,6 +111,8 @@ fn has_logic(source: &Source, part: Range<usize>, is_header: bool) -> bool {
                 let follows_value = matches!(previous, Some((Kind::Name, _) | (_, ")" | "]")));
                 is_value && follows_value && !is_header && !matches!(mark(source, token), "<" | ">")
             }
+            // A reference of C++, among the parameters.
+            (Kind::Operator, "&&") if is_header && !is_value => false,
             (Kind::Operator, operator) => COMPUTING.split(' ').any(|known| known == operator),
             // A call without brackets.
             (Kind::Name | Kind::Literal, _) => {
@@ -117,6 +121,37 @@ fn has_logic(source: &Source, part: Range<usize>, is_header: bool) -> bool {
             _ => false,
         }
     })
+}
+
+/// Whether it is all of a definition, and only hands its arguments on, as an accessor does.
+fn is_forwarding(source: &Source, outline: &Outline, number: usize) -> bool {
+    let (parts, part) = (&outline.0, outline.tokens(source, number..number + 1));
+    let is_alone = number > 0
+        && parts[number - 1].depth < parts[number].depth
+        && parts[number + 1].depth < parts[number].depth
+        && !has_logic(source, outline.tokens(source, number - 1..number), true);
+    // As in `fun f(a) = g(a)`.
+    let on_one_line = || {
+        let is_named = |token: usize| {
+            source.lexemes[token].kind == Kind::Name && mark(source, token + 1) == "("
+        };
+        let (name, mut depth) = (part.clone().find(|&token| is_named(token))?, 0);
+        let sign = part.clone().find(|&token| {
+            depth += nesting(source, token);
+            depth == 0 && matches!(mark(source, token), "=" | "=>")
+        });
+        sign.filter(|&sign| part.start < name && name < sign)
+    };
+    let is_plain = |token: usize| {
+        let is_computing = |known: &str| known == mark(source, token);
+        !is_control(source, token) && !COMPUTING.split(' ').any(is_computing)
+    };
+    let start = if is_alone { Some(part.start) } else { on_one_line() };
+    start.is_some_and(|start| part.end - start <= FORWARDING && (start..part.end).all(is_plain))
+}
+
+fn nesting(source: &Source, token: usize) -> i32 {
+    i32::from(opens(mark(source, token))) - i32::from(closes(mark(source, token)))
 }
 
 fn is_control(source: &Source, token: usize) -> bool {
@@ -159,7 +194,9 @@ pub fn substance(
         let is_header = outline.0[number + 1].depth > outline.0[number].depth;
         let Part { depth, continues, .. } = outline.0[number];
         governed = governed.filter(|&header| depth > header || (depth == header && continues));
-        let counts = governed.is_some() || has_logic(source, part.clone(), is_header);
+        let counts = governed.is_some()
+            || (has_logic(source, part.clone(), is_header)
+                && (is_header || !is_forwarding(source, outline, number)));
         if is_header && governed.is_none() && part.clone().any(|token| is_control(source, token)) {
             governed = Some(depth);
         }
