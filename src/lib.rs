@@ -40,7 +40,8 @@ mod _plst {
     #[pymodule_export]
     use crate::bindings::{
         Builder, Classes, Code, Core, FormatError, LimitError, Path, Records, Repeats, Saved,
-        Scanner, Walker, WordStream, Words, clones, composed, folded, following, line_ends,
-        matching_statistics, prev_encode, renaming, repeated_marks, unchanged,
+        Scanner, Stretch, Walker, WordStream, Words, clones, composed, folded, following,
+        line_ends, matching_statistics, prev_encode, renaming, repeated_marks, stored_code,
+        unchanged,
     };
 }

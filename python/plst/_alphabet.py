@@ -131,6 +131,16 @@ def classes(alphabet: Alphabet, kind: Kind | None) -> Classes:
     return Classes(parameters, constants, False, matching.fullmatch, symbol_type, native)
 
 
+def with_lists(rule: Alphabet, symbols: list[tuple[Symbol, bool]]) -> Alphabet:
+    """An index's rule for unlisted symbols, and each (symbol, whether it is a parameter)."""
+    parameters, constants = ([s for s, is_one in symbols if is_one == on] for on in (True, False))
+    if _rest_are_parameters(rule):
+        return Alphabet(constants=constants)
+    if not symbols:
+        return rule
+    return Alphabet(parameters=parameters, constants=constants, matching=rule._matching)
+
+
 def in_one_case(alphabet: Alphabet, fold: Callable[[str], str]) -> Alphabet:
     """For a text whose case is folded: a listed symbol stands for its folded form too, unless the
     other list has that, and the expression ignores case.

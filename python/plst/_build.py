@@ -64,11 +64,15 @@ def build(
     reading: Reading | None = None,
     partial: bool = False,
     short: int | None = None,
+    base: Opened | None = None,
+    keeps_base: bool = True,
 ) -> Opened:
     """Build an index. `origin` is read after the last document, so reading may fill it in.
 
     Without a `reading`, that of the documents counts.
     A `partial` text need not have the types of symbol that the alphabet speaks of.
+    Documents may be `stored` in a `base`, whose alphabet this then is. Unless it `keeps_base`, the
+    symbols that only the base has are forgotten, which is right if its alphabet has no lists.
     `short` is for tests: a trie's labels that are longer go through fast links, and with any value
     a compact index has long jumps, wide sources and deep copies even in a small text.
     """
@@ -78,9 +82,13 @@ def build(
         raise ValueError("fold=False is a form of the trie, so it cannot go with compact=True")
 
     def start(kind: Kind | None) -> Builder:
-        if metadata.reading:
+        if metadata.reading and base is None:
             metadata.alphabet = metadata.reading.alphabet(alphabet)
-        return Builder(classes(metadata.alphabet, kind), bool(compact), bool(fold), short, progress)
+        rule = classes(metadata.alphabet, kind)
+        builder = Builder(rule, bool(compact), bool(fold), short, progress)
+        if base is not None:
+            builder.start_from(base.saved)
+        return builder
 
     metadata = Metadata(alphabet, origin=origin, reading=reading)
     before = ROOM.set(COMPACT_ROOM if compact else TRIE_ROOM)
@@ -89,7 +97,7 @@ def build(
         metadata.reading = reading or metadata.reading
         if not partial:
             check_applies(alphabet, metadata.kind, metadata.types)
-        return Opened(builder.finish(metadata.to_bytes()))
+        return Opened(builder.finish(metadata.to_bytes(), keeps_base), fold=bool(fold))
     except MemoryError:
         if compact:
             raise
@@ -118,7 +126,7 @@ def _feed(
         if document.reading != metadata.reading:
             metadata.reading = None
         if has_names != (name is not None):
-            raise ValueError("some documents have names and others none; pass names for all")
+            raise ValueError("some documents have names and others none; name all, or none")
         builder.expect(document.length)
         for chunk in document.chunks:
             builder.feed(chunk)

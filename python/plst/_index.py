@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Any, Self
 from plst import _plst, _storage
 from plst._alphabet import Alphabet, Symbols, declared
 from plst._build import Name, Progress, build, named
+from plst._growing import extended
 from plst._opened import Opened
 from plst._plst import Saved
 from plst._public import public
@@ -31,6 +32,12 @@ def checked_limit(limit: int | None) -> int | None:
     if operator.index(limit) < 0:
         raise ValueError(f"limit must be 0 or more, or None for all; not {limit}")
     return min(limit, sys.maxsize)
+
+
+def checked_document(i: int, documents: int) -> int:
+    if not -documents <= operator.index(i) < documents:
+        raise IndexError(f"there is no document {i}: the index has {documents}")
+    return operator.index(i) % documents
 
 
 @public()
@@ -101,6 +108,16 @@ class Index:
         return cls._of(
             build(named(documents, names), alphabet, compact=compact, fold=fold, progress=progress)
         )
+
+    def extended(self, documents: Iterable[Text], names: Iterable[Name] | None = None) -> Self:
+        """Return a new index of this one's documents and these, the same as if built whole.
+
+        It needs none of the old input, but takes about as long as that build.
+
+        >>> Index("abab", parameters="abc").extended(["cc", "acac"]).find("abab")
+        [0, 6]
+        """
+        return self._of(extended(self._opened, named(documents, names)))
 
     @classmethod
     def load(cls, path: _storage.Path, verify: bool = True) -> Self:
@@ -251,10 +268,7 @@ class Index:
         >>> Index.from_documents([b"one", b"two"]).document(1)
         b'two'
         """
-        documents = self._opened.stats.documents
-        if not -documents <= operator.index(i) < documents:
-            raise IndexError(f"there is no document {i}: the index has {documents}")
-        return self.extract(*self._core.document(operator.index(i) % documents))
+        return self.extract(*self._core.document(checked_document(i, self._opened.stats.documents)))
 
     def repeats(self, min_length: int, min_count: int = 2) -> Iterator[Repeat]:
         """Yield the maximal repeats, longest first.

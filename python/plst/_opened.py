@@ -21,14 +21,18 @@ NO_FIGURES: dict[str, Any] = dict.fromkeys(field.name for field in fields(Stats)
 
 
 class Opened:
-    """`types` are those that patterns may have, where the index is a part of a larger text."""
+    """`types` are those that patterns may have, where the index is a part of a larger text.
+    `fold` is what it was built with, which its file does not say.
+    """
 
-    __slots__ = ("core", "metadata", "saved", "stats")
+    __slots__ = ("core", "fold", "metadata", "saved", "stats")
 
-    def __init__(self, saved: Saved, types: list[str] | None = None) -> None:
+    def __init__(
+        self, saved: Saved, types: list[str] | None = None, fold: bool | None = None
+    ) -> None:
         metadata = Metadata.from_bytes(saved.metadata())
         kind, rule = metadata.kind, classes(metadata.alphabet, metadata.kind)
-        self.saved, self.metadata = saved, metadata
+        self.saved, self.metadata, self.fold = saved, metadata, fold
         self.stats = Stats(**NO_FIGURES | dict(saved.figures()))
         #: The queries.
         self.core = Core(

@@ -15,6 +15,7 @@ from typing import TYPE_CHECKING, Any, Literal, TypeAlias, TypeVar, cast
 if TYPE_CHECKING:
     from numpy.typing import NDArray
 
+    from plst._plst import Code, Stretch
     from plst._reading import Reading
 
 T = TypeVar("T")
@@ -48,7 +49,7 @@ class Source:
     """A text on its way in. `length` is 0 where it is not known yet."""
 
     kind: Kind
-    chunks: Iterable[Chunk]
+    chunks: Iterable[Chunk | Stretch | Code]
     length: int = 0
     dtype: str | None = None
     #: If it comes from a file.

@@ -8,6 +8,7 @@ A named file that cannot be read raises. One in a folder is skipped with a warni
 
 from __future__ import annotations
 
+import os as _os
 from collections.abc import Iterable
 from itertools import chain
 from typing import Self
@@ -15,7 +16,7 @@ from typing import Self
 from plst._code import search as _search
 from plst._code.clones import Criteria as _Criteria
 from plst._code.clones import find_clones as _find_clones
-from plst._code.results import Clone, Occurrence, Token
+from plst._code.results import Change, Clone, Occurrence, Token
 from plst._code.results import clone as _clone
 from plst._code.results import occurrence as _occurrence
 from plst._code.snippets import Snippet as _Snippet
@@ -31,7 +32,17 @@ from plst._index import as_opened as _as_opened
 from plst._reading import clean as _clean
 from plst._storage import Path
 
-__all__ = ["Clone", "CodeIndex", "Occurrence", "Token", "clones", "grep", "tokenize"]
+__all__ = [
+    "Change",
+    "Clone",
+    "CodeIndex",
+    "Occurrence",
+    "Token",
+    "clones",
+    "grep",
+    "history",
+    "tokenize",
+]
 
 
 def tokenize(source: str, language: str) -> list[Token]:
@@ -68,6 +79,21 @@ def grep(
     wanted = _Snippet(snippet, keep, reader.language)
     files = reader.source_files(find_inputs(paths, reader.log), wanted.lexing)
     return list(map(_occurrence, _search.scan(wanted, files, reader.log)))
+
+
+def history(snippet: str, repository: Path, keep: Iterable[str] = ()) -> list[Change]:
+    """List the commits that changed the number of matches in a file, newest first.
+
+    That is `git log -S --no-renames`, up to renaming. `repository` may also be a file or a folder
+    within one. Merges are no changes.
+    """
+    from plst._history.repository import Repository
+    from plst._history.search import changes, scan
+    from plst._history.walk import History, Settings
+
+    wanted, log, opened = _Snippet(snippet, keep), _Log(), Repository(_os.fsdecode(repository))
+    past = History.of(opened, Settings(), log)
+    return [found.change for found in changes(past, scan(wanted, opened, past, log), log)]
 
 
 def clones(

@@ -73,6 +73,12 @@ impl Builder {
         }))
     }
 
+    /// From now on it classes symbols as this index does, and takes stretches of its text.
+    fn start_from(&mut self, base: &Saved) -> PyResult<()> {
+        self.input()?.tokenizer.base = Some(base.0.clone());
+        Ok(())
+    }
+
     /// Takes note that this many more symbols are coming, or raises `LimitError` if they do not fit.
     fn expect(&mut self, more: usize) -> PyResult<()> {
         let Input { builder, progress, .. } = self.input()?;
@@ -110,11 +116,11 @@ impl Builder {
         Ok(self.input()?.tokenizer.type_names())
     }
 
-    fn finish(&mut self, py: Python<'_>, metadata: Vec<u8>) -> PyResult<Saved> {
+    /// With `keeps_base`, the symbols of that index keep their class even if this text lacks them.
+    fn finish(&mut self, py: Python<'_>, metadata: Vec<u8>, keeps_base: bool) -> PyResult<Saved> {
         let Input { tokenizer, builder, names, progress, .. } =
             self.0.take().ok_or_else(finished)?;
-        let Tokenizer { classes, mut vocabulary, .. } = { tokenizer };
-        classes.get().complete(&mut vocabulary)?;
+        let vocabulary = tokenizer.into_vocabulary(keeps_base)?;
         let extras = Extras { vocabulary, document_names: names, metadata };
         let (total, before) = (builder.symbols(), builder.share_done());
         let progress = Progress { total, ..progress };

@@ -5,8 +5,7 @@ use pyo3::types::PyBytes;
 use regex_automata::meta::Regex;
 
 use super::keys::{self, Type};
-use crate::plst::memory::collected;
-use crate::plst::{Result, VocabularyBuilder};
+use crate::plst::{Token, VocabularyBuilder};
 
 #[pyclass(frozen, module = "plst._plst")]
 pub struct Classes {
@@ -72,14 +71,7 @@ impl Classes {
         }
     }
 
-    /// Adds the listed symbols that a text lacks to its vocabulary, which then stands for the lists.
-    /// They go in sorted, since the order of a Python set changes from run to run.
-    pub fn complete(&self, vocabulary: &mut VocabularyBuilder) -> Result<()> {
-        let mut missing =
-            collected(self.listed.entries().filter(|(key, _)| vocabulary.get(key).is_none()))?;
-        missing.sort_unstable_by_key(|(key, _)| *key);
-        missing
-            .into_iter()
-            .try_for_each(|(key, token)| vocabulary.add(key, token.is_parameter()).map(drop))
+    pub fn listed(&self) -> impl Iterator<Item = (&[u8], Token)> {
+        self.listed.entries()
     }
 }

@@ -10,6 +10,8 @@ use pyo3::types::{PyBytes, PyList, PyString};
 
 use super::detached::each;
 use super::findings::Criteria;
+use super::keys;
+use super::versions::each_key;
 use crate::code::{Pattern, Rules, Snippet, Source, Tidy, marks};
 use crate::lex::{self, Kind, Language, Lexed, Lexeme};
 use crate::plst::memory::Grow;
@@ -34,7 +36,7 @@ fn check_length(text: &str) -> Result<()> {
 }
 
 impl Code {
-    fn new(text: String, lexed: Lexed, language: &str, tidy: u8) -> Result<Code> {
+    pub(super) fn new(text: String, lexed: Lexed, language: &str, tidy: u8) -> Result<Code> {
         let how = [Tidy::Nothing, Tidy::Style, Tidy::Docstrings][usize::from(tidy.min(2))];
         Ok(Code(Arc::new(Source::new(text, lexed, language, how)?)))
     }
@@ -214,6 +216,13 @@ impl Code {
             });
             list.append(object)?;
         }
+        Ok(list)
+    }
+
+    /// The same for an index of a history, whose builder also takes the code itself as a chunk.
+    fn tagged_symbols<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyList>> {
+        let list = PyList::empty(py);
+        each_key(&self.0, |key| list.append(keys::symbol(py, key)?))?;
         Ok(list)
     }
 

@@ -144,7 +144,31 @@ impl Core {
         )
     }
 
-    /// The same, where the symbols at `wildcards` match any one symbol.
+    /// The (document, count) of each that has an occurrence.
+    fn counts_by_document(&self, pattern: &Bound<'_, PyAny>) -> PyResult<Vec<(usize, usize)>> {
+        self.listed(pattern, None, |found, all| {
+            let (documents, mut counts) = (self.index.documents(), Vec::new());
+            let starts = self.index.sorted(found, all)?;
+            let mut rest = &starts[..];
+            while let Some(&first) = rest.first() {
+                let number = documents.at(first as usize);
+                let end = documents.range(number).end as i64;
+                let count = rest.partition_point(|&start| start < end).max(1);
+                counts.try_push((number, count))?;
+                rest = &rest[count..];
+            }
+            Ok(counts)
+        })
+    }
+
+    /// Each symbol of the vocabulary, and whether it is a parameter.
+    fn vocabulary<'py>(&self, py: Python<'py>) -> PyResult<Vec<(Bound<'py, PyAny>, bool)>> {
+        let described =
+            |(key, token): (_, Token)| Ok((keys::symbol(py, key)?, token.is_parameter()));
+        self.index.vocabulary().entries().map(|entry| described(entry?)).collect()
+    }
+
+    /// As `places`, where the symbols at `wildcards` match any one symbol.
     fn places_around<'py>(
         &self,
         pattern: &Bound<'py, PyAny>,

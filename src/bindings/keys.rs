@@ -12,7 +12,7 @@ use pyo3::types::{PyBool, PyBytes, PyInt, PyList, PyString, PyTuple};
 use super::objects::new_bytes;
 use crate::plst::Error;
 
-const BYTES: u8 = 0xFF;
+pub const BYTES: u8 = 0xFF;
 /// Eight little-endian bytes follow.
 const INT: u8 = 0xFE;
 /// Hexadecimal digits follow.

@@ -16,7 +16,9 @@ mod patterns;
 mod read;
 mod saved;
 mod scan;
+mod stretch;
 mod tokenizer;
+mod versions;
 mod walk;
 
 pub use self::core::Core;
@@ -28,7 +30,9 @@ pub use findings::{clones, repeated_marks};
 pub use read::{Records, WordStream, Words, composed, folded, line_ends};
 pub use saved::Saved;
 pub use scan::Scanner;
+pub use stretch::Stretch;
 pub use tokenizer::{prev_encode, renaming};
+pub use versions::stored_code;
 pub use walk::{Walker, unchanged};
 
 use pyo3::exceptions::{PyKeyboardInterrupt, PyMemoryError, PyValueError};

@@ -1,13 +1,19 @@
 //! Turns the chunks of a text into tokens, and learns its vocabulary on the way.
 
+use std::sync::Arc;
+
 use numpy::PyReadonlyArray1;
+use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 use pyo3::types::{PyBytes, PyDict, PyList, PyString};
 
 use super::classes::Classes;
+use super::code::Code;
 use super::keys::{self, Type};
-use crate::plst::memory::Grow;
-use crate::plst::{self, END, Error, Token, VocabularyBuilder};
+use super::stretch::Stretch;
+use super::versions::each_key;
+use crate::plst::memory::{Grow, collected};
+use crate::plst::{self, END, Error, Index, Token, VocabularyBuilder};
 
 /// Recent symbols. Each entry has a number that identifies a symbol, its token, and a `T`. Where the number is an
 /// address, `T` is the object: holding it keeps another from taking that address.
@@ -60,6 +66,10 @@ pub struct Tokenizer {
     values: Cache<()>,
     /// By address.
     objects: Cache<Py<PyAny>>,
+    /// An index whose alphabet this one takes over, and whose text it may be given.
+    pub base: Option<Arc<Index>>,
+    /// By the number of each of its constants, and of its parameters. `END` is a gap.
+    from_base: [Vec<Token>; 2],
 }
 
 impl Tokenizer {
@@ -73,6 +83,8 @@ impl Tokenizer {
             dense_count: 0,
             values: Cache::new(),
             objects: Cache::new(),
+            base: None,
+            from_base: Default::default(),
         }
     }
 
@@ -82,7 +94,60 @@ impl Tokenizer {
             return Ok(token);
         }
         self.types[Type::of(key) as usize] = true;
-        Ok(self.vocabulary.add(key, self.classes.get().is_parameter(py, key)?)?)
+        let is_parameter = match self.base.as_ref().and_then(|base| base.vocabulary().get(key)) {
+            Some(known) => known.is_parameter(),
+            None => self.classes.get().is_parameter(py, key)?,
+        };
+        Ok(self.vocabulary.add(key, is_parameter)?)
+    }
+
+    fn read_stretch(
+        &mut self,
+        py: Python<'_>,
+        Stretch { index, symbols }: &Stretch,
+        tokens: &mut Vec<Token>,
+    ) -> PyResult<()> {
+        if !self.base.as_ref().is_some_and(|base| Arc::ptr_eq(base, index)) {
+            return Err(PyValueError::new_err("this text is of another index"));
+        }
+        let start = tokens.len();
+        index.extract(symbols.clone(), |more| tokens.try_extend(more))?;
+        for token in &mut tokens[start..] {
+            let (class, number) = (usize::from(token.is_parameter()), token.number());
+            *token = match self.from_base[class].get(number) {
+                Some(&known) if known != Token(END) => known,
+                _ => {
+                    let new = self.token(py, index.vocabulary().key(*token)?)?;
+                    let table = &mut self.from_base[class];
+                    table.try_resize(table.len().max(number + 1), Token(END))?;
+                    table[number] = new;
+                    new
+                }
+            };
+        }
+        Ok(())
+    }
+
+    /// The vocabulary of the text, and after it the symbols that are only listed, so that it stands
+    /// for the lists. Those go in sorted, since the order of a Python set changes from run to run.
+    /// With `keeps_base`, any symbol of the base counts as listed.
+    pub fn into_vocabulary(self, keeps_base: bool) -> plst::Result<VocabularyBuilder> {
+        let Tokenizer { classes, base, mut vocabulary, .. } = self;
+        let is_missing = |key: &[u8]| vocabulary.get(key).is_none();
+        let mut missing = collected(classes.get().listed().filter(|entry| is_missing(entry.0)))?;
+        for entry in base.iter().filter(|_| keeps_base).flat_map(|base| base.vocabulary().entries())
+        {
+            if entry.as_ref().is_ok_and(|entry| !is_missing(entry.0)) {
+                continue;
+            }
+            missing.try_push(entry?)?;
+        }
+        missing.sort_unstable_by_key(|entry| entry.0);
+        missing.dedup_by_key(|entry| entry.0);
+        for (key, token) in missing {
+            vocabulary.add(key, token.is_parameter())?;
+        }
+        Ok(vocabulary)
     }
 
     #[inline(always)]
@@ -111,7 +176,7 @@ impl Tokenizer {
         Ok(self.dense[slot])
     }
 
-    /// Appends the tokens of a `str`, `bytes`, `list` or contiguous array of `int64`.
+    /// Appends the tokens of a `str`, `bytes`, `list`, `Stretch`, `Code` or contiguous array of `int64`.
     pub fn read(&mut self, chunk: &Bound<'_, PyAny>, tokens: &mut Vec<Token>) -> PyResult<()> {
         let py = chunk.py();
         tokens.try_reserve(chunk.len()?).map_err(Error::from)?;
@@ -139,6 +204,10 @@ impl Tokenizer {
                 };
                 tokens.try_push(token)?;
             }
+        } else if let Ok(stretch) = chunk.cast::<Stretch>() {
+            self.read_stretch(py, stretch.get(), tokens)?;
+        } else if let Ok(code) = chunk.cast::<Code>() {
+            each_key(&code.get().0, |key| self.token(py, key).map(|token| tokens.push(token)))?;
         } else {
             let mut array = chunk.extract::<PyReadonlyArray1<i64>>()?;
             // One that was unpickled, as on a Dask worker, may lie at any address.

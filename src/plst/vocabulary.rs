@@ -162,6 +162,13 @@ impl<'a> Vocabulary<'a> {
         key.ok_or(Error::Damaged("its text has a symbol that its vocabulary lacks"))
     }
 
+    /// Each key with its token: constants first.
+    pub fn entries(self) -> impl Iterator<Item = Result<(&'a [u8], Token)>> {
+        let numbers = |class: usize| 0..self.keys[class].ends.len.min(MAX_SYMBOLS);
+        let tokens = numbers(0).map(Token::constant).chain(numbers(1).map(Token::parameter));
+        tokens.map(move |token| Ok((self.key(token)?, token)))
+    }
+
     /// How many parameters it has. Higher numbers are free for those that only a pattern has.
     pub fn parameters(&self) -> usize {
         self.keys[1].ends.len

@@ -18,9 +18,9 @@ from plst._safe import safe
 
 _MODULES = {
     "find": "find",
-    "index": "indexes",
-    "stats": "indexes",
-    "verify": "indexes",
+    "index": "index",
+    "stats": "inspecting",
+    "verify": "inspecting",
     "draw": "draw",
     "grep": "grep",
     "clones": "clones",

@@ -11,17 +11,17 @@ from typing import Any
 import click
 
 from plst._cli import options
+from plst._cli.excerpts import excerpt, lines_of
 from plst._cli.terminal import Painter, Report, bar, complain, is_watched, say, suggest
 from plst._code.search import scan, search
 from plst._code.sites import Site
 from plst._code.snippets import Pattern, Snippet
 from plst._files.documents import Reader
-from plst._files.inputs import STDIN
-from plst._find.results import Around, Lines
+from plst._files.inputs import STDIN, Walk
+from plst._files.origin import is_history
+from plst._opened import Opened
 from plst._reports.places import context_json, in_cell, place_json, renamed
 
-#: The most characters of a line that are shown before a match, and within or after it.
-BEFORE, SHOWN = 120, 300
 #: Advice is drawn from this many matches, if there are at least the second.
 SAMPLE, MANY = 500, 3
 
@@ -37,6 +37,11 @@ SAMPLE, MANY = 500, 3
 )
 @click.option("-f", "--file", metavar="FILE", help="Read the snippet from FILE.")
 @click.option("--keep", multiple=True, metavar="NAME", help="NAME matches only itself. Repeatable.")
+@click.option(
+    "--history",
+    is_flag=True,
+    help="PATH is a git repository: list the commits that changed the number of matches.",
+)
 @options.reading
 @options.walking
 @options.saved_index
@@ -46,6 +51,7 @@ def grep(
     is_pattern: bool,
     file: str | None,
     keep: Sequence[str] | None,
+    history: bool,
     encoding: str | None,
     language: str | None,
     saved: str | None,
@@ -63,8 +69,9 @@ def grep(
       plst grep -p 'for $i in range(len($xs)):' .
       plst grep -p '$f = open($$$)' --index code.plst
       plst grep 'total = total + item' src
+      plst grep 'total = total + item' --history .
     """
-    report, listing, walk = Report(), options.Listing.of(shared), options.walk(shared, saved)
+    report, listing, walk = Report(), options.Listing.of(shared), options.walk(shared)
     reader = Reader("code", encoding, language, report)
     text, paths = options.split_arguments(arguments, "SNIPPET", file, saved)
     if file is not None:
@@ -74,8 +81,15 @@ def grep(
     snippet = (Pattern if is_pattern else Snippet)(text or "", kept, reader.language)
     for name in snippet.lacks():
         complain(f"the snippet has no {name}, so --keep {name} changes nothing")
+    indexes = [] if saved is None else options.open_indexes(saved)
+    if history or any(map(is_history, indexes)):
+        any_found = _in_history(snippet, paths, indexes, reader, walk, listing, report)
+        for doubt in () if any_found else snippet.doubts():
+            complain(doubt)
+        return report.exit_code(any_found)
     if saved is not None:
-        found = search(snippet, options.open_indexes(saved), report)
+        options.walk(shared, saved)
+        found = search(snippet, indexes, report)
     else:
         inputs = options.inputs(options.paths_or_stdin(paths, file == STDIN), report, walk)
         files = reader.source_files(bar.over("Searching", inputs), snippet.lexing)
@@ -90,6 +104,28 @@ def grep(
         sys.stdout.flush()
         suggest(f"{called} was renamed in most matches; with -p, names match only themselves")
     return report.exit_code(any_found)
+
+
+def _in_history(
+    snippet: Snippet,
+    paths: Sequence[str],
+    indexes: list[Opened],
+    reader: Reader,
+    walk: Walk,
+    listing: options.Listing,
+    report: Report,
+) -> bool:
+    from plst._cli import history
+    from plst._history.walk import Settings
+
+    if not indexes:
+        settings = Settings(reader.encoding, reader.language, tuple(walk.exclude))
+        return history.grep_repository(
+            snippet, options.repository(paths), settings, listing, report
+        )
+    if not is_history(indexes[0]):
+        raise ValueError("this index has no history; build one with plst index --history")
+    return history.grep_index(snippet, indexes[0], walk, listing, report)
 
 
 class _Calls:
@@ -116,7 +152,7 @@ def _report(found: Iterable[Site], listing: options.Listing, report: Report) -> 
     def as_json(site: Site) -> dict[str, Any]:
         fields = place_json(site) | {"renaming": site.renaming}
         if listing.around:
-            lines = _lines(site, listing.around)
+            lines = lines_of(site, listing.around)
             fields["context"] = context_json((site.file.place(n, 1)[0], text) for n, text in lines)
         return fields
 
@@ -129,33 +165,9 @@ def _report(found: Iterable[Site], listing: options.Listing, report: Report) -> 
         return report.print_matches([as_json(site)] for site in found)
     paint, any_found = Painter(), False
     for site in found:
-        _print(site, paint, listing.around)
+        place = paint.place(site.file.path, *site.span[:2])
+        say(f"{place}:{in_cell(site)} {paint(renamed(site), 'cyan')}".rstrip())
+        for line in excerpt(site, paint, listing.around):
+            say(line)
         any_found = True
     return any_found
-
-
-def _lines(site: Site, around: Around | None) -> Lines:
-    """Numbered within the code."""
-    (first, _, last, _), (before, after) = site.within, around or (0, 0)
-    first = max(1, first - before)
-    return list(enumerate(site.file.lines[first - 1 : last + after], first))
-
-
-def _print(site: Site, paint: Painter, around: Around | None) -> None:
-    """Long lines are shortened, unless lines were asked for."""
-    place = paint.place(site.file.path, *site.span[:2])
-    say(f"{place}:{in_cell(site)} {paint(renamed(site), 'cyan')}".rstrip())
-    first, first_column, last, end_column = site.within
-    for number, line in _lines(site, around):
-        margin = paint(f"{site.file.place(number, 1)[0]:>6}", "green")
-        if not first <= number <= last:
-            say(f"{margin} - {paint(line)}")
-            continue
-        start = first_column - 1 if number == first else 0
-        stop = end_column - 1 if number == last else len(line)
-        before = line[:start] if around or start <= BEFORE else f"…{line[start - BEFORE : start]}"
-        within, after = (
-            line[a:b] if around or b - a <= SHOWN else f"{line[a : a + SHOWN]}…"
-            for a, b in ((start, stop), (stop, len(line)))
-        )
-        say(f"{margin} | {paint(before)}{paint(within, 'red', True)}{paint(after)}")

@@ -232,6 +232,12 @@ def paths_or_stdin(paths: Sequence[str], stdin_is_taken: bool) -> Sequence[str]:
     return paths or [STDIN]
 
 
+def repository(paths: Sequence[str]) -> str:
+    if paths[1:]:
+        raise click.UsageError("--history takes one PATH: a repository, or a file or folder in one")
+    return paths[0] if paths else "."
+
+
 def split_arguments(
     arguments: Sequence[str], name: str, file: str | None, saved: str | None
 ) -> tuple[str | None, Sequence[str]]:

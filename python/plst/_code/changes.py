@@ -5,11 +5,11 @@ from __future__ import annotations
 import codecs
 import os
 import re
-import subprocess
 from collections import defaultdict
 from functools import cache
 
 from plst._code.sites import Site
+from plst._files.git import GitError, run
 from plst._files.repository import top_of
 
 _EVERY_LINE = [range(1, 1 << 62)]
@@ -17,23 +17,12 @@ _EVERY_LINE = [range(1, 1 << 62)]
 _DIFF = "diff --no-ext-diff --no-textconv --no-color --text -M -U0 --inter-hunk-context=0"
 
 
-def _git(top: str, *arguments: str) -> bytes:
-    command = ["git", "--no-optional-locks", "-c", "core.fsmonitor=false", "-C", top, *arguments]
-    try:
-        done = subprocess.run(command, stdin=subprocess.DEVNULL, capture_output=True)
-    except FileNotFoundError:
-        raise ValueError("--changed needs git, which is not installed") from None
-    if done.returncode:
-        raise ValueError(f"git failed: {os.fsdecode(done.stderr).strip()}")
-    return done.stdout
-
-
 def _changed(top: str, revision: str) -> dict[str, list[range]]:
     """By path from the top. A file that git does not track is new."""
     try:
-        commit = _git(top, "rev-parse", "--verify", "--end-of-options", f"{revision}^{{commit}}")
-    except ValueError as error:
-        if "not installed" in str(error) or "dubious" in str(error):
+        commit = run(top, "rev-parse", "--verify", "--end-of-options", f"{revision}^{{commit}}")
+    except GitError as error:
+        if "dubious" in str(error):
             raise
         raise ValueError(
             f"{revision} is no commit of the repository at {top}; a shallow clone may lack it"
@@ -41,7 +30,7 @@ def _changed(top: str, revision: str) -> dict[str, list[range]]:
     options = [*_DIFF.split(), "--ignore-submodules", "--no-prefix", commit.decode().strip(), "--"]
     changed: dict[str, list[range]] = defaultdict(list)
     path, added = "", 0
-    for line in _git(top, *options).split(b"\n"):
+    for line in run(top, *options).split(b"\n"):
         if added:
             added -= line.startswith(b"+")
         elif line.startswith(b"+++ "):
@@ -50,7 +39,7 @@ def _changed(top: str, revision: str) -> dict[str, list[range]]:
         elif hunk := re.match(rb"@@ \S+ \+(\d+)(?:,(\d+))?", line):
             added = int(hunk[2] or 1)
             changed[path].append(range(int(hunk[1]), int(hunk[1]) + added))
-    others = _git(top, "ls-files", "--others", "--exclude-standard", "-z").split(b"\0")
+    others = run(top, "ls-files", "--others", "--exclude-standard", "-z").split(b"\0")
     return changed | dict.fromkeys(map(os.fsdecode, others), _EVERY_LINE)
 
 

@@ -61,6 +61,21 @@ class Clone(Record):
     _more: InitVar[object] = None
 
 
+@public("plst.code")
+@dataclass(frozen=True, slots=True)
+class Change:
+    """A commit after which a file has another number of matches."""
+
+    #: The full hash.
+    commit: str
+    #: When it was committed, in ISO 8601.
+    date: str
+    #: From the top of the repository.
+    path: str
+    before: int
+    after: int
+
+
 def occurrence(site: Site) -> Occurrence:
     return Occurrence(site.file.path, *site.span, site)
 

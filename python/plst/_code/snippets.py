@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from itertools import groupby
+from typing import TypeAlias
 
 from plst._code.sites import Site
 from plst._files import languages
@@ -15,6 +16,9 @@ from plst._files.source_files import SourceFile
 from plst._plst import Code, LimitError
 from plst._reading import clean
 from plst._texts import Symbol
+
+#: Gives the symbols of some code, as one kind of index takes them.
+Symbols: TypeAlias = Callable[[Code], list[Symbol]]
 
 MAX_GAPS = 32
 _VARIABLE = r"(?<![\w$])(?:\$\$\$\w*|\$[^\W\d]\w*)"
@@ -64,10 +68,23 @@ class Snippet:
         """Why it may have found nothing."""
         return []
 
-    def pieces(self, language: str) -> list[list[Symbol]]:
-        """Symbols that any file with a match has, as an index of code takes them."""
+    @property
+    def is_one_piece(self) -> bool:
+        """Whether its matches are just those of its symbols."""
+        return not self.keep and not self._language
+
+    def words(self, language: str) -> list[str]:
+        """Names that any file with a match has."""
+        return [
+            text for kind, text in self.tokens(language) if kind == "name" and text in self.keep
+        ]
+
+    def pieces(self, language: str, symbols: Symbols = Code.symbols) -> list[list[Symbol]]:
+        """Runs of symbols that any file with a match has."""
         site = self.lexed(language)
-        return [site.file.code.symbols()[site.start : site.start + site.length]]
+        # A keyword that is kept also matches after a dot, where it is a name.
+        is_loose = self._language and site.length > 1 and self.tokens(language)[0][0] == "keyword"
+        return [symbols(site.file.code)[site.start + bool(is_loose) : site.start + site.length]]
 
     def find_in(self, files: Iterable[SourceFile], log: Log) -> Iterator[Site]:
         # PHP and Perl have their sigils as tokens of their own.
@@ -137,13 +154,20 @@ class Pattern(Snippet):
         ):
             raise ValueError("the pattern is nothing but a gap")
 
-    def pieces(self, language: str) -> list[list[Symbol]]:
+    @property
+    def is_one_piece(self) -> bool:
+        return False
+
+    def words(self, language: str) -> list[str]:
+        return [text for kind, text in self.tokens(language) if kind == "name" and text[0] != "$"]
+
+    def pieces(self, language: str, symbols: Symbols = Code.symbols) -> list[list[Symbol]]:
         """The index has the files as they are, with their own quotes, commas and case."""
         if language not in languages.NATIVE:
             return []
         site, pieces = self.lexed(language), list[list[Symbol]]([[]])
-        symbols = site.file.code.symbols()[site.start :]
-        for (kind, text), symbol in zip(self.tokens(language), symbols, strict=False):
+        own = symbols(site.file.code)[site.start :]
+        for (kind, text), symbol in zip(self.tokens(language), own, strict=False):
             is_loose = kind == "literal" or text in ("", ",") or _is_gap(text) or text[0] == "$"
             # The file may have a dot before a keyword, and a line end after a colon.
             is_loose |= kind == "keyword" and not pieces[-1]

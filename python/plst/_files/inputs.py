@@ -43,6 +43,8 @@ class Input:
     location: str | None = None
     #: Only these bytes of it are read.
     part: range | None = None
+    #: Its bytes, if it is a version from a repository.
+    data: bytes | None = None
 
 
 class Log:

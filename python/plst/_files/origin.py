@@ -5,6 +5,7 @@ from __future__ import annotations
 import os
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
+from itertools import accumulate
 from typing import Any
 
 from plst._alphabet import Alphabet
@@ -22,6 +23,8 @@ from plst._texts import Source, source
 NAMES = Alphabet(matching="(?s).*")
 #: The index has no lines or columns for these, so their files are read again to report a match.
 READ_AGAIN = ("words", "log", "code")
+#: In place of a mode, for the versions of a repository.
+HISTORY = "history"
 NOTHING = "there is nothing to index, so nothing was saved"
 CHANGED = "it has changed since the index was built"
 
@@ -75,6 +78,16 @@ class Origin:
         ]
         return saved
 
+    def documents(self) -> dict[ReadFile, range]:
+        """The numbers of each file's documents."""
+        ends = accumulate(file.documents for file in self.files)
+        return {f: range(end - f.documents, end) for f, end in zip(self.files, ends, strict=True)}
+
+    def read(self, inputs: Iterable[Input], reader: Reader) -> Iterator[tuple[Source, str]]:
+        """Documents and their names, as a build takes them."""
+        for document in reader.documents(inputs):
+            yield replace(source(document), reading=self.kept_reading()), document.name
+
     def kept_reading(self) -> Reading | None:
         """What the index keeps for its patterns. By the first rules it keeps nothing."""
         return self.reading if self.reading.rules == RULES else None
@@ -88,10 +101,16 @@ class Origin:
         return saved if here_count > there_count else there
 
 
+def is_history(index: Opened) -> bool:
+    return (index.metadata.origin or {}).get("mode") == HISTORY
+
+
 def origin_of(index: Opened) -> Origin | None:
     """`None` for an index that was not made from files."""
     if (saved := index.metadata.origin) is None:
         return None
+    if is_history(index):
+        raise ValueError("this is an index of a history; search it with plst grep --index")
     try:
         files = [
             ReadFile(path, Stamp(size, crc), documents, language, continues, *damage)
@@ -149,8 +168,7 @@ def index_files(
     saved: dict[str, Any] = {}
 
     def documents() -> Iterator[tuple[Source, str]]:
-        for document in reader.documents(inputs):
-            yield replace(source(document), reading=origin.kept_reading()), document.name
+        yield from origin.read(inputs, reader)
         saved.update(origin.to_json(reader.files))
 
     return build(

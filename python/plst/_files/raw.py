@@ -39,6 +39,8 @@ def _named(limit: int) -> str:
 
 
 def _open(file: Input) -> contextlib.AbstractContextManager[io.BufferedIOBase]:
+    if file.data is not None:
+        return io.BytesIO(file.data)
     if file.path != STDIN or file.location:
         return open(file.location or file.path, "rb")
     if sys.stdin is None:

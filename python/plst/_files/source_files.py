@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
 
@@ -11,10 +11,11 @@ from plst._files import embedded, languages
 from plst._files.decoding import STRICTLY, text_chunks
 from plst._files.embedded import Region
 from plst._files.generated import why_generated
-from plst._files.inputs import READ_ERRORS, Input, Log, NotTextError
+from plst._files.inputs import READ_ERRORS, Input, Log, NotTextError, UnreadableError
 from plst._files.languages import Choice, Lexing
 from plst._files.raw import Stamp
 from plst._plst import Code
+from plst._reading import Reading
 
 #: Files are lexed on threads, about this many characters at a time.
 BATCH = 4_000_000
@@ -67,13 +68,15 @@ def batches(
     for file in inputs:
         try:
             choice, stamp = choose(file), Stamp()
-            text = "".join(text_chunks(file, STRICTLY, encoding, log, stamp, languages.MAX_BYTES))
+            text = _text(file, encoding, log, stamp)
             language = choice(text)
             parts = _parts(file, text, language)
             if skips_generated and (why := why_generated(file.path, "".join(p[1] for p in parts))):
                 raise GeneratedError(why)
             waiting += [
-                _Waiting(file, own, stamp, _unless_native(code, own, lexing), region)
+                _Waiting(
+                    replace(file, data=None), own, stamp, _unless_native(code, own, lexing), region
+                )
                 for own, code, region in parts
             ]
         except READ_ERRORS as error:
@@ -83,6 +86,16 @@ def batches(
             yield _lexed(waiting, lexing, log)
             waiting, size = [], 0
     yield _lexed(waiting, lexing, log)
+
+
+def _text(file: Input, encoding: str | None, log: Log, stamp: Stamp) -> str:
+    try:
+        return "".join(text_chunks(file, STRICTLY, encoding, log, stamp, languages.MAX_BYTES))
+    except UnreadableError as error:
+        if file.data is None or isinstance(error, NotTextError):
+            raise
+    # Nobody can mend an old version, and no one encoding need fit them all.
+    return "".join(text_chunks(file, Reading("code"), None, log, None, languages.MAX_BYTES))
 
 
 def _parts(file: Input, text: str, language: str) -> list[tuple[str, str, Region | None]]:

@@ -3,16 +3,17 @@
 from __future__ import annotations
 
 import os
+from bisect import bisect_right
 from collections.abc import Iterable, Iterator
 from functools import cached_property, partial
 from itertools import accumulate
-from typing import TYPE_CHECKING, Self
+from typing import TYPE_CHECKING, Any, Self
 
 from plst._alphabet import Alphabet, Symbols, declared
 from plst._build import Name, named
 from plst._files.documents import Reader
 from plst._files.inputs import Log, Paths
-from plst._index import Index, as_index, checked_limit
+from plst._index import Index, as_index, checked_document, checked_limit
 from plst._public import public
 from plst._reading import Mode, in_own_spelling, prepared
 from plst._results import Match
@@ -20,10 +21,13 @@ from plst._shards import plan, workers
 from plst._shards.building import New, add_files, checked_size, extend
 from plst._shards.manifest import Manifest
 from plst._storage import Path
-from plst._texts import Symbol, Text
+from plst._texts import Symbol, Text, each
 
 if TYPE_CHECKING:
     from concurrent.futures import Executor
+
+    import numpy as np
+    from numpy.typing import NDArray
 
 SHARD_SIZE = 100_000_000
 
@@ -159,6 +163,24 @@ class Shards:
     def count(self, pattern: Text) -> int:
         """As `Index.count`."""
         return sum(self._counts(pattern))
+
+    def count_many(self, patterns: Iterable[Text]) -> NDArray[np.int64]:
+        """As `Index.count_many`."""
+        import numpy as np
+
+        rules, kind = self._manifest.rules, self._manifest.kind
+        copies = [prepared(rules, kind, pattern)[0] for pattern in each(patterns, "patterns")]
+        jobs = ((handle, copies) for handle in self._handles())
+        counts = workers.run(self._executor, workers.count_many, jobs)
+        return sum(counts, np.zeros(len(copies), np.int64))
+
+    def document(self, i: int) -> Any:  # noqa: ANN401
+        """As `Index.document`. Documents are numbered through all shards."""
+        firsts = [0, *accumulate(shard.documents for shard in self._manifest.shards)]
+        number = checked_document(i, firsts[-1])
+        shard = bisect_right(firsts, number) - 1
+        job = (self._handles()[shard], number - firsts[shard])
+        return next(workers.run(self._executor, workers.document, [job]))
 
     def __contains__(self, pattern: Text) -> bool:
         return any(self._counts(pattern))

@@ -18,7 +18,7 @@ from plst._reading import FIRST_RULES, Reading
 from plst._safe import safe
 from plst._shards import plan, workers
 from plst._shards.manifest import NAME, SHARD_NAME, Manifest
-from plst._shards.renewal import Renewal
+from plst._shards.renewal import ShardRenewal
 from plst._storage import TEMPORARY_NAME, Path
 from plst._texts import DESCRIPTIONS
 
@@ -69,7 +69,7 @@ def add_files(
         mode, encoding, language = manifest.reading
         reading = manifest.rules or Reading(mode, rules=FIRST_RULES)
         origin = origin_for(inputs, Origin(reading, encoding, language).reader(log), roots, walk)
-        renewal = Renewal(inside, manifest, inputs, log)
+        renewal = ShardRenewal(inside, manifest, inputs, log)
         inputs, finish = renewal.inputs, renewal.drop_old
     # By this a file is known if it is added again, from wherever.
     origin.base = os.getcwd()

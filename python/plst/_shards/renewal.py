@@ -1,114 +1,28 @@
-"""Adding a file that a collection already has, so that each match is there once and none is lost.
-
-What the shards have of a file gives way only to a file that starts with the very same bytes. Any
-other text is kept, since the shards may be its last copy. Code is the exception: its index cannot
-answer without the files.
-"""
+"""Takes out of a collection's shards what files that were added again have replaced."""
 
 from __future__ import annotations
 
-import contextlib
 import os
-import re
-from collections import defaultdict
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field
-from itertools import chain
+from collections.abc import Sequence
 
 from plst._build import build
-from plst._files import raw
 from plst._files.documents import ReadFile
 from plst._files.inputs import Input, Log
 from plst._files.origin import Origin, origin_of
+from plst._files.renewal import Renewal
+from plst._growing import stored
 from plst._opened import Opened
 from plst._shards.manifest import Manifest, Shard
 from plst._shards.plan import shard_name
-from plst._texts import CHUNK, Source
 
 
-@dataclass(eq=False)
-class _Version:
-    """What the shards have of a file at one time."""
-
-    location: str
-    #: Shards of text from the first release do not say which folder their paths start from.
-    is_certain: bool
-    #: The number of each part's shard, and its entry there.
-    parts: list[tuple[int, ReadFile]] = field(default_factory=list)
-
-    @property
-    def size(self) -> int:
-        return sum(part.stamp.size for _, part in self.parts)
-
-    def starts(self, file: Input) -> bool:
-        try:
-            fits = self.size <= (file.size or 0)
-            return fits and raw.starts_with(file, (part.stamp for _, part in self.parts))
-        except OSError:
-            return False
-
-    def is_in_place(self) -> bool:
-        is_file = os.path.isfile(self.location)
-        return is_file and self.starts(Input(self.location, size=os.path.getsize(self.location)))
-
-
-def _unnumbered(location: str) -> str:
-    """Rotation makes `app.log.1` or `app.log-20240131` of `app.log`, and then `app.log.2`."""
-    return re.sub(r"[.-]\d[\d._-]*$", "", location)
-
-
-def _undated(location: str) -> str:
-    """Or it makes `app-2024-01-31.log`, which keeps its name."""
-    return re.sub(r"[._-]\d[\d._-]*(?=\.\w+$)", "", location)
-
-
-class Renewal:
+class ShardRenewal:
     def __init__(self, folder: str, manifest: Manifest, inputs: Sequence[Input], log: Log) -> None:
         self._folder, self._manifest = folder, manifest
         self._origins = [self._origin(shard) for shard in manifest.shards]
-        #: The files to index, and by path what each of them takes the place of.
-        self.inputs: list[Input] = []
-        self._replaced: dict[str, list[_Version]] = {}
-
-        held: dict[str, list[_Version]] = defaultdict(list)
-        for version in self._versions():
-            held[version.location].append(version)
-        is_code = any(origin.mode == "code" for origin in self._origins)
-        given = {os.path.realpath(file.path): file for file in inputs}
-        for location, file in given.items():
-            same = [version for version in held.get(location, ()) if version.starts(file)]
-            if [version.size for version in same] != [file.size] or (
-                is_code and held[location][1:]
-            ):
-                self.inputs.append(file)
-                self._replaced[file.path] = held.get(location, []) if is_code else same
-            held[location] = [] if is_code else [v for v in held[location] if v not in same]
-        if self._origins and self._origins[0].mode in ("text", "words", "log"):
-            self._find_rotated(held, log)
-        for location, file in given.items():
-            if held[location] and file.path in self._replaced:
-                log.note(file, "it has other text than before, and the shards now have both")
-            elif any(not version.is_certain for version in self._replaced.get(file.path, ())):
-                log.note(file, "it takes the place of the file of that name in the shards")
-
-    def _find_rotated(self, left: dict[str, list[_Version]], log: Log) -> None:
-        """`left` has the versions that no given file at their own place starts with."""
-        families: dict[str, list[_Version]] = defaultdict(list)
-        for version in chain.from_iterable(left.values()):
-            if version.size:
-                families[_unnumbered(version.location)].append(version)
-        for file in self.inputs:
-            location = os.path.realpath(file.path)
-            dated = left.get(_undated(location), []) if _undated(location) != location else []
-            kin = [*families[_unnumbered(location)], *dated]
-            kin = [version for version in kin if version in left[version.location] and version.size]
-            with contextlib.suppress(OSError):
-                starts = raw.stamps_of_starts(file, [version.size for version in kin])
-                same = (version for version in kin if version.parts[0][1].stamp in starts)
-                if old := next((version for version in same if not version.is_in_place()), None):
-                    self._replaced[file.path].append(old)
-                    left[old.location].remove(old)
-                    log.note(file, f"it is {old.parts[0][1].path} renamed, and takes its place")
+        self._renewal = Renewal(self._origins, inputs, log)
+        #: The files to index.
+        self.inputs = self._renewal.inputs
 
     def _origin(self, shard: Shard) -> Origin:
         origin = origin_of(Opened.load(os.path.join(self._folder, shard.file), verify=False))
@@ -116,26 +30,14 @@ class Renewal:
             raise ValueError(f"{shard.file} was not made from files")
         return origin
 
-    def _versions(self) -> list[_Version]:
-        versions: list[_Version] = []
-        for number, origin in enumerate(self._origins):
-            paths = origin.paths([file.path for file in origin.files])
-            for path, file in zip(paths, origin.files, strict=True):
-                if not (file.continues and versions):
-                    versions.append(_Version(os.path.realpath(path), origin.base is not None))
-                versions[-1].parts.append((number, file))
-        return versions
-
     def drop_old(self) -> None:
-        """Once the manifest lists the new shards. A file that was skipped replaces nothing."""
-        shards, dropped = self._manifest.shards, defaultdict(set)
-        for shard in shards[len(self._origins) :]:
-            for file in self._origin(shard).files:
-                for version in self._replaced.get(file.path, ()):
-                    for number, part in version.parts:
-                        dropped[number].add(part)
-        for number in sorted(dropped, reverse=True):
-            shards[number : number + 1] = self._without(number, dropped[number])
+        """Once the manifest lists the new shards."""
+        shards = self._manifest.shards
+        new = (file for shard in shards[len(self._origins) :] for file in self._origin(shard).files)
+        dropped = self._renewal.replaced_by(new)
+        for number, origin in reversed(list(enumerate(self._origins))):
+            if not dropped.isdisjoint(origin.files):
+                shards[number : number + 1] = self._without(number, dropped)
 
     def _without(self, number: int, dropped: set[ReadFile]) -> list[Shard]:
         """The shard, built again from its own text, since its other files may be gone."""
@@ -144,23 +46,16 @@ class Renewal:
         if not kept:
             return []
         old = Opened.load(os.path.join(self._folder, manifest.shards[number].file))
-
-        def documents() -> Iterator[tuple[Source, str | None]]:
-            owners = (file for file in origin.files for _ in range(file.documents))
-            for document, file in enumerate(owners):
-                if file not in dropped:
-                    start, stop = old.core.document(document)
-                    steps = range(start, stop, 16 * CHUNK)
-                    chunks = (old.extract(at, min(at + steps.step, stop)) for at in steps)
-                    yield Source(old.metadata.kind or "str", chunks), old.core.name(document)
-
+        numbers = origin.documents()
         new = build(
-            documents(),
-            manifest.alphabet,
+            stored(old, (number for file in kept for number in numbers[file])),
+            old.metadata.alphabet,
             compact=manifest.compact,
             origin=origin.to_json(kept),
             reading=old.metadata.reading,
             partial=True,
+            base=old,
+            keeps_base=origin.mode != "code",
         )
         left_out = [file in dropped for file in origin.files]
         name = shard_name(manifest, [manifest.shards[number].file, left_out])

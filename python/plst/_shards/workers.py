@@ -25,6 +25,9 @@ from plst._texts import Symbol, Text
 if TYPE_CHECKING:
     from concurrent.futures import Executor, Future
 
+    import numpy as np
+    from numpy.typing import NDArray
+
 T = TypeVar("T")
 
 #: At most this many jobs that carry their texts wait at a time.
@@ -169,6 +172,15 @@ def _mapped(path: str, types: tuple[str, ...], identity: tuple[int, int]) -> Ope
 
 def count(shard: Index | tuple[str, list[str]], pattern: Text) -> int:
     return _index(shard).core.count(pattern)
+
+
+def count_many(shard: Index | tuple[str, list[str]], patterns: list[Text]) -> NDArray[np.int64]:
+    return _index(shard).core.count_many(patterns)
+
+
+def document(shard: Index | tuple[str, list[str]], number: int) -> Any:  # noqa: ANN401
+    index = _index(shard)
+    return index.extract(*index.core.document(number))
 
 
 def places(

@@ -1,0 +1,1 @@
+"""Searching every version in a git repository."""
