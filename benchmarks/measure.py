@@ -39,7 +39,9 @@ def in_new_process(work: Callable[..., T], *arguments: object) -> T:
         return pool.submit(work, *arguments).result()
 
 
-def run_command(command: list[str], folder: Path) -> tuple[float, int, bytes]:
+def run_command(
+    command: list[str], folder: Path, codes: Sequence[int] = (0,)
+) -> tuple[float, int, bytes]:
     """The seconds, peak resident bytes and output of a whole process.
 
     The peak is never less than this process's own, from which the other starts.
@@ -52,7 +54,7 @@ def run_command(command: list[str], folder: Path) -> tuple[float, int, bytes]:
         )
         _, status, usage = os.wait4(process.pid, 0)
         seconds, process.returncode = time.perf_counter() - start, status
-        assert status == 0, command
+        assert os.waitstatus_to_exitcode(status) in codes, command
         output.seek(0)
         return seconds, usage.ru_maxrss * 1024, output.read()
 

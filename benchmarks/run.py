@@ -1,6 +1,6 @@
 """Run the benchmarks, check their answers, and print Markdown tables. It needs Linux.
 
-python benchmarks/run.py [PART ...] [--genomes FILE] [--files FOLDER]...
+python benchmarks/run.py [PART ...] [--genomes FILE] [--files FOLDER]... [--history REPO]...
 """
 
 import argparse
@@ -13,6 +13,7 @@ from pathlib import Path
 import compact
 import copies
 import growth
+import history
 import near_misses
 import paper
 import searching
@@ -29,6 +30,7 @@ def main() -> None:
         "find": searching.main,
         "code": source_code.main,
         "near": near_misses.main,
+        "history": lambda: history.main(options.history),
         "paper": paper.main,
         "scaling": growth.scaling,
         "gigabyte": growth.gigabyte,
@@ -38,6 +40,9 @@ def main() -> None:
     parser.add_argument("parts", nargs="*", metavar="PART", help=f"{', '.join(parts)}; or else all")
     parser.add_argument("--genomes", type=Path, help="nextstrain/ncov's example_sequences.fasta.gz")
     parser.add_argument("--files", type=Path, action="append", default=[], help="a folder to index")
+    parser.add_argument(
+        "--history", type=Path, action="append", default=[], help="a git repository"
+    )
     parser.add_argument("--plot", type=Path, default=Path("copies.png"), help="where to draw")
     options = parser.parse_args()
     if unknown := set(options.parts) - set(parts):

@@ -68,7 +68,7 @@ def test_adding_a_file_again_has_each_match_once(cli, layout, mode):
     # The shards may be the last copy of what the file had.
     log.write_text("job 6\njob 7\n")
     error, counts = add("logs")
-    assert "now have both" in error and counts[1:] == ["app.log:1", "app.log.1:3", "app.log:2"]
+    assert "now has both" in error and counts[1:] == ["app.log:1", "app.log.1:3", "app.log:2"]
     cli("verify", "shards")
     assert len(os.listdir("shards")) == cli.json("stats", "shards")["shards"] + 1
 

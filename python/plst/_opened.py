@@ -31,13 +31,10 @@ class Opened:
         self, saved: Saved, types: list[str] | None = None, fold: bool | None = None
     ) -> None:
         metadata = Metadata.from_bytes(saved.metadata())
-        kind, rule = metadata.kind, classes(metadata.alphabet, metadata.kind)
         self.saved, self.metadata, self.fold = saved, metadata, fold
         self.stats = Stats(**NO_FIGURES | dict(saved.figures()))
         #: The queries.
-        self.core = Core(
-            saved, kind or "", partial(as_pattern, kind), rule, types or metadata.types
-        )
+        self.core = self.core_for(types or metadata.types)
 
     @classmethod
     def load(
@@ -48,6 +45,12 @@ class Opened:
             return cls(_storage.load(path, verify), types)
         except FormatError as error:
             raise FormatError(f"{safe(path)}: {error}") from None
+
+    def core_for(self, types: list[str]) -> Core:
+        """Queries whose patterns may have these types of symbol."""
+        kind = self.metadata.kind
+        rule = classes(self.metadata.alphabet, kind)
+        return Core(self.saved, kind or "", partial(as_pattern, kind), rule, types)
 
     def save(self, path: _storage.Path) -> None:
         _storage.save(self.saved, path)

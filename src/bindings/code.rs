@@ -10,8 +10,7 @@ use pyo3::types::{PyBytes, PyList, PyString};
 
 use super::detached::each;
 use super::findings::Criteria;
-use super::keys;
-use super::versions::each_key;
+use super::{keys, versions};
 use crate::code::{Pattern, Rules, Snippet, Source, Tidy, marks};
 use crate::lex::{self, Kind, Language, Lexed, Lexeme};
 use crate::plst::memory::Grow;
@@ -221,8 +220,13 @@ impl Code {
 
     /// The same for an index of a history, whose builder also takes the code itself as a chunk.
     fn tagged_symbols<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyList>> {
-        let list = PyList::empty(py);
-        each_key(&self.0, |key| list.append(keys::symbol(py, key)?))?;
+        let (list, mut buffer) = (PyList::empty(py), Vec::new());
+        for (at, lexeme) in self.0.lexemes.iter().enumerate() {
+            list.append(keys::symbol(
+                py,
+                versions::key(lexeme.kind, self.0.plain(at), &mut buffer),
+            )?)?;
+        }
         Ok(list)
     }
 

@@ -11,7 +11,8 @@ use super::classes::Classes;
 use super::code::Code;
 use super::keys::{self, Type};
 use super::stretch::Stretch;
-use super::versions::each_key;
+use super::versions;
+use crate::code::Source;
 use crate::plst::memory::{Grow, collected};
 use crate::plst::{self, END, Error, Index, Token, VocabularyBuilder};
 
@@ -64,6 +65,8 @@ pub struct Tokenizer {
     dense_count: usize,
     /// By any other integer, or by the UTF-8 of a character.
     values: Cache<()>,
+    /// By the `short_id` of a token of code.
+    short: Cache<()>,
     /// By address.
     objects: Cache<Py<PyAny>>,
     /// An index whose alphabet this one takes over, and whose text it may be given.
@@ -82,6 +85,7 @@ impl Tokenizer {
             dense: Vec::new(),
             dense_count: 0,
             values: Cache::new(),
+            short: Cache::new(),
             objects: Cache::new(),
             base: None,
             from_base: Default::default(),
@@ -99,6 +103,27 @@ impl Tokenizer {
             None => self.classes.get().is_parameter(py, key)?,
         };
         Ok(self.vocabulary.add(key, is_parameter)?)
+    }
+
+    fn read_code(
+        &mut self,
+        py: Python<'_>,
+        code: &Source,
+        tokens: &mut Vec<Token>,
+    ) -> PyResult<()> {
+        let mut buffer = Vec::new();
+        for (at, lexeme) in code.lexemes.iter().enumerate() {
+            let (text, kind) = (code.plain(at), lexeme.kind);
+            let id = versions::short_id(kind, text);
+            if let Some(token) = id.and_then(|id| self.short.get(id)) {
+                tokens.push(token);
+                continue;
+            }
+            let token = self.token(py, versions::key(kind, text, &mut buffer))?;
+            id.map(|id| self.short.put(id, token, ())).transpose()?;
+            tokens.push(token);
+        }
+        Ok(())
     }
 
     fn read_stretch(
@@ -207,7 +232,7 @@ impl Tokenizer {
         } else if let Ok(stretch) = chunk.cast::<Stretch>() {
             self.read_stretch(py, stretch.get(), tokens)?;
         } else if let Ok(code) = chunk.cast::<Code>() {
-            each_key(&code.get().0, |key| self.token(py, key).map(|token| tokens.push(token)))?;
+            self.read_code(py, &code.get().0, tokens)?;
         } else {
             let mut array = chunk.extract::<PyReadonlyArray1<i64>>()?;
             // One that was unpickled, as on a Dask worker, may lie at any address.

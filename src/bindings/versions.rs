@@ -9,7 +9,6 @@ use super::code::Code;
 use super::core::Core;
 use super::detached::each;
 use super::keys::{BYTES, UNREADABLE};
-use crate::code::Source;
 use crate::lex::{Kind, Lexed, Lexeme};
 use crate::plst::memory::Grow;
 use crate::plst::{Index, Result, Token};
@@ -81,12 +80,9 @@ pub fn stored_code(
     })
 }
 
-/// Each token of a source, as `each` takes its key.
-pub fn each_key<E>(
-    source: &Source,
-    mut each: impl FnMut(&[u8]) -> std::result::Result<(), E>,
-) -> std::result::Result<(), E> {
-    let mut buffer = Vec::new();
-    (0..source.lexemes.len())
-        .try_for_each(|at| each(key(source.lexemes[at].kind, source.plain(at), &mut buffer)))
+/// A number that only this token has, if it is short enough, as most are.
+#[inline(always)]
+pub fn short_id(kind: Kind, text: &str) -> Option<u64> {
+    let head = (text.len() as u64) << 3 | kind as u64;
+    (text.len() < 8).then(|| text.bytes().fold(0, |id, byte| id << 8 | u64::from(byte)) << 8 | head)
 }

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import contextlib
+import gc
 import io
 import os
 import sys
@@ -104,6 +105,8 @@ def commands() -> None:
 
 
 def main() -> NoReturn:
+    # Commands make many small objects and few cycles, so most collections would find nothing.
+    gc.set_threshold(50_000)
     if sys.stdout is None:
         sys.stdout = io.StringIO()
     elif isinstance(sys.stdout, io.TextIOWrapper):

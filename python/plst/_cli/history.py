@@ -48,14 +48,18 @@ def grep_index(
 def _as_it_is_now(history: History) -> Repository | None:
     try:
         repository = Repository(history.path)
-        new = 0 if repository.head == history.head else repository.commits_since(history.head or "")
+        if repository.head == history.head:
+            return repository
+        new = repository.commits_after(history.head) if repository.reaches(history.head) else None
     except (OSError, ValueError) as error:
         complain(f"the repository cannot be read ({error}), so only the index answers")
         return None
     if new is None:
         complain(f"{history.path} has moved on to another history than the index's; build it again")
-    elif new:
-        complain(f"{history.path} has moved on by {counted(new, 'commit')}; use plst index --add")
+    else:
+        complain(
+            f"{history.path} has moved on by {counted(len(new), 'commit')}; use plst index --add"
+        )
     return repository
 
 

@@ -11,10 +11,10 @@ from plst._files import languages
 from plst._files.documents import ReadFile
 from plst._files.inputs import Input, ListLog, Log, UnreadableError, find_inputs
 from plst._files.languages import EMBEDDED, Choice
-from plst._files.origin import CHANGED, Origin, origin_of
+from plst._files.origin import CHANGED, CODE_TYPES, Origin, origin_of
 from plst._files.source_files import SourceFile, batches
 from plst._opened import Opened
-from plst._plst import unchanged
+from plst._plst import Core, unchanged
 from plst._reading import FIRST_RULES
 
 GONE = "it is gone since the index was built"
@@ -45,7 +45,7 @@ def search(snippet: Snippet, indexes: Sequence[Opened], log: Log) -> Iterator[Si
         known.update(files)
         picked = set(origin.files)
         if origin.reading.rules != FIRST_RULES:
-            picked = _pick(snippet, Opened(index.saved, ["str", "bytes"]), origin.files)
+            picked = _pick(snippet, index.core_for(CODE_TYPES), origin.files)
         same = unchanged([(path, file.stamp.size, file.stamp.crc) for path, file in files.items()])
         # Reading a file that is not the same tells what has become of it.
         wanted = {
@@ -81,7 +81,7 @@ def _read_again(
         log.skip(file, error if isinstance(error, OSError) else UnreadableError(CHANGED))
 
 
-def _pick(snippet: Snippet, index: Opened, files: list[ReadFile]) -> set[ReadFile]:
+def _pick(snippet: Snippet, core: Core, files: list[ReadFile]) -> set[ReadFile]:
     documents = [
         (file, language)
         for file in files
@@ -90,8 +90,8 @@ def _pick(snippet: Snippet, index: Opened, files: list[ReadFile]) -> set[ReadFil
     picked: set[ReadFile] = set()
     for language in {language for _, language in documents}:
         numbers = {number for number, each in enumerate(documents) if each[1] == language}
-        for piece in sorted(snippet.pieces(language), key=index.core.count)[:2]:
-            numbers &= {number for number, _ in index.core.places(piece, None)} if piece else set()
+        for piece in sorted(snippet.pieces(language), key=core.count)[:2]:
+            numbers &= dict(core.counts_by_document(piece) if piece else ()).keys()
         picked.update(documents[number][0] for number in numbers)
     return picked
 

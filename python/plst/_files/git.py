@@ -42,6 +42,8 @@ def stream(folder: str, *arguments: str, lines: Iterable[str] = ()) -> Iterator[
                 stdin=given,
                 stdout=subprocess.PIPE,
                 stderr=said,
+                # So git works ahead while its output is lexed.
+                pipesize=1 << 20,
                 env=kept | _VARIABLES,
             )
         except FileNotFoundError:

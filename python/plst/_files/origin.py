@@ -21,6 +21,7 @@ from plst._texts import Source, source
 
 #: In code a name is a `str`, and every other token is `bytes`.
 NAMES = Alphabet(matching="(?s).*")
+CODE_TYPES = ["str", "bytes"]
 #: The index has no lines or columns for these, so their files are read again to report a match.
 READ_AGAIN = ("words", "log", "code")
 #: In place of a mode, for the versions of a repository.

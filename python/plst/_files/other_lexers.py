@@ -5,8 +5,7 @@ from __future__ import annotations
 import re
 import time
 from collections.abc import Iterable, Iterator
-from functools import cache
-from itertools import groupby
+from functools import cache, lru_cache
 from typing import Any, TypeAlias
 
 from plst._files import patches
@@ -51,7 +50,7 @@ def lex(text: str, language: str, tidy: int, is_first: bool) -> Code:
         tokens = _tokens(lexer(language, not has_tags), seen, language)
     if is_first:
         return Code.from_pieces(text, [p for token in tokens for p in _first(*token)], language, 0)
-    return Code.from_pieces(text, list(_pieces(tokens, lexer(language).aliases[0])), language, tidy)
+    return Code.from_pieces(text, _pieces(tokens, lexer(language).aliases[0]), language, tidy)
 
 
 def _tokens(chosen: Any, text: str, language: str) -> list[Token]:  # noqa: ANN401
@@ -68,69 +67,83 @@ def _tokens(chosen: Any, text: str, language: str) -> list[Token]:  # noqa: ANN4
     return tokens
 
 
-def _family(token: Token, language: str) -> str:
-    """Tokens in a row of one of the first three families are one."""
-    kind, value = token
+@cache
+def _family(kind: tuple[str, ...], is_php: bool) -> str:
+    """Tokens in a row that are strings, or the page around PHP, are one."""
     family, detail, more = (*kind, "", "", "")[:3]
     if family == "Comment":
-        is_tag = language == "php" and value.startswith(("<?", "?>"))
-        return "tag" if is_tag else "code" if detail.startswith("Preproc") else "comment"
+        return "code" if detail.startswith("Preproc") else "comment"
     if (family, detail) == ("Literal", "String"):
-        if more == "Doc" and value.lstrip().startswith(("/*", "//", "#")):
-            return "comment"
-        return {"Interpol": "code", "Symbol": "literal"}.get(more, "string")
-    if family == "Other" and language == "php":
+        return {"Interpol": "code", "Symbol": "literal", "Doc": "doc"}.get(more, "string")
+    if family == "Other" and is_php:
         return "page"
     return {"Literal": "literal", "Name": "name", "Keyword": "keyword"}.get(family, "code")
 
 
-def _joined(tokens: Iterable[Token], language: str) -> Iterator[tuple[str, Token]]:
-    for family, same in groupby(tokens, lambda token: _family(token, language)):
+def _joined(tokens: Iterable[Token], is_php: bool) -> list[tuple[str, tuple[str, ...], str]]:
+    """The family, kind and text of each."""
+    joined: list[tuple[str, tuple[str, ...], str]] = []
+    held: list[str] = []
+    holder = ""
+    for kind, value in tokens:
+        family = _family(kind, is_php)
+        if family == "doc":
+            family = "comment" if value.lstrip().startswith(("/*", "//", "#")) else "string"
+        elif is_php and kind[:1] == ("Comment",) and value.startswith(("<?", "?>")):
+            family = "comment"
+        if held and family != holder:
+            joined.append((holder, (), "".join(held)))
+            held = []
         if family in ("string", "page"):
-            yield family, ((), "".join(value for _, value in same))
+            held.append(value)
+            holder = family
         else:
-            yield from ((family, token) for token in same)
+            joined.append((family, kind, value))
+    return [*joined, (holder, (), "".join(held))] if held else joined
 
 
-def _pieces(tokens: list[Token], language: str) -> Iterator[Piece]:
-    joined = list(_joined(tokens, language))
-    reserved = RESERVED.get("sql" if "sql" in language else language)
-    # A name may have marks within it in some languages, but never these.
-    parts = re.compile(r"(\s+)|(\d\w*)|(\w(?:[^\s.:\\$]|:(?=\w))*)|(\S)")
-    plain = re.compile(r"(\s+)|(\d\w*)|(\w+)|(\S)")
-    parts = plain if reserved and language != "ruby" else parts
-    operators = re.compile(r"(\s+)|(\d\w*)|(\w+)|([(){}\[\],;$@]|[^\w\s(){}\[\],;$@]+)")
-    previous = ""
-    for number, (family, (kind, value)) in enumerate(joined):
-        if family in ("comment", "tag"):
-            yield "comment", len(value)
+def _pieces(tokens: list[Token], language: str) -> list[Piece]:
+    joined, pieces, previous = _joined(tokens, language == "php"), list[Piece](), ""
+    for number, (family, kind, value) in enumerate(joined, 1):
+        if family == "comment":
+            pieces.append(("comment", len(value)))
         elif family in ("string", "page", "literal"):
-            if family == "string" and number + 1 == len(joined) and "\n" in value.strip():
-                yield "unclosed", 0
+            if family == "string" and number == len(joined) and "\n" in value.strip():
+                pieces.append(("unclosed", 0))
             start, length = len(value) - len(value.lstrip()), len(value.strip())
             if family == "string" and "\n" not in value:
                 start, length = 0, len(value)
-            yield from (
-                ("space", start),
-                ("literal", length),
-                ("space", len(value) - start - length),
-            )
+            pieces += ("space", start), ("literal", length), ("space", len(value) - start - length)
             previous = ""
         else:
-            is_fixed = family == "keyword" or kind[-1:] in (("Pseudo",), ("Word",), ("Preproc",))
-            is_operator = kind[:1] == ("Operator",)
-            for part in (
-                parts if family == "name" else operators if is_operator else plain
-            ).finditer(value):
-                text, own = (
-                    part[0],
-                    ("space", "literal", "name", "operator")[(part.lastindex or 1) - 1],
-                )
-                if own == "name" and _is_keyword(text, is_fixed, previous, reserved, language):
-                    own = "keyword"
-                is_arrow = (previous, text) == ("-", ">")
-                previous = previous if own == "space" else "->" if is_arrow else text
-                yield own, len(text)
+            more, previous = _split(family, kind, value, previous, language)
+            pieces += more
+    return pieces
+
+
+@lru_cache(maxsize=1 << 14)
+def _split(
+    family: str, kind: tuple[str, ...], value: str, previous: str, language: str
+) -> tuple[list[Piece], str]:
+    """The pieces of a token of code; and its last mark, if that can make a keyword a name."""
+    reserved = RESERVED.get("sql" if "sql" in language else language)
+    is_fixed = family == "keyword" or kind[-1:] in (("Pseudo",), ("Word",), ("Preproc",))
+    if family == "name" and (not reserved or language == "ruby"):
+        # A name may have marks within it in some languages, but never these.
+        parts = r"(\s+)|(\d\w*)|(\w(?:[^\s.:\\$]|:(?=\w))*)|(\S)"
+    elif kind[:1] == ("Operator",):
+        parts = r"(\s+)|(\d\w*)|(\w+)|([(){}\[\],;$@]|[^\w\s(){}\[\],;$@]+)"
+    else:
+        parts = r"(\s+)|(\d\w*)|(\w+)|(\S)"
+    pieces = []
+    for part in re.finditer(parts, value):
+        text, own = part[0], ("space", "literal", "name", "operator")[(part.lastindex or 1) - 1]
+        if own == "name" and _is_keyword(text, is_fixed, previous, reserved, language):
+            own = "keyword"
+        is_arrow = (previous, text) == ("-", ">")
+        previous = previous if own == "space" else "->" if is_arrow else text
+        pieces.append((own, len(text)))
+    return pieces, previous if previous in (".", "?.", "&.", "$", "@", "-", "->") else ""
 
 
 def _is_keyword(

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import NamedTuple
 
 from plst._files import embedded, languages
@@ -18,7 +18,7 @@ from plst._plst import Code
 from plst._reading import Reading
 
 #: Files are lexed on threads, about this many characters at a time.
-BATCH = 4_000_000
+BATCH = 1_500_000
 
 
 class GeneratedError(NotTextError):
@@ -112,7 +112,13 @@ def _parts(file: Input, text: str, language: str) -> list[tuple[str, str, Region
 
 
 def _unless_native(text: str, language: str, lexing: Lexing) -> str | Code:
-    return text if language in languages.NATIVE else languages.lex(text, language, lexing)
+    if language in languages.NATIVE:
+        return text
+    return (_lex_short if len(text) < 5000 else languages.lex)(text, language, lexing)
+
+
+#: The examples in a page mostly stay as they are from one version to the next.
+_lex_short = lru_cache(maxsize=256)(languages.lex)
 
 
 def _lexed(waiting: list[_Waiting], lexing: Lexing, log: Log) -> list[SourceFile]:

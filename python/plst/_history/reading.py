@@ -2,38 +2,43 @@
 
 from __future__ import annotations
 
+import sys
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
 from itertools import groupby
 
-from plst._files import languages
 from plst._files.documents import Reader
 from plst._files.inputs import Input, Log, NotTextError, UnreadableError, reason
-from plst._files.languages import Lexing
+from plst._files.languages import MAX_BYTES, Lexing
 from plst._files.source_files import SourceFile
 from plst._history.repository import Repository
-from plst._history.walk import History, Shown, Version, quietly
+from plst._history.walk import History, Shown, quietly
 
 ABSENT = "the repository lacks it"
 #: Starts a problem that is none: the file is of a kind that nobody expects to be read.
 ROUTINE = "-"
 
 
+def _number(path: str) -> int:
+    """A version is read with its number as a folder, which leaves its name as it is."""
+    return int(path.partition("/")[0])
+
+
 class _Noting(Log):
     """Keeps each problem with its version, and passes on one note for each path."""
 
-    def __init__(self, version_of: Callable[[str], Version], log: Log) -> None:
-        self._version_of, self._log, self._noted = version_of, log, set[str]()
+    def __init__(self, history: History, log: Log) -> None:
+        self._history, self._log, self._noted = history, log, set[str]()
 
     def skip(self, file: Input, error: Exception) -> None:
         mark = ROUTINE if isinstance(error, NotTextError) else ""
-        self._version_of(file.path).problem = mark + reason(error)
+        self._history.problems[_number(file.path)] = sys.intern(mark + reason(error))
 
     def note(self, file: Input, message: str) -> None:
-        version = self._version_of(file.path)
-        if version.path not in self._noted:
-            self._noted.add(version.path)
-            self._log.note(Input(version.path), f"in blob {version.blob[:12]}, {message}")
+        number = _number(file.path)
+        if (path := self._history.home(number)) not in self._noted:
+            self._noted.add(path)
+            self._log.note(Input(path), f"in blob {self._history.blobs[number][:12]}, {message}")
 
 
 def read(
@@ -45,33 +50,27 @@ def read(
     shown: Shown = quietly,
 ) -> Iterator[dict[int, list[SourceFile]]]:
     """Batches of the code of these versions, in order. Each gets its languages, or its problem."""
-    versions, settings = history.versions, history.settings
-    sizes, wanted = repository.sizes(versions[number].blob for number in numbers), []
-    for number in numbers:
-        version, size = versions[number], sizes.get(versions[number].blob)
+    blobs, wanted = history.blobs, []
+    for number, size in zip(numbers, repository.sizes([blobs[n] for n in numbers]), strict=True):
         if size is None:
-            version.problem = ABSENT
-        elif size > languages.MAX_BYTES:
-            version.problem = f"it has {size:,} bytes, past the limit of {languages.MAX_BYTES:,}"
+            history.problems[number] = ABSENT
+        elif size > MAX_BYTES:
+            history.problems[number] = f"it has {size:,} bytes, past the limit of {MAX_BYTES:,}"
         else:
             wanted.append(number)
 
     def inputs() -> Iterator[Input]:
-        blobs = repository.blobs([versions[number].blob for number in wanted])
-        for done, (data, number) in enumerate(zip(blobs, wanted, strict=True)):
+        every = zip(repository.blobs([blobs[n] for n in wanted]), wanted, strict=True)
+        for done, (data, number) in enumerate(every):
             shown("Reading", done, len(wanted))
-            # As a folder, its number tells it from other versions and leaves its name alone.
-            yield Input(f"{number}/{versions[number].path}", False, len(data), data=data)
+            yield Input(f"{number}/{history.home(number)}", False, len(data), data=data)
 
-    def number_of(path: str) -> int:
-        return int(path.partition("/")[0])
-
-    noting = _Noting(lambda path: versions[number_of(path)], log)
-    reader = Reader("code", settings.encoding, settings.language, noting)
+    encoding, language, _ = history.settings
+    reader = Reader("code", encoding, language, _Noting(history, log))
     for batch in reader.source_files(inputs(), lexing):
-        parts = {n: list(same) for n, same in groupby(batch, lambda file: number_of(file.path))}
+        parts = {n: list(same) for n, same in groupby(batch, lambda file: _number(file.path))}
         for number, files in parts.items():
-            versions[number].languages = [file.language for file in files]
+            history.languages[number] = sys.intern(" ".join(file.language for file in files))
         yield parts
 
 
@@ -79,21 +78,19 @@ def report(history: History, log: Log, is_wanted: Callable[[str], bool] = bool) 
     """Tells what was not read, once for each path."""
     if history.is_shallow:
         log.note(Input(history.path), "it is a shallow clone, so its oldest commit adds every file")
-    problems: dict[str, list[str]] = defaultdict(list)
+    problems = defaultdict(list, {path: [ROUTINE + why] for path, why in history.others.items()})
     absent = 0
-    for version in history.versions:
-        if version.problem == ABSENT:
-            absent += is_wanted(version.path)
-        elif version.problem:
-            problems[version.path].append(version.problem)
-    problems |= {path: [ROUTINE + why] for path, why in history.others.items()}
+    for number, problem in enumerate(history.problems):
+        if problem == ABSENT:
+            absent += is_wanted(history.home(number))
+        elif problem:
+            problems[history.home(number)].append(problem)
     for path in filter(is_wanted, sorted(problems)):
-        real = [problem for problem in problems[path] if not problem.startswith(ROUTINE)]
-        if real:
-            which = f"{len(real):,} versions, such as one of which" if real[1:] else "a version:"
-            log.skip(Input(path, named=False), UnreadableError(f"{which} {real[0]}"))
+        file = Input(path, named=False)
+        if real := [problem for problem in problems[path] if not problem.startswith(ROUTINE)]:
+            log.skip(file, UnreadableError(f"in {len(real):,} of its versions, {real[0]}"))
         else:
-            log.skip(Input(path, named=False), NotTextError(problems[path][0][1:]))
+            log.skip(file, NotTextError(problems[path][0].removeprefix(ROUTINE)))
     if absent:
         error = UnreadableError(f"it lacks {absent:,} of the versions, as a partial clone does")
         log.damage(Input(history.path), error, "nothing is fetched, so their changes are left out")

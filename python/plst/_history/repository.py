@@ -6,7 +6,6 @@ git is given nothing but hashes that it printed itself, and one path after `--`.
 from __future__ import annotations
 
 import os
-import re
 import sys
 from collections.abc import Iterable, Iterator, Sequence
 from functools import cached_property
@@ -15,8 +14,6 @@ from typing import IO, NamedTuple
 from plst._files import git
 from plst._files.git import GitError
 from plst._safe import safe
-
-HASH = re.compile("[0-9a-f]{40}|[0-9a-f]{64}")
 
 
 class Stub(NamedTuple):
@@ -91,17 +88,20 @@ class Repository:
             for header, date in zip(lines[::2], lines[1::2], strict=True)
         ]
 
-    def commits_since(self, old: str) -> int | None:
-        """`None` if HEAD does not reach it."""
+    def reaches(self, commit: str) -> bool:
         try:
-            both = self._run("rev-list", "--count", "--left-right", f"{old}...{self.head}", "--")
+            self._run("merge-base", "--is-ancestor", commit, self.head or "")
         except GitError:
-            return None
-        lost, new = map(int, both.split())
-        return None if lost else new
+            return False
+        return True
+
+    def commits_after(self, old: str) -> list[str]:
+        """Those that HEAD reaches and `old` does not. Wrong dates can mislead `old..HEAD`."""
+        known = set(self._run("rev-list", old, "--").split())
+        return [c for c in self._run("rev-list", self.head or "", "--").split() if c not in known]
 
     def subjects(self, commits: Iterable[str]) -> dict[str, str]:
-        how = ["--no-walk", "--stdin", "--ignore-missing", "--encoding=UTF-8", "--format=%s%x00"]
+        how = ["--no-walk", "--ignore-missing", "--stdin", "--encoding=UTF-8", "--format=%s%x00"]
         entries = (
             entry.split(None, 2) for entry in self._run("rev-list", *how, lines=commits).split("\0")
         )
@@ -139,11 +139,12 @@ class Repository:
         )
         return {line[1:] for line in every.split("\n") if line.startswith("?")}
 
-    def sizes(self, blobs: Iterable[str]) -> dict[str, int]:
-        """Of those that it has."""
+    def sizes(self, blobs: Sequence[str]) -> list[int | None]:
+        """`None` for one that it lacks."""
         asked = (blob for blob in blobs if blob not in self._absent)
-        lines = self._run("cat-file", "--batch-check", "--buffer", lines=asked).splitlines()
-        return {words[0]: int(words[2]) for words in map(str.split, lines) if words[1] == "blob"}
+        lines = self._run("cat-file", "--batch-check=%(objectsize)", "--buffer", lines=asked)
+        sizes = (int(line) if line.isdigit() else None for line in lines.splitlines())
+        return [None if blob in self._absent else next(sizes) for blob in blobs]
 
     def blobs(self, blobs: Sequence[str]) -> Iterator[bytes]:
         """Each must have a size."""

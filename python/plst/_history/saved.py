@@ -4,9 +4,10 @@ commits in its metadata.
 
 from __future__ import annotations
 
+import contextlib
 import os
 from collections.abc import Iterator
-from itertools import accumulate, chain
+from itertools import chain
 from typing import Any
 
 from plst._build import Progress, build
@@ -15,82 +16,51 @@ from plst._files.languages import Lexing
 from plst._files.origin import HISTORY, NAMES
 from plst._growing import Named, stored
 from plst._history import reading
-from plst._history.repository import HASH, Repository
-from plst._history.walk import NONE, Commit, History, Settings, Shown, Version, identity
+from plst._history.repository import Repository
+from plst._history.walk import NONE, History, Settings, Shown
 from plst._opened import Opened
 from plst._plst import FormatError
 from plst._reading import RULES
 from plst._texts import Source
 
 
-def _to_json(history: History, part: str) -> dict[str, Any]:
-    edits = (edit for commit in history.commits for edit in commit.edits)
-    paths = {path: number for number, path in enumerate(dict.fromkeys(e[0] for e in edits))}
-    return {
-        "mode": HISTORY,
-        "rules": RULES,
-        "path": os.path.abspath(history.path),
-        "part": part,
-        "settings": list(history.settings),
-        "head": history.head,
-        "roots": history.roots,
-        "shallow": history.is_shallow,
-        "paths": list(paths),
-        "others": history.others,
-        "versions": [
-            [v.blob, paths[v.path], " ".join(v.languages), *filter(None, [v.problem])]
-            for v in history.versions
-        ],
-        "commits": [
-            [c.hash, c.date, int(c.is_merge), [[paths[path], *rest] for path, *rest in c.edits]]
-            for c in history.commits
-        ],
-    }
+def _to_json(history: History) -> dict[str, Any]:
+    return {**vars(history), "path": os.path.abspath(history.path), "mode": HISTORY, "rules": RULES}
+
+
+def _is_sound(history: History, documents: int) -> bool:
+    def are_below(numbers: list[int], limit: int, least: int = 0) -> bool:
+        is_typed = set(map(type, numbers)) <= {int}
+        return is_typed and least <= min(numbers, default=0) and max(numbers, default=-1) < limit
+
+    (commits, paths, *sides), versions = history.edits, len(history.blobs)
+    # These go to git, so none may look like an option.
+    hashes = [history.head, *history.blobs, *history.commits]
+    texts = [history.path, history.part, *history.paths, *history.problems, *history.dates]
+    return (
+        set(map(len, hashes)) in ({40}, {64})
+        and "".join(hashes).isalnum()
+        and set(map(type, chain(texts, history.others.values(), history.roots))) == {str}
+        and len(history.homes) == len(history.problems) == len(history.languages) == versions
+        and len(history.dates) == len(history.commits)
+        and len(sides) == 2
+        and len(set(map(len, history.edits))) == 1
+        and are_below(commits + history.merges, len(history.commits))
+        and are_below(paths + history.homes, len(history.paths))
+        and are_below(sides[0] + sides[1], versions, NONE)
+        and history.documents()[-1] == documents
+    )
 
 
 def history_of(index: Opened) -> History:
-    saved = index.metadata.origin or {}
-    try:
-        if saved["rules"] > RULES:
-            raise FormatError("it was read by newer rules than this plst has; upgrade plst")
-        (encoding, language, exclude), paths = saved["settings"], [*map(str, saved["paths"])]
-        versions = [
-            Version(blob, paths[path], languages.split(), *map(str, problem))
-            for blob, path, languages, *problem in saved["versions"]
-        ]
-        # Looking a number up also checks it.
-        known = {number: number for number in range(NONE, len(versions))}
-        commits = [
-            Commit(
-                hash, str(date), bool(merge), [(paths[p], known[a], known[b]) for p, a, b in edits]
-            )
-            for hash, date, merge, edits in saved["commits"]
-        ]
-        # These go to git, so none may look like an option.
-        hashes = chain([saved["head"]], (v.blob for v in versions), (c.hash for c in commits))
-        documents = sum(len(version.languages) for version in versions)
-        if all(map(HASH.fullmatch, hashes)) and documents == index.stats.documents:
-            return History(
-                os.fspath(saved["path"]),
-                Settings(encoding, language, tuple(exclude)),
-                saved["head"],
-                list(saved["roots"]),
-                bool(saved["shallow"]),
-                commits,
-                versions,
-                {path: str(why) for path, why in saved["others"].items()},
-            )
-    except FormatError:
-        raise
-    except (LookupError, TypeError, ValueError, AttributeError):
-        pass
-    raise FormatError("the index is damaged: its list of commits cannot be read")
-
-
-def documents_of(history: History) -> list[range]:
-    """The numbers of each version's documents."""
-    ends = [0, *accumulate(len(version.languages) for version in history.versions)]
-    return list(map(range, ends, ends[1:]))
+    saved = dict(index.metadata.origin or {})
+    with contextlib.suppress(LookupError, TypeError, ValueError, AttributeError):
+        if saved.pop("mode") == HISTORY and saved.pop("rules") == RULES:
+            encoding, language, exclude = saved.pop("settings")
+            history = History(**saved, settings=Settings(encoding, language, tuple(exclude)))
+            if _is_sound(history, index.stats.documents):
+                return history
+    raise FormatError("its list of commits is damaged, or newer than this plst reads")
 
 
 def index_history(
@@ -102,24 +72,24 @@ def index_history(
     base: Opened | None = None,
 ) -> Opened:
     """`base` is an index of an earlier state. The versions that it has are taken from it."""
-    old, held = None if base is None else _earlier(base, repository), {}
-    history = History.of(repository, settings, log, shown, old)
+    old = None if base is None else _earlier(base, repository)
+    history, held = History.of(repository, settings, log, shown, old), {}
     if old is not None:
-        pairs = zip(old.versions, documents_of(old), strict=True)
-        held = {
-            identity(v.blob, v.path): (v, own) for v, own in pairs if v.problem != reading.ABSENT
-        }
-    known = [held.get(identity(version.blob, version.path)) for version in history.versions]
-    new = [number for number, found in enumerate(known) if found is None]
+        numbered = enumerate(old.identities())
+        held = {each: n for n, each in numbered if old.problems[n] != reading.ABSENT}
+    # For each version, its number in the base.
+    known, starts = [*map(held.get, history.identities())], old.documents() if old else []
+    new = [number for number, there in enumerate(known) if there is None]
     saved: dict[str, Any] = {}
+    del held
 
     def kept(numbers: range) -> Iterator[Named]:
         for number in numbers:
-            if base is not None and (found := known[number]):
-                shown("Indexing", number, len(known))
-                version = history.versions[number]
-                version.languages, version.problem = found[0].languages, found[0].problem
-                yield from stored(base, found[1])
+            if base and old and (there := known[number]) is not None:
+                shown("Reading", number, len(known))
+                history.languages[number] = old.languages[there]
+                history.problems[number] = old.problems[there]
+                yield from stored(base, range(starts[there], starts[there + 1]))
 
     def documents() -> Iterator[Named]:
         done = 0
@@ -129,7 +99,7 @@ def index_history(
                 yield from ((Source("tokens", [file.code], len(file.code)), None) for file in files)
                 done = number + 1
         yield from kept(range(done, len(known)))
-        saved.update(_to_json(history, repository.part))
+        saved.update(_to_json(history))
 
     def at_the_end(done: int, total: int) -> None:
         if saved:
@@ -142,12 +112,11 @@ def index_history(
 
 
 def _earlier(base: Opened, repository: Repository) -> History:
-    old, part = history_of(base), (base.metadata.origin or {}).get("part")
-    if part != repository.part:
-        raise ValueError(f"the index is of {part or 'the whole'} of its repository; name that")
-    if repository.commits_since(old.head or "") is None:
+    if (old := history_of(base)).part != repository.part:
+        raise ValueError(f"the index is of {old.part or 'the whole'} of its repository; name that")
+    if not repository.reaches(old.head):
         raise ValueError(
-            f"HEAD does not reach {(old.head or '')[:12]}, where the index ends: the history was "
+            f"HEAD does not reach {old.head[:12]}, where the index ends: the history was "
             "rewritten, or this is another branch or repository; build it again without --add"
         )
     return old

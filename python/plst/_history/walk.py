@@ -7,6 +7,7 @@ from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field
 from functools import cache
+from itertools import accumulate
 from typing import NamedTuple, TypeAlias
 
 from plst._files import languages
@@ -17,7 +18,7 @@ from plst._history.repository import Difference, Repository, Stub
 #: Takes a label, and how much of how much is done.
 Shown: TypeAlias = Callable[[str, int, int], None]
 
-#: In place of a version: there is no file.
+#: In place of a version: there is no file. As an index it is one item past the versions.
 NONE = -1
 
 
@@ -31,45 +32,43 @@ class Settings(NamedTuple):
     exclude: tuple[str, ...] = ()
 
 
-@dataclass(slots=True)
-class Version:
-    blob: str
-    #: The first that it had.
-    path: str
-    #: Once it has been read: the language of each stretch of code, or else why it was skipped.
-    languages: list[str] = field(default_factory=list)
-    problem: str | None = None
-
-
-class Commit(NamedTuple):
-    hash: str
-    date: str
-    is_merge: bool
-    #: Each is a path, and the numbers of its versions before and after.
-    edits: list[tuple[str, int, int]]
-
-
-def identity(blob: str, path: str) -> tuple[str, str]:
-    """One blob is two versions if its names make it two languages."""
+def kind_of(path: str) -> str:
+    """What its language depends on. One blob at paths of two kinds is two versions."""
     name = os.path.basename(without_suffix(path))
-    return blob, languages.native_by_suffix(name) or os.path.splitext(name)[1] or name
+    return languages.native_by_suffix(name) or os.path.splitext(name)[1] or name
 
 
 @dataclass(eq=False, repr=False)
 class History:
-    """Oldest first. It has only the commits that edit code."""
+    """Oldest first, and only what touches code. Its tables are columns, which load many times
+    faster than rows would. A saved history has these very fields.
+    """
 
-    #: As it was given, or for a saved history the absolute path.
+    #: That of the repository, and what is read of it.
     path: str
+    part: str
     settings: Settings
-    head: str | None = None
+    head: str = ""
     #: The commits without parents, which change if a shallow clone is deepened.
     roots: list[str] = field(default_factory=list)
     is_shallow: bool = False
-    commits: list[Commit] = field(default_factory=list)
-    versions: list[Version] = field(default_factory=list)
+    paths: list[str] = field(default_factory=list)
     #: Why each other path is not read.
     others: dict[str, str] = field(default_factory=dict)
+
+    #: For each version: its blob, and the number of its first path. Once it has been read, it has
+    #: the languages of its stretches of code, with spaces between, or else a problem.
+    blobs: list[str] = field(default_factory=list)
+    homes: list[int] = field(default_factory=list)
+    languages: list[str] = field(default_factory=list)
+    problems: list[str] = field(default_factory=list)
+
+    commits: list[str] = field(default_factory=list)
+    dates: list[str] = field(default_factory=list)
+    #: The numbers of those that are merges.
+    merges: list[int] = field(default_factory=list)
+    #: Four columns of numbers: a commit, a path, and its versions before and after.
+    edits: list[list[int]] = field(default_factory=lambda: [[], [], [], []])
 
     @classmethod
     def of(
@@ -81,37 +80,46 @@ class History:
         old: History | None = None,
     ) -> History:
         """`old` is an earlier state of it, whose commits git need not compare again."""
-        history = cls(repository.path, settings, repository.head)
-        if history.head is None:
-            log.note(Input(repository.path), "it has no commits yet")
+        history = cls(repository.path, repository.part, settings, repository.head or "")
+        if not history.head:
+            log.note(Input(history.path), "it has no commits yet")
             return history
         stubs = repository.commits(history.head)
         history.roots = [stub.hash for stub in stubs if not stub.parents]
         history.is_shallow = repository.is_shallow
-        differences: dict[str, list[Difference]] = defaultdict(list)
-        unknown = [stub.hash for stub in stubs]
-        if old is not None and old.head and set(old.roots) <= set(history.roots):
-            known = {stub.hash for stub in repository.commits(old.head)}
-            unknown = [commit for commit in unknown if commit not in known]
-            differences |= {commit.hash: list(old._differences(commit)) for commit in old.commits}
+        unknown, differences = [stub.hash for stub in stubs], defaultdict(list)
+        if old is not None and set(old.roots) <= set(history.roots):
+            unknown = repository.commits_after(old.head)
             history.others |= old.others
+            for commit, difference in old._differences():
+                differences[commit].append(difference)
         is_read = history._filter()
         for commit, difference in repository.differences(unknown):
             shown("Listing", len(differences), len(stubs))
             if is_read(difference.path):
                 differences[commit].append(difference)
-        if repository.part and not differences and not history.others:
-            log.note(
-                Input(repository.path), "no commit of the repository around it has a file there"
-            )
-        history._number(
-            (stub, differences[stub.hash]) for stub in stubs if stub.hash in differences
-        )
+        if history.part and not differences and not history.others:
+            log.note(Input(history.path), "the repository around it has never had a file there")
+        history._number((stub, differences[stub.hash]) for stub in stubs)
         return history
 
-    def _differences(self, commit: Commit) -> Iterator[Difference]:
-        for path, *numbers in commit.edits:
-            yield Difference(path, *("" if n == NONE else self.versions[n].blob for n in numbers))
+    def home(self, version: int) -> str:
+        return self.paths[self.homes[version]]
+
+    def identities(self) -> Iterator[tuple[str, str]]:
+        """What tells each version from any other, in another state of the history too."""
+        kinds = list(map(kind_of, self.paths))
+        return zip(self.blobs, (kinds[home] for home in self.homes), strict=True)
+
+    def documents(self) -> list[int]:
+        """Where each version's documents start in an index, and where the last ones end."""
+        sizes = {each: len(each.split()) for each in set(self.languages)}
+        return [0, *accumulate(map(sizes.__getitem__, self.languages))]
+
+    def _differences(self) -> Iterator[tuple[str, Difference]]:
+        blobs = [*self.blobs, ""]
+        for commit, path, before, after in zip(*self.edits, strict=True):
+            yield self.commits[commit], Difference(self.paths[path], blobs[before], blobs[after])
 
     def _filter(self) -> Callable[[str], bool]:
         walker = Walk(self.settings.exclude).walker()
@@ -129,18 +137,26 @@ class History:
         return is_read
 
     def _number(self, commits: Iterable[tuple[Stub, list[Difference]]]) -> None:
-        numbers: dict[tuple[str, str], int] = {}
-        kind = cache(lambda path: identity("", path)[1])
+        paths: dict[str, int] = {}
+        versions: dict[tuple[str, str], int] = {}
+        kind = cache(kind_of)
 
-        def number(blob: str, path: str) -> int:
-            if not blob:
-                return NONE
-            if (found := numbers.setdefault((blob, kind(path)), len(numbers))) == len(
-                self.versions
-            ):
-                self.versions.append(Version(blob, path))
-            return found
+        def version(blob: str, path: str) -> int:
+            if blob and (blob, kind(path)) not in versions:
+                versions[blob, kind(path)] = len(versions)
+                self.blobs.append(blob)
+                self.homes.append(paths[path])
+            return versions[blob, kind(path)] if blob else NONE
 
         for stub, differences in commits:
-            edits = [(path, number(old, path), number(new, path)) for path, old, new in differences]
-            self.commits.append(Commit(stub.hash, stub.date, stub.parents > 1, edits))
+            for path, before, after in differences:
+                own = paths.setdefault(path, len(paths))
+                row = len(self.commits), own, version(before, path), version(after, path)
+                for column, number in zip(self.edits, row, strict=True):
+                    column.append(number)
+            if differences:
+                self.merges += [len(self.commits)] * (stub.parents > 1)
+                self.commits.append(stub.hash)
+                self.dates.append(stub.date)
+        self.paths = list(paths)
+        self.languages, self.problems = [""] * len(versions), [""] * len(versions)
