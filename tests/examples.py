@@ -31,6 +31,7 @@ def run_page(page):
     ran, names, text = 0, {}, Path(page).read_text("utf-8")
     path = f"{sysconfig.get_path('scripts')}{os.pathsep}{os.environ['PATH']}"
     env = {**os.environ, "PATH": path, "PYTHONIOENCODING": "utf-8"}
+    env |= {"GIT_CONFIG_GLOBAL": os.devnull, "GIT_CONFIG_NOSYSTEM": "1"}
     with tempfile.TemporaryDirectory() as folder, contextlib.chdir(folder):
         shutil.copytree(ROOT / "examples", "examples")
         for kind, block in re.findall(r"^```(pycon|console)\n(.*?)^```", text, re.M | re.S):
