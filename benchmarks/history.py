@@ -11,7 +11,7 @@ from statistics import median
 from measure import against, run_command, table
 
 RUNS = 3
-SNIPPET = "count = count + 1"
+SNIPPET = "i += 1"
 
 
 def _rows(source: Path, folder: Path) -> Iterator[list[object]]:
@@ -37,14 +37,20 @@ def _rows(source: Path, folder: Path) -> Iterator[list[object]]:
         "plst grep --index": ["plst", "grep", SNIPPET, "--index", "whole.plst", "--format", "json"],
     }
     commands["plst grep --index --keep"] = [*commands["plst grep --index"], "--keep", "i"]
-    commands["plst grep --index --keep"][2] = SNIPPET.replace("count", "i")
-    commands["plst grep --index -p"] = [*commands["plst grep --index"], "-p"]
-    commands["plst grep --index -p"][2] = SNIPPET.replace("count", "$a")
+    commands["plst grep --index -p"] = [
+        "plst",
+        "grep",
+        "-p",
+        "$i += 1",
+        "--index",
+        "whole.plst",
+        "-c",
+    ]
     runs = defaultdict(list)
     for _ in range(RUNS):
         (folder / "grown.plst").write_bytes((folder / "old.plst").read_bytes())
         for who, command in commands.items():
-            runs[who].append(run_command(command, folder, codes=(0, 1)))
+            runs[who].append(run_command(command, folder))
     assert (folder / "grown.plst").read_bytes() == (folder / "whole.plst").read_bytes()
     scanned, indexed = (json.loads(runs[f"plst grep {w}"][0][2]) for w in ("--history", "--index"))
     assert scanned == indexed and scanned["changes"]

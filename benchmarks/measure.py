@@ -39,9 +39,7 @@ def in_new_process(work: Callable[..., T], *arguments: object) -> T:
         return pool.submit(work, *arguments).result()
 
 
-def run_command(
-    command: list[str], folder: Path, codes: Sequence[int] = (0,)
-) -> tuple[float, int, bytes]:
+def run_command(command: list[str], folder: Path) -> tuple[float, int, bytes]:
     """The seconds, peak resident bytes and output of a whole process.
 
     The peak is never less than this process's own, from which the other starts.
@@ -54,7 +52,7 @@ def run_command(
         )
         _, status, usage = os.wait4(process.pid, 0)
         seconds, process.returncode = time.perf_counter() - start, status
-        assert os.waitstatus_to_exitcode(status) in codes, command
+        assert status == 0, command
         output.seek(0)
         return seconds, usage.ru_maxrss * 1024, output.read()
 
