@@ -19,7 +19,7 @@ import numpy as np
 
 import plst
 from plst._files.inputs import Log, find_inputs
-from plst._files.origin import Origin, index_files
+from plst._indexing.origin import Origin, index_files
 from plst._reading import Reading
 
 FOLDER = Path(__file__).resolve().parent / "data" / "golden"

@@ -186,8 +186,7 @@ def test_a_full_disk_or_a_kill_leaves_the_old_file(python, tmp_path, killed):
     assert killed or os.listdir(tmp_path) == ["index"]
 
 
-def test_a_short_extract_decodes_one_block(compact):
-    """Decoding the whole document each time would take minutes."""
+def test_short_extracts_of_a_long_text(compact):
     text = (golden.renamed_copies() * 4000)[:-7]
     index, rng = plst.Index(text, parameters="stuvwxyz", compact=compact), random.Random(0)
     for start in [0, len(text) - 5, *rng.sample(range(len(text)), 2000)]:

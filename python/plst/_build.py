@@ -17,13 +17,13 @@ from plst._texts import (
     DESCRIPTIONS,
     ROOM,
     TRIE_ROOM,
+    Incoming,
     Kind,
-    Source,
     Streamed,
     Text,
     each,
+    incoming,
     items,
-    source,
 )
 
 Progress: TypeAlias = Callable[[int, int], object]
@@ -34,7 +34,7 @@ _MISSING: Any = object()
 
 def named(
     documents: Iterable[Text], names: Iterable[Name] | None
-) -> Iterator[tuple[Source, str | None]]:
+) -> Iterator[tuple[Incoming, str | None]]:
     """Pair each document with its name, one at a time."""
     if isinstance(names, str | bytes):
         raise TypeError("names must be a list with a name for each document, not one string")
@@ -48,13 +48,13 @@ def named(
             name = os.fspath(name) if isinstance(name, os.PathLike) else name
             if not isinstance(name, str):
                 raise TypeError(f"a name must be a str or a path, not {type(name).__name__}")
-        yield source(document, "document"), name
+        yield incoming(document, "document"), name
     if next(rest, _MISSING) is not _MISSING:
         raise ValueError(f"there are more names than documents ({count} documents)")
 
 
 def build(
-    documents: Iterable[tuple[Source, str | None]],
+    documents: Iterable[tuple[Incoming, str | None]],
     alphabet: Alphabet,
     *,
     compact: bool = False,
@@ -109,7 +109,7 @@ def build(
 
 
 def _feed(
-    documents: Iterable[tuple[Source, str | None]],
+    documents: Iterable[tuple[Incoming, str | None]],
     start: Callable[[Kind | None], Builder],
     metadata: Metadata,
 ) -> Builder:
@@ -136,7 +136,7 @@ def _feed(
     return builder
 
 
-def _reconcile(metadata: Metadata, document: Source, number: int) -> None:
+def _reconcile(metadata: Metadata, document: Incoming, number: int) -> None:
     """Arrays of different integer types can share an index. Different kinds cannot."""
     if metadata.kind and document.kind != metadata.kind:
         raise TypeError(

@@ -7,13 +7,13 @@ from plst._alphabet import Alphabet, Symbols, check_applies, classes, declared
 from plst._index import Index
 from plst._texts import (
     DESCRIPTIONS,
-    Source,
+    Incoming,
     Symbol,
     Text,
     as_pattern,
     encoded_constant,
+    incoming,
     same_kind,
-    source,
 )
 
 
@@ -34,7 +34,7 @@ def prev_encode(
     >>> prev_encode([7, 1, 7], constants=[1])
     [0, (1,), 2]
     """
-    alphabet, given = declared(parameters, constants, alphabet), source(text)
+    alphabet, given = declared(parameters, constants, alphabet), incoming(text)
     encoded, types = _plst.prev_encode(
         classes(alphabet, given.kind), given.chunks, lambda c: encoded_constant(given.kind, c)
     )
@@ -92,9 +92,9 @@ def longest_common(
     return (length, other, start) if swapped else (length, start, other)
 
 
-def _pair(a: Text, b: Text) -> tuple[Source, Source]:
+def _pair(a: Text, b: Text) -> tuple[Incoming, Incoming]:
     """Two texts that can be compared."""
-    first, second = source(a, "first text"), source(b, "second text")
+    first, second = incoming(a, "first text"), incoming(b, "second text")
     if not same_kind(first.kind, second.kind):
         raise TypeError(
             f"the first text is {DESCRIPTIONS[first.kind]} and the second is "

@@ -12,9 +12,9 @@ from plst._alphabet import with_lists
 from plst._build import build
 from plst._opened import Opened
 from plst._plst import Stretch
-from plst._texts import CHUNK, Source
+from plst._texts import CHUNK, Incoming
 
-Named = tuple[Source, str | None]
+Named = tuple[Incoming, str | None]
 
 
 def stored(index: Opened, numbers: Iterable[int]) -> Iterator[Named]:
@@ -24,7 +24,7 @@ def stored(index: Opened, numbers: Iterable[int]) -> Iterator[Named]:
         start, stop = index.core.document(number)
         starts = range(start, stop, CHUNK)
         chunks = [Stretch(index.saved, at, min(at + CHUNK, stop)) for at in starts]
-        document = Source(about.kind or "str", chunks, len(range(start, stop)), about.dtype)
+        document = Incoming(about.kind or "str", chunks, len(range(start, stop)), about.dtype)
         document.reading = about.reading
         yield document, index.core.name(number)
 

@@ -17,7 +17,7 @@ from plst._plst import Saved
 from plst._public import public
 from plst._reading import in_own_spelling
 from plst._results import Match, Occurrences, Repeat, Stats
-from plst._texts import Symbol, Text, as_pattern, each, source
+from plst._texts import Symbol, Text, as_pattern, each, incoming
 
 if TYPE_CHECKING:
     import numpy as np
@@ -80,7 +80,7 @@ class Index:
     ) -> None:
         alphabet = declared(parameters, constants, alphabet)
         self._open(
-            build([(source(text), None)], alphabet, compact=compact, fold=fold, progress=progress)
+            build([(incoming(text), None)], alphabet, compact=compact, fold=fold, progress=progress)
         )
 
     @classmethod

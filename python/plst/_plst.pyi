@@ -14,12 +14,12 @@ __all__ = [
     "Core",
     "FormatError",
     "LimitError",
-    "Path",
     "Records",
     "Repeats",
     "Saved",
     "Scanner",
     "Stretch",
+    "Trail",
     "Walker",
     "WordStream",
     "Words",
@@ -125,8 +125,8 @@ class Repeats:
     def places(self, number: int) -> list[tuple[int, int]]: ...
 
 @final
-class Path:
-    def __new__(cls, core: Core) -> Path: ...
+class Trail:
+    def __new__(cls, core: Core) -> Trail: ...
     def figures(self) -> list[tuple[str, int]]: ...
     def root(self) -> tuple[int, int, int]: ...
     def descend(self, address: int, number: int, depth: int) -> tuple[int, int, int] | int: ...

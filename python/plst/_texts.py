@@ -45,7 +45,7 @@ DESCRIPTIONS: dict[Kind, str] = {
 
 
 @dataclass(eq=False, repr=False)
-class Source:
+class Incoming:
     """A text on its way in. `length` is 0 where it is not known yet."""
 
     kind: Kind
@@ -62,23 +62,23 @@ class Streamed(ABC):
     name: str
 
     @abstractmethod
-    def _source(self) -> Source: ...
+    def _incoming(self) -> Incoming: ...
 
 
-def source(text: object, role: str = "text") -> Source:
+def incoming(text: object, role: str = "text") -> Incoming:
     """Work out a text's kind. `role` is what error messages call it."""
-    if isinstance(text, Source):
+    if isinstance(text, Incoming):
         return text
     if isinstance(text, str):
-        return Source("str", _slices(text), len(text))
+        return Incoming("str", _slices(text), len(text))
     if isinstance(text, bytes):
-        return Source("bytes", _slices(bytes(text)), len(text))
+        return Incoming("bytes", _slices(bytes(text)), len(text))
     if type(text) is list:
-        return Source("tokens", _slices(text), len(text))
+        return Incoming("tokens", _slices(text), len(text))
     if isinstance(text, Streamed):
-        return text._source()
+        return text._incoming()
     if hasattr(text, "as_py"):  # A scalar of Arrow's, whose buffer would pass for integers.
-        return source(text.as_py(), role)
+        return incoming(text.as_py(), role)
     numpy = sys.modules.get("numpy")
     if isinstance(text, array) or (numpy and isinstance(text, numpy.ndarray | numpy.generic)):
         return _array(text, role)
@@ -88,7 +88,7 @@ def source(text: object, role: str = "text") -> Source:
         return _tokens(text, role)
     if view.ndim != 1 or view.format[-1] not in "Bc":
         return _array(view, role)
-    return Source("bytes", map(bytes, _slices(view)), len(view))
+    return Incoming("bytes", map(bytes, _slices(view)), len(view))
 
 
 def _slices(text: Any) -> Iterable[Any]:  # noqa: ANN401
@@ -97,7 +97,7 @@ def _slices(text: Any) -> Iterable[Any]:  # noqa: ANN401
     return (text[start : start + CHUNK] for start in range(0, len(text), CHUNK))
 
 
-def _array(text: object, role: str) -> Source:
+def _array(text: object, role: str) -> Incoming:
     import numpy as np
 
     values = np.asarray(text)
@@ -107,7 +107,7 @@ def _array(text: object, role: str) -> Source:
             "or one row for each document to Index.from_documents"
         )
     if values.dtype.kind in "OSTU":
-        return Source("tokens", (chunk.tolist() for chunk in _slices(values)), len(values))
+        return Incoming("tokens", (chunk.tolist() for chunk in _slices(values)), len(values))
     if values.dtype.kind not in "iu":
         raise TypeError(
             f"the {role} is an array of {values.dtype}; symbols must be integers, "
@@ -119,10 +119,10 @@ def _array(text: object, role: str) -> Source:
             return list(chunk.tolist())
         return np.require(chunk, np.int64, ["C", "A"])
 
-    return Source("array", map(convert, _slices(values)), len(values), values.dtype.name)
+    return Incoming("array", map(convert, _slices(values)), len(values), values.dtype.name)
 
 
-def _tokens(text: object, role: str) -> Source:
+def _tokens(text: object, role: str) -> Incoming:
     if isinstance(text, os.PathLike):
         raise TypeError(f"the {role} is a path; read the file and pass what it holds")
     _refuse_table(text, f"the {role}")
@@ -132,7 +132,7 @@ def _tokens(text: object, role: str) -> Source:
             f"not {type(text).__name__}"
         )
     tokens = items(text, f"the {role}")
-    return Source("tokens", iter(lambda: list(islice(tokens, CHUNK)), []))
+    return Incoming("tokens", iter(lambda: list(islice(tokens, CHUNK)), []))
 
 
 def same_kind(a: Kind, b: Kind) -> bool:
@@ -142,7 +142,7 @@ def same_kind(a: Kind, b: Kind) -> bool:
 
 def as_pattern(kind: Kind | None, pattern: object) -> str | bytes | list[Symbol]:
     """A copy of the pattern in the one form that an index of this kind reads."""
-    given = source(pattern, "pattern")
+    given = incoming(pattern, "pattern")
     if kind is not None and not same_kind(kind, given.kind):
         raise TypeError(
             f"the text is {DESCRIPTIONS[kind]}, but the pattern is {DESCRIPTIONS[given.kind]}; "

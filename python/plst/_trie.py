@@ -13,7 +13,7 @@ from itertools import pairwise
 from typing import Literal, TypeAlias
 
 from plst._opened import Opened
-from plst._plst import FormatError, Path
+from plst._plst import FormatError, Trail
 from plst._public import public
 from plst._texts import encoded_constant
 
@@ -103,7 +103,7 @@ class Edge:
 
 class Trie:
     def __init__(self, index: Opened) -> None:
-        self._path, kind = Path(index.core), index.metadata.kind
+        self._path, kind = Trail(index.core), index.metadata.kind
         self._leaves = index.stats.symbols + index.stats.documents
         #: Its counts, by their names in `Stats`.
         self.figures = dict(self._path.figures())

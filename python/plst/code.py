@@ -21,7 +21,6 @@ from plst._code.results import clone as _clone
 from plst._code.results import occurrence as _occurrence
 from plst._code.snippets import Snippet as _Snippet
 from plst._files import languages as _languages
-from plst._files import origin as _origin
 from plst._files.documents import Reader as _Reader
 from plst._files.inputs import Log as _Log
 from plst._files.inputs import Paths, as_paths, find_inputs
@@ -29,6 +28,7 @@ from plst._files.inputs import Walk as _Walk
 from plst._index import Index
 from plst._index import as_index as _as_index
 from plst._index import as_opened as _as_opened
+from plst._indexing import origin as _origin
 from plst._reading import clean as _clean
 from plst._storage import Path
 

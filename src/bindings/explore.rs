@@ -78,9 +78,9 @@ impl Repeats {
 
 /// A pv-string that is steered through the trie. Constants are negative, and the sentinel is -1.
 #[pyclass(module = "plst._plst")]
-pub struct Path {
+pub struct Trail {
     core: Py<Core>,
-    path: plst::Path,
+    trail: plst::Trail,
 }
 
 /// A group's (address, number of edges, count), or a leaf's document.
@@ -99,18 +99,18 @@ impl From<Reached> for End {
     }
 }
 
-impl Path {
+impl Trail {
     fn trie(&self) -> Result<&Trie> {
         made(&self.core.get().index)
     }
 }
 
 #[pymethods]
-impl Path {
+impl Trail {
     #[new]
-    fn new(py: Python<'_>, core: Py<Core>) -> PyResult<Path> {
+    fn new(py: Python<'_>, core: Py<Core>) -> PyResult<Trail> {
         watched(py, |watch| core.get().index.trie(watch))?;
-        Ok(Path { core, path: plst::Path::default() })
+        Ok(Trail { core, trail: plst::Trail::default() })
     }
 
     /// The trie's counts, by their names in `Stats`.
@@ -119,24 +119,24 @@ impl Path {
     }
 
     fn root(&self) -> PyResult<End> {
-        Ok(plst::Path::root(self.trie()?)?.into())
+        Ok(plst::Trail::root(self.trie()?)?.into())
     }
 
     fn descend(&mut self, address: u64, number: u64, depth: usize) -> PyResult<End> {
-        Ok(self.path.descend(made(&self.core.get().index)?, address, number, depth)?.into())
+        Ok(self.trail.descend(made(&self.core.get().index)?, address, number, depth)?.into())
     }
 
     /// The string from `start` on.
     fn symbols<'py>(&self, py: Python<'py>, start: usize) -> PyResult<Bound<'py, PyList>> {
-        new_list(py, self.path.symbols.iter().skip(start))
+        new_list(py, self.trail.symbols.iter().skip(start))
     }
 
     fn branches(&self, start: usize, stop: usize) -> PyResult<Vec<(usize, u64)>> {
-        Ok(self.path.branches(self.trie()?, start, stop)?)
+        Ok(self.trail.branches(self.trie()?, start, stop)?)
     }
 
     fn depths(&self, py: Python<'_>, address: u64) -> PyResult<(u32, u32)> {
-        watched(py, |watch| plst::Path::depths(self.trie()?, address, watch))
+        watched(py, |watch| plst::Trail::depths(self.trie()?, address, watch))
     }
 
     fn constant<'py>(&self, py: Python<'py>, symbol: Symbol) -> PyResult<Bound<'py, PyAny>> {

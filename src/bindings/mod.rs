@@ -25,7 +25,7 @@ pub use self::core::Core;
 pub use builder::Builder;
 pub use classes::Classes;
 pub use code::Code;
-pub use explore::{Path, Repeats, following, matching_statistics};
+pub use explore::{Repeats, Trail, following, matching_statistics};
 pub use findings::{clones, repeated_marks};
 pub use read::{Records, WordStream, Words, composed, folded, line_ends};
 pub use saved::Saved;

@@ -111,7 +111,7 @@ impl Finder<'_> {
             check_headroom(queue.len())?;
             if let Some((first, length)) = self.trimmed(repeat.first, repeat.length) {
                 let candidate = Candidate {
-                    found: repeat.found(),
+                    found: Found::At(repeat.subtree()),
                     shift: first - repeat.first,
                     is_unit: false,
                 };
@@ -119,9 +119,10 @@ impl Finder<'_> {
             }
         }
         let mut selection = Selection::new(self.options.min_tokens as u32 / 4);
-        // A periodic stretch has a repeat for each number of periods, and listing them all would
-        // be quadratic. They start at one place, where the first of them leaves the length from
-        // which a repeat holds its unit, wherever in a period that starts.
+        // `ababababab` has the repeats `abababab`, `ababab` and `abab`, all from its first place,
+        // and listing each would be quadratic. So the longest is replaced by its *unit*: the fewest
+        // whole periods that are long enough for a clone. For that place, `units` then has the
+        // length of the unit plus a period. A repeat that long holds the unit, and is passed over.
         let mut units: HashMap<u32, u32> = HashMap::new();
         while let Some(((Reverse(length), _, first), candidate)) = queue.pop_first() {
             if !candidate.is_unit && units.get(&first).is_some_and(|&unit| length >= unit) {

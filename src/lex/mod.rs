@@ -4,6 +4,7 @@
 //! lexes, in linear time: a string that is not closed ends with its line, a comment with the file,
 //! and a character that fits nowhere is an operator.
 
+mod elements;
 mod indentation;
 mod jsx;
 mod language;
@@ -11,6 +12,8 @@ mod lexer;
 mod numbers;
 mod quotes;
 mod slashes;
+mod state;
+mod strings;
 
 use std::ops::Range;
 

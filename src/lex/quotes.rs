@@ -1,11 +1,9 @@
-//! Strings and characters. An interpolated string is literal parts with holes of code between them.
+//! How each language opens and closes its strings and characters.
 
-use super::Kind;
 use super::language::Language::{self, *};
-use super::lexer::Lexer;
 
 #[derive(Clone, Copy, PartialEq)]
-enum Holes {
+pub enum Holes {
     None,
     /// `${`
     Dollar,
@@ -25,17 +23,17 @@ pub struct Quote {
     named_escapes: bool,
     /// Two closing quotes are a quote.
     doubles: bool,
-    multiline: bool,
-    holes: Holes,
+    pub multiline: bool,
+    pub holes: Holes,
 }
 
 /// A hole of a string.
 pub struct Frame {
-    quote: Quote,
+    pub quote: Quote,
     /// The brackets that are open around the string.
-    depth: usize,
+    pub depth: usize,
     /// Whether this hole is in the format of another, as the second in `{x:{width}}`.
-    in_format: bool,
+    pub in_format: bool,
 }
 
 fn run_of(text: &str, byte: u8) -> usize {
@@ -131,7 +129,7 @@ impl Quote {
     }
 
     /// Reads literal text from `at`. In a format, a closing brace ends it and no brace is doubled.
-    fn scan(&self, text: &str, mut at: usize, in_format: bool) -> (usize, Stop) {
+    pub fn scan(&self, text: &str, mut at: usize, in_format: bool) -> (usize, Stop) {
         let (bytes, close) = (text.as_bytes(), self.close.as_bytes());
         while let Some(&byte) = bytes.get(at) {
             let rest = &bytes[at..];
@@ -169,83 +167,10 @@ impl Quote {
 }
 
 /// Why literal text ended.
-enum Stop {
+pub enum Stop {
     Closed,
     Unclosed,
     /// An opening of this length follows.
     Hole(usize),
     FormatEnd,
-}
-
-impl Lexer<'_> {
-    /// Takes a string whose text starts at `from`, up to its end or its first hole.
-    pub(super) fn string(&mut self, quote: Quote, from: usize) {
-        self.literal_part(quote, from, false);
-    }
-
-    fn literal_part(&mut self, quote: Quote, from: usize, in_format: bool) {
-        let (mut end, stop) = quote.scan(self.text, from, in_format);
-        if let Stop::Closed = stop {
-            let suffix = &self.text[end..self.identifier_end(end)];
-            if matches!(
-                (self.language, suffix.as_bytes()),
-                (Cpp, b"s" | b"sv" | [b'_', ..]) | (CSharp, b"u8")
-            ) {
-                end += suffix.len();
-            }
-        }
-        if matches!(stop, Stop::Unclosed) && quote.multiline {
-            self.out.unclosed = Some(self.at as u32);
-        }
-        if end > self.at {
-            self.emit(Kind::Literal, end);
-        }
-        match stop {
-            Stop::Hole(length) => {
-                self.emit(Kind::Operator, end + length);
-                self.frames.push(Frame {
-                    quote,
-                    depth: std::mem::take(&mut self.depth),
-                    in_format,
-                });
-            }
-            Stop::FormatEnd => {}
-            Stop::Closed if !in_format => {}
-            // In a hole this is broken code: most likely the hole was never closed.
-            _ => {
-                self.depth =
-                    self.frames.drain(..).next().map_or(self.depth, |outermost| outermost.depth)
-            }
-        }
-    }
-
-    /// Takes what ends the code of a hole, if that comes next: a conversion, a format or the brace.
-    pub(super) fn end_of_hole(&mut self) -> bool {
-        let Some(frame) = self.frames.last() else { return false };
-        let holes = frame.quote.holes;
-        match (self.peek(0), self.peek(1)) {
-            (b'!', b'a' | b'r' | b's') if self.language == Python => {
-                self.emit(Kind::Operator, self.at + 2)
-            }
-            (b':', next) if holes != Holes::Dollar && (self.language, next) != (CSharp, b':') => {
-                let quote = frame.quote.clone();
-                self.emit(Kind::Operator, self.at + 1);
-                self.literal_part(quote, self.at, true);
-            }
-            (b'}', _) => {
-                let most = if let Holes::Braces(count) = holes { count } else { 1 };
-                self.emit(
-                    Kind::Operator,
-                    self.at
-                        + self.rest().bytes().take(most).take_while(|&byte| byte == b'}').count(),
-                );
-                let Frame { quote, depth, in_format } =
-                    self.frames.pop().expect("it was just seen");
-                self.depth = depth;
-                self.literal_part(quote, self.at, in_format);
-            }
-            _ => return false,
-        }
-        true
-    }
 }

@@ -19,6 +19,7 @@ mod symbol;
 mod trie;
 mod vocabulary;
 mod watch;
+mod work;
 
 pub use builder::{Builder, Layout};
 pub use compact::Tuning;
@@ -29,6 +30,6 @@ pub use index::{Found, Index};
 pub use stored::Extras;
 pub use strings::StringsBuilder;
 pub use symbol::{END, MAX_SYMBOLS, Symbol, Token, check_length, prev_encode, seen};
-pub use trie::{Census, Options, Path, Reached, Repeat, Trie};
+pub use trie::{Census, Options, Reached, Repeat, Trail, Trie};
 pub use vocabulary::{Vocabulary, VocabularyBuilder};
 pub use watch::Watch;

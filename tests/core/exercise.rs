@@ -1,6 +1,6 @@
 //! Every query, on an index that may be damaged. Any answer will do, if it comes and is bounded.
 
-use plst::{END, Index, Path, Reached, Result, Symbol, Token, Trie, Watch};
+use plst::{END, Index, Reached, Result, Symbol, Token, Trail, Trie, Watch};
 
 /// Returns how many queries found the damage.
 pub fn exercise(index: &Index) -> usize {
@@ -52,8 +52,8 @@ pub fn exercise(index: &Index) -> usize {
 }
 
 fn walk(trie: &Trie) -> Result<()> {
-    let (mut path, mut stack) = (Path::default(), Vec::new());
-    let mut reached = Path::root(trie)?;
+    let (mut path, mut stack) = (Trail::default(), Vec::new());
+    let mut reached = Trail::root(trie)?;
     for _ in 0..100 {
         if let Reached::Group { address, degree, .. } = reached {
             stack.extend((0..degree.min(10)).map(|number| (address, number, path.symbols.len())));

@@ -12,7 +12,7 @@ from typing import Any
 import click
 
 from plst._cli import options, settings
-from plst._cli.terminal import ERROR, Painter, Report, bar, complain, say
+from plst._cli.terminal import ERROR, Console, Painter, bar, complain, say
 from plst._code.baseline import FINDINGS, FIRST, Baseline, Search
 from plst._code.clones import Criteria, Finding, find_clones
 from plst._files.documents import Reader
@@ -94,7 +94,7 @@ def clones(
       plst clones . -o baseline.json
       plst clones . --baseline baseline.json
     """
-    paths, report = options.expanded(paths) or ["."], Report()
+    paths, console = options.expanded(paths) or ["."], Console()
     chosen = settings.load(paths[0]) | {name: v for name, v in flags.items() if v is not None}
     exclude, threshold = [*chosen.pop("exclude", []), *exclude], chosen.pop("threshold", None)
     baseline_path, is_filtered = chosen.pop("baseline", None), chosen.pop("filter", True)
@@ -119,18 +119,18 @@ def clones(
     for path in set(paths) - {STDIN}:
         os.stat(path)
 
-    reader, walk = Reader("code", encoding, language, report), Walk(exclude, not no_ignore, True)
+    reader, walk = Reader("code", encoding, language, console), Walk(exclude, not no_ignore, True)
     if changed is not None:
         from plst._code.changes import Changes
 
         changes = Changes(changed, list(paths))
-    inputs = options.inputs(paths, report, walk)
+    inputs = options.inputs(paths, console, walk)
     files = _read(bar.over("Reading", inputs), reader, criteria)
     replaces = output is not None and os.path.isfile(output)
     if output and replaces:
         _check_output(output, files)
     if not any(len(file.code) for file in files) and (is_gate or replaces):
-        report.finish()
+        console.finish()
         options.note_ignored(paths, walk, only_code=True)
         outcome = f"{output} stays as it is" if replaces else "there is nothing to check"
         raise ValueError(f"no code was read, so {outcome}")
@@ -148,20 +148,20 @@ def clones(
         complain(
             f"{baseline_path} is from an earlier release, and stricter than a new one would be"
         )
-    generated = sum(isinstance(error, GeneratedError) for _, error in report.skipped)
+    generated = sum(isinstance(error, GeneratedError) for _, error in console.skipped)
     # A named file that is no code is one of many from a glob or a hook.
-    is_lost = any(f.named and not isinstance(error, NotTextError) for f, error in report.skipped)
+    is_lost = any(f.named and not isinstance(error, NotTextError) for f, error in console.skipped)
     results = data.Results(
         found,
         new,
         criteria,
         files,
         left_out={"boilerplate": boilerplate, "restated": restated, "generated": generated},
-        skipped=report.as_json(),
-        has_failed=(report.has_failed and not files and not generated) or (is_gate and is_lost),
+        skipped=console.as_json(),
+        has_failed=(console.has_failed and not files and not generated) or (is_gate and is_lost),
         encoding=encoding,
     )
-    report.finish()
+    console.finish()
     if output is None:
         say(_render(results, form, Painter()))
     else:

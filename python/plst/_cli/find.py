@@ -12,7 +12,7 @@ import click
 
 from plst._alphabet import classes
 from plst._cli import matches, options
-from plst._cli.terminal import Report, bar, complain
+from plst._cli.terminal import Console, bar, complain
 from plst._files import raw
 from plst._files.documents import Reader, mode_of
 from plst._files.inputs import STDIN, Input
@@ -76,8 +76,8 @@ def find(
       plst find 'user * logged in' --as log --any '*' -i -C 2 auth.log.gz
       plst find GATTACA --strand both reads.fastq.gz --count
     """
-    report, declaration = Report(), options.Declaration(parameters, constants, matching)
-    reader = Reader(mode, shared["encoding"], shared["language"], report, word, ignore_case)
+    console, declaration = Console(), options.Declaration(parameters, constants, matching)
+    reader = Reader(mode, shared["encoding"], shared["language"], console, word, ignore_case)
     if mode == "code":
         from plst._cli.grep import grep
 
@@ -100,9 +100,9 @@ def find(
         declaration.refuse("a saved index has its alphabet")
         searches = _of_index(saved, reader, query)
     else:
-        searches = list(_of_files(options.inputs(paths, report, walk), reader, declaration, query))
+        searches = list(_of_files(options.inputs(paths, console, walk), reader, declaration, query))
     _check(searches, query, listing)
-    found = matches.report(searches, listing, report, with_patterns=file is not None)
+    found = matches.report(searches, listing, console, with_patterns=file is not None)
     notes = [note for search in searches[:2] if not found for note in advice.on_nothing(search)]
     if matching is not None:
         notes += (note for search in searches for note in advice.on_matching(search, found))
@@ -110,7 +110,7 @@ def find(
         complain(note)
     if not found:
         options.note_ignored(paths, walk)
-    return report.exit_code(found)
+    return console.exit_code(found)
 
 
 def _check(searches: Sequence[Search], query: Query, listing: options.Listing) -> None:
@@ -137,12 +137,12 @@ def _of_files(
         if not _is_worth_an_index(query, files):
             yield Scanned(bar.over("Searching", files), reader, reading, rule, terms)
             continue
-        from plst._files.origin import Origin, index_files, origin_of
         from plst._find.indexed import Before, Indexed
+        from plst._indexing.origin import Origin, index_files
 
         origin, own = Origin(reading, reader.encoding), replace(reader, files=[])
         index = index_files(bar.over("Reading", files), own, origin, alphabet, compact=True)
-        yield Indexed(index, origin_of(index), terms, reader.log, Before())
+        yield Indexed(index, replace(origin, files=own.files), terms, reader.log, Before())
 
 
 def _is_worth_an_index(query: Query, files: Sequence[Input]) -> bool:
@@ -152,8 +152,8 @@ def _is_worth_an_index(query: Query, files: Sequence[Input]) -> bool:
 
 
 def _of_index(path: str, reader: Reader, query: Query) -> list[Search]:
-    from plst._files.origin import origin_of
     from plst._find.indexed import Before, Indexed
+    from plst._indexing.origin import origin_of
 
     searches: list[Search] = []
     before = Before()

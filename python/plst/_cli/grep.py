@@ -12,13 +12,13 @@ import click
 
 from plst._cli import options
 from plst._cli.excerpts import excerpt, lines_of
-from plst._cli.terminal import Painter, Report, bar, complain, is_watched, say, suggest
+from plst._cli.terminal import Console, Painter, bar, complain, is_watched, say, suggest
 from plst._code.search import scan, search
 from plst._code.sites import Site
 from plst._code.snippets import Pattern, Snippet
 from plst._files.documents import Reader
 from plst._files.inputs import STDIN, Walk
-from plst._files.origin import is_history
+from plst._indexing.origin import is_history
 from plst._opened import Opened
 from plst._reports.places import context_json, in_cell, place_json, renamed
 
@@ -71,8 +71,8 @@ def grep(
       plst grep 'total = total + item' src
       plst grep 'total = total + item' --history .
     """
-    report, listing, walk = Report(), options.Listing.of(shared), options.walk(shared)
-    reader = Reader("code", encoding, language, report)
+    console, listing, walk = Console(), options.Listing.of(shared), options.walk(shared)
+    reader = Reader("code", encoding, language, console)
     text, paths = options.split_arguments(arguments, "SNIPPET", file, saved)
     if file is not None:
         text = options.read_file(file, encoding)
@@ -83,19 +83,19 @@ def grep(
         complain(f"the snippet has no {name}, so --keep {name} changes nothing")
     indexes = [] if saved is None else options.open_indexes(saved)
     if history or any(map(is_history, indexes)):
-        any_found = _in_history(snippet, paths, indexes, reader, walk, listing, report)
+        any_found = _in_history(snippet, paths, indexes, reader, walk, listing, console)
         for doubt in () if any_found else snippet.doubts():
             complain(doubt)
-        return report.exit_code(any_found)
+        return console.exit_code(any_found)
     if saved is not None:
         options.walk(shared, saved)
-        found = search(snippet, indexes, report)
+        found = search(snippet, indexes, console)
     else:
-        inputs = options.inputs(options.paths_or_stdin(paths, file == STDIN), report, walk)
+        inputs = options.inputs(options.paths_or_stdin(paths, file == STDIN), console, walk)
         files = reader.source_files(bar.over("Searching", inputs), snippet.lexing)
-        found = scan(snippet, files, report)
+        found = scan(snippet, files, console)
     calls = _Calls(snippet)
-    any_found = _report(found if is_pattern else calls.watch(found), listing, report)
+    any_found = _report(found if is_pattern else calls.watch(found), listing, console)
     if not any_found:
         options.note_ignored(paths, walk, only_code=True)
         for doubt in snippet.doubts():
@@ -103,7 +103,7 @@ def grep(
     if called := calls.mostly_renamed():
         sys.stdout.flush()
         suggest(f"{called} was renamed in most matches; with -p, names match only themselves")
-    return report.exit_code(any_found)
+    return console.exit_code(any_found)
 
 
 def _in_history(
@@ -113,7 +113,7 @@ def _in_history(
     reader: Reader,
     walk: Walk,
     listing: options.Listing,
-    report: Report,
+    console: Console,
 ) -> bool:
     from plst._cli import history
     from plst._history.walk import Settings
@@ -121,11 +121,11 @@ def _in_history(
     if not indexes:
         settings = Settings(reader.encoding, reader.language, tuple(walk.exclude))
         return history.grep_repository(
-            snippet, options.repository(paths), settings, listing, report
+            snippet, options.repository(paths), settings, listing, console
         )
     if not is_history(indexes[0]):
         raise ValueError("this index has no history; build one with plst index --history")
-    return history.grep_index(snippet, indexes[0], walk, listing, report)
+    return history.grep_index(snippet, indexes[0], walk, listing, console)
 
 
 class _Calls:
@@ -148,7 +148,7 @@ class _Calls:
         return next(names, None) if self._matches >= MANY else None
 
 
-def _report(found: Iterable[Site], listing: options.Listing, report: Report) -> bool:
+def _report(found: Iterable[Site], listing: options.Listing, console: Console) -> bool:
     def as_json(site: Site) -> dict[str, Any]:
         fields = place_json(site) | {"renaming": site.renaming}
         if listing.around:
@@ -157,12 +157,12 @@ def _report(found: Iterable[Site], listing: options.Listing, report: Report) -> 
         return fields
 
     if listing.counts:
-        return report.print_count(sum(1 for _ in found), listing.is_json)
+        return console.print_count(sum(1 for _ in found), listing.is_json)
     if listing.files:
         paths = (path for path, _ in groupby(site.file.path for site in found))
-        return report.print_files(paths, listing.is_json)
+        return console.print_files(paths, listing.is_json)
     if listing.is_json:
-        return report.print_matches([as_json(site)] for site in found)
+        return console.print_matches([as_json(site)] for site in found)
     paint, any_found = Painter(), False
     for site in found:
         place = paint.place(site.file.path, *site.span[:2])

@@ -9,7 +9,7 @@ from functools import cache, partial
 
 from plst._cli.excerpts import excerpt
 from plst._cli.options import Listing
-from plst._cli.terminal import Painter, Report, bar, complain, say
+from plst._cli.terminal import Console, Painter, bar, complain, say
 from plst._code.sites import Site
 from plst._code.snippets import Snippet
 from plst._files.inputs import ListLog, Walk
@@ -26,23 +26,23 @@ BATCH, SHOWN = 64, 10
 
 
 def grep_repository(
-    snippet: Snippet, path: str, settings: Settings, listing: Listing, report: Report
+    snippet: Snippet, path: str, settings: Settings, listing: Listing, console: Console
 ) -> bool:
     repository = Repository(path)
-    history = History.of(repository, settings, report, bar.show)
+    history = History.of(repository, settings, console, bar.show)
     found = search.changes(
-        history, search.scan(snippet, repository, history, report, bar.show), report
+        history, search.scan(snippet, repository, history, console, bar.show), console
     )
-    return _list(found, partial(_print, snippet, repository, history), listing, report)
+    return _list(found, partial(_print, snippet, repository, history), listing, console)
 
 
 def grep_index(
-    snippet: Snippet, index: Opened, walk: Walk, listing: Listing, report: Report
+    snippet: Snippet, index: Opened, walk: Walk, listing: Listing, console: Console
 ) -> bool:
     history, excludes = saved.history_of(index), cache(walk.walker().excludes)
     counts = search.look_up(snippet, index, history, bar.show)
-    found = search.changes(history, counts, report, lambda path: not excludes(path))
-    return _list(found, partial(_print, snippet, _as_it_is_now(history), history), listing, report)
+    found = search.changes(history, counts, console, lambda path: not excludes(path))
+    return _list(found, partial(_print, snippet, _as_it_is_now(history), history), listing, console)
 
 
 def _as_it_is_now(history: History) -> Repository | None:
@@ -67,16 +67,16 @@ def _list(
     found: list[Found],
     show: Callable[[list[Found], Listing], None],
     listing: Listing,
-    report: Report,
+    console: Console,
 ) -> bool:
     if listing.counts:
-        return report.print_count(len(found), listing.is_json)
+        return console.print_count(len(found), listing.is_json)
     if listing.files:
-        return report.print_files(
+        return console.print_files(
             dict.fromkeys(each.change.path for each in found), listing.is_json
         )
     if listing.is_json:
-        report.print_json({"changes": [asdict(each.change) for each in found]})
+        console.print_json({"changes": [asdict(each.change) for each in found]})
     else:
         for start in range(0, len(found), BATCH):
             show(found[start : start + BATCH], listing)

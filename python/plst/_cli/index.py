@@ -14,15 +14,15 @@ import click
 
 from plst._cli import options
 from plst._cli.inspecting import figures, files_of
-from plst._cli.terminal import ERROR, Report, bar, complain, say, suggest
-from plst._files import adding
+from plst._cli.terminal import ERROR, Console, bar, complain, say, suggest
 from plst._files.documents import Reader
 from plst._files.inputs import Input, Walk
-from plst._files.origin import NOTHING, Origin, index_files, is_history, origin_for, origin_of
 from plst._find.advice import unmatched
 from plst._history.repository import Repository
 from plst._history.saved import history_of, index_history
 from plst._history.walk import Settings
+from plst._indexing import adding
+from plst._indexing.origin import NOTHING, Origin, index_files, is_history, origin_for, origin_of
 from plst._opened import Opened
 from plst._plst import FormatError
 from plst._reading import FIRST_RULES, Mode, Reading
@@ -88,8 +88,11 @@ def index(
       plst index . --as code --history -o history.plst
       plst index logs --as log --shard-size 200MB -o logs.shards
     """
-    report, declaration = Report(strict=True), options.Declaration(parameters, constants, matching)
-    reader = Reader(mode, encoding, language, report, word, ignore_case)
+    console, declaration = (
+        Console(strict=True),
+        options.Declaration(parameters, constants, matching),
+    )
+    reader = Reader(mode, encoding, language, console, word, ignore_case)
     paths, walk = options.expanded(paths), options.walk(walking)
     if add:
         declaration.refuse("the index has its alphabet")
@@ -104,9 +107,9 @@ def index(
                 declaration.refuse("in code the names are the parameters")
                 built = _of_history(options.repository(paths), reader, walk, base)
             elif base:
-                built = _with_files(base, paths, output, reader, report, walk)
+                built = _with_files(base, paths, output, reader, console, walk)
             else:
-                built = _of_files(paths, output, reader, report, declaration, walk, compact)
+                built = _of_files(paths, output, reader, console, declaration, walk, compact)
             if add and _identity(output) != before:
                 raise ValueError(
                     f"{output}: another build changed it meanwhile; run this one again"
@@ -119,13 +122,13 @@ def index(
             start = _shards(output, reader, compact) if add else None
             new = building.New(reader, declaration.alphabet, compact, False)
             size = SHARD_SIZE if shard_size is None else shard_size
-            building.add_files(output, start or new, paths, report, size, None, bar.indexing, walk)
+            building.add_files(output, start or new, paths, console, size, None, bar.indexing, walk)
     except ValueError as error:
         if str(error) == NOTHING:
-            report.finish()
+            console.finish()
             options.note_ignored(() if history else paths, walk)
         raise
-    report.finish()
+    console.finish()
     if matching is not None:
         saved = [Opened.load(file, verify=False) for file in files_of(output)]
         if not any(one.saved.parameters() for one in saved):
@@ -136,7 +139,7 @@ def index(
     if "jumps" not in total and total["nbytes"] >= LARGE_TRIE:
         sys.stdout.flush()
         suggest("--compact usually makes an index of less than half this size, in less memory")
-    return ERROR if report.has_failed else 0
+    return ERROR if console.has_failed else 0
 
 
 def _identity(path: str) -> tuple[int, int] | None:
@@ -175,8 +178,8 @@ def _check_alike(given: Reader, first: Reader) -> None:
         )
 
 
-def _inputs(paths: Sequence[str], output: str, report: Report, walk: Walk) -> list[Input]:
-    inputs = options.inputs(paths, report, walk)
+def _inputs(paths: Sequence[str], output: str, console: Console, walk: Walk) -> list[Input]:
+    inputs = options.inputs(paths, console, walk)
     return [file for file in inputs if file.named or not _is_same(file.path, output)]
 
 
@@ -184,12 +187,12 @@ def _of_files(
     paths: Sequence[str],
     output: str,
     reader: Reader,
-    report: Report,
+    console: Console,
     declaration: options.Declaration,
     walk: Walk,
     compact: bool,
 ) -> Opened:
-    inputs = _inputs(paths, output, report, walk)
+    inputs = _inputs(paths, output, console, walk)
     origin, shown = origin_for(inputs, reader, paths, walk), _Progress(inputs, reader)
     alphabet = declaration.alphabet(origin.reading)
     built = index_files(shown.watched(inputs), reader, origin, alphabet, shown.show, compact)
@@ -200,14 +203,14 @@ def _of_files(
 
 
 def _with_files(
-    base: Opened, paths: Sequence[str], output: str, given: Reader, report: Report, walk: Walk
+    base: Opened, paths: Sequence[str], output: str, given: Reader, console: Console, walk: Walk
 ) -> Opened:
     if (origin := origin_of(base)) is None:
         raise ValueError(f"{output} was not made from files; from Python, use Index.extended")
-    _check_alike(given, reader := origin.reader(report))
+    _check_alike(given, reader := origin.reader(console))
     origin, roots = adding.as_seen_from(origin, paths)
     origin = origin if walk == Walk() else replace(origin, walk=walk)
-    inputs = _inputs(roots, output, report, origin.walk)
+    inputs = _inputs(roots, output, console, origin.walk)
     origin_for(inputs, reader, roots)  # It refuses a pipe, if files must be read again.
     shown = _Progress(inputs, reader)
     return adding.add_files(base, origin, roots, inputs, reader, shown.watched, shown.show)

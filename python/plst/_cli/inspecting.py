@@ -9,8 +9,8 @@ import click
 
 from plst._cli import options
 from plst._cli.terminal import bar, say
-from plst._files.origin import is_history, origin_of
 from plst._history.saved import history_of
+from plst._indexing.origin import is_history, origin_of
 from plst._opened import NO_FIGURES, Opened
 from plst._safe import safe
 from plst._shards.manifest import Manifest

@@ -10,7 +10,7 @@ from itertools import groupby
 from typing import Any
 
 from plst._cli.options import Listing
-from plst._cli.terminal import Painter, Report, say
+from plst._cli.terminal import Console, Painter, say
 from plst._find.patterns import Terms
 from plst._find.results import Around, Batch, Place, Search
 from plst._reports.places import PLACE, context_json
@@ -20,7 +20,7 @@ from plst._safe import safe
 SHOWN = 200
 
 
-def report(searches: Sequence[Search], listing: Listing, out: Report, with_patterns: bool) -> bool:
+def report(searches: Sequence[Search], listing: Listing, out: Console, with_patterns: bool) -> bool:
     """Run the searches, and say whether they found anything."""
     if listing.files:
         paths = (path for path, _ in _by_file(searches, True))
@@ -73,7 +73,7 @@ def _by_pattern(searches: Sequence[Search]) -> tuple[list[Row], int]:
     return rows, counts.total()
 
 
-def _print_counts(rows: Iterable[Row], total: int | None, listing: Listing, out: Report) -> bool:
+def _print_counts(rows: Iterable[Row], total: int | None, listing: Listing, out: Console) -> bool:
     paint, every, added = Painter(), [], 0
     for keys, label, count in rows:
         added += count

@@ -12,7 +12,7 @@ from typing import Any, NamedTuple, TypeVar, get_args
 import click
 
 from plst._alphabet import Alphabet
-from plst._cli.terminal import Report, complain
+from plst._cli.terminal import Console, complain
 from plst._files.decoding import STRICTLY, text_chunks
 from plst._files.inputs import READ_ERRORS, STDIN, Input, Walk, find_inputs, located
 from plst._find.results import Around
@@ -178,7 +178,7 @@ class Declaration:
         return Alphabet(**lists, matching=self.matching)
 
 
-class Unforgiving(Report):
+class Unforgiving(Console):
     """For a file that says what to do, of which a part is no use."""
 
     def damage(self, file: Input, error: Exception, outcome: str) -> None:
@@ -209,9 +209,9 @@ def expanded(paths: Sequence[str], is_windows: bool = os.name == "nt") -> Sequen
     return [name for path in paths for name in names(path)]
 
 
-def inputs(paths: Sequence[str], report: Report, walk: Walk) -> list[Input]:
-    found = find_inputs(paths, report, walk)
-    if not found and not report.skipped:
+def inputs(paths: Sequence[str], console: Console, walk: Walk) -> list[Input]:
+    found = find_inputs(paths, console, walk)
+    if not found and not console.skipped:
         complain(f"no file to read in {', '.join(paths)}, but for any that are ignored or excluded")
     return found
 

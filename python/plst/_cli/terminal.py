@@ -94,8 +94,11 @@ def suggest(message: str) -> None:
         complain(message)
 
 
-class Report(ListLog):
-    """Tells of each file as it is skipped. With `strict`, one that was named ends the run."""
+class Console(ListLog):
+    """Tells of each file as it is skipped, and ends a search's output with those.
+
+    With `strict`, one that was named ends the run.
+    """
 
     def __init__(self, strict: bool = False) -> None:
         super().__init__()

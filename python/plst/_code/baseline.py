@@ -121,7 +121,7 @@ class Baseline:
         """It is known if an earlier group started or ended alike, and was no smaller."""
         return not any(
             tokens >= group.tokens and copies >= len(group.copies)
-            for end in enumerate(group.fingerprint.split("-"))
+            for end in enumerate(group.ends)
             for tokens, copies in self._sizes.get(end, ())
         )
 

@@ -47,7 +47,12 @@ class Group(NamedTuple):
     identical: bool
     #: For near misses, the least share of tokens in which a copy agrees with the first.
     similarity: float | None
-    fingerprint: str
+    #: Hashes of its first and of its last tokens, in hexadecimal.
+    ends: tuple[str, str]
+
+    @property
+    def fingerprint(self) -> str:
+        return "-".join(self.ends)
 
     @property
     def tokens(self) -> int:
@@ -90,7 +95,7 @@ def find_clones(files: Sequence[SourceFile], criteria: Criteria) -> Found:
             model = Site(files[file], start, length)
             copies = [Site(files[n], at, size, model, runs) for n, at, size, runs in others]
             groups.append(
-                Group([model, *copies], identical, similarity, f"{head:016x}-{tail:016x}")
+                Group([model, *copies], identical, similarity, (f"{head:016x}", f"{tail:016x}"))
             )
         findings.append(Finding(groups[0], groups[1:], saves))
     return Found(findings, boilerplate, restated)

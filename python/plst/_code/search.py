@@ -11,8 +11,8 @@ from plst._files import languages
 from plst._files.documents import ReadFile
 from plst._files.inputs import Input, ListLog, Log, UnreadableError, find_inputs
 from plst._files.languages import EMBEDDED, Choice
-from plst._files.origin import CHANGED, CODE_TYPES, Origin, origin_of
 from plst._files.source_files import SourceFile, batches
+from plst._indexing.origin import CHANGED, CODE_TYPES, Origin, origin_of
 from plst._opened import Opened
 from plst._plst import Core, unchanged
 from plst._reading import FIRST_RULES

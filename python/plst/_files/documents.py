@@ -17,7 +17,7 @@ from plst._files.raw import Stamp
 from plst._plst import LimitError, Words, folded
 from plst._public import public
 from plst._reading import RULES, Mode, Reading
-from plst._texts import Kind, Source, Streamed
+from plst._texts import Incoming, Kind, Streamed
 
 #: So much of a file is read before any is passed on, so that one past a limit is skipped whole.
 READ_AHEAD = 16_000_000
@@ -68,8 +68,8 @@ class Document(Streamed):
         if self._kept is not None:
             self._kept += self._rest
 
-    def _source(self) -> Source:
-        return Source(self._kind, self._chunks(), reading=self._reading)
+    def _incoming(self) -> Incoming:
+        return Incoming(self._kind, self._chunks(), reading=self._reading)
 
     def _chunks(self) -> Iterator[Any]:
         if self._kept is None:

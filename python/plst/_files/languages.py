@@ -156,28 +156,26 @@ def _unknown() -> NotTextError:
 
 @cache
 def _pygments_globs() -> dict[str, list[tuple[str, str]]]:
-    """The (language, module) of each lexer, by glob. Asking Pygments about each file is slow."""
-    from pygments.lexers._mapping import LEXERS
+    """The (language, name) of each lexer, by glob. Asking Pygments about each file is slow."""
+    from pygments.lexers import get_all_lexers
 
     table = defaultdict(list)
-    for module, _, aliases, globs, _ in LEXERS.values():
+    for name, aliases, globs, _ in get_all_lexers(plugins=False):
         for glob in globs if aliases else ():
-            table[glob].append((aliases[0], module))
+            table[glob].append((aliases[0], name))
     return table
 
 
 @cache
 def _by_glob(glob: str) -> tuple[str | None, str]:
     """The likeliest language of files such as `*.rb` or `Makefile`, and its module."""
-    if not (lexers := _pygments_globs().get(glob)):
-        return None, ""
-    language, module = lexers[0]
-    if lexers[1:]:
-        from pygments.lexers import find_lexer_class_for_filename
+    from pygments.lexers import find_lexer_class
 
-        best: Any = find_lexer_class_for_filename(glob)
-        language, module = next(iter(best.aliases), language), best.__module__
-    return _BY_NAME.get(language, language), module.split(".")[-1]
+    lexers: list[Any] = [find_lexer_class(name) for _, name in _pygments_globs().get(glob, ())]
+    if not lexers:
+        return None, ""
+    best = max(lexers, key=lambda lexer: (lexer.priority, lexer.__name__))
+    return _BY_NAME.get(best.aliases[0], best.aliases[0]), best.__module__.split(".")[-1]
 
 
 def _by_text(glob: str, text: str, given: str | None) -> str:

@@ -13,10 +13,10 @@ from typing import Any, NamedTuple
 
 from plst._files import raw
 from plst._files.inputs import READ_ERRORS, Input, ListLog, Log, UnreadableError
-from plst._files.origin import CHANGED, Origin
 from plst._find import lines, streams
 from plst._find.patterns import Terms
 from plst._find.results import Around, Batch, Place
+from plst._indexing.origin import CHANGED, Origin
 from plst._opened import Opened
 from plst._plst import Scanner
 from plst._reading import Reading

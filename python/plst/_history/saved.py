@@ -13,15 +13,15 @@ from typing import Any
 from plst._build import Progress, build
 from plst._files.inputs import Log
 from plst._files.languages import Lexing
-from plst._files.origin import HISTORY, NAMES
 from plst._growing import Named, stored
 from plst._history import reading
 from plst._history.repository import Repository
 from plst._history.walk import NONE, History, Settings, Shown
+from plst._indexing.origin import HISTORY, NAMES
 from plst._opened import Opened
 from plst._plst import FormatError
 from plst._reading import RULES
-from plst._texts import Source
+from plst._texts import Incoming
 
 
 def _to_json(history: History) -> dict[str, Any]:
@@ -96,7 +96,8 @@ def index_history(
         for batch in reading.read(repository, history, new, Lexing(), log, shown):
             for number, files in batch.items():
                 yield from kept(range(done, number))
-                yield from ((Source("tokens", [file.code], len(file.code)), None) for file in files)
+                for file in files:
+                    yield Incoming("tokens", [file.code], len(file.code)), None
                 done = number + 1
         yield from kept(range(done, len(known)))
         saved.update(_to_json(history))

@@ -10,12 +10,12 @@ from plst import _plst
 from plst._code.results import Change
 from plst._code.snippets import Snippet
 from plst._files.inputs import Input, Log, located
-from plst._files.origin import CODE_TYPES
 from plst._files.raw import Stamp
 from plst._files.source_files import SourceFile
 from plst._history import reading
 from plst._history.repository import Repository
 from plst._history.walk import History, Shown, quietly
+from plst._indexing.origin import CODE_TYPES
 from plst._opened import Opened
 from plst._plst import Code
 

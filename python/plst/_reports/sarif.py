@@ -89,7 +89,7 @@ def _result(
     links = ", ".join(f"[copy {number + 1}]({number})" for number in range(1, len(others[:9]) + 1))
     others += merged(site for group in finding.related for site in group.copies)
     # Of its first tokens, so that an alert lasts while the clone moves, or grows at its end.
-    start = lead.fingerprint.split("-")[0]
+    start = lead.ends[0]
     seen[key := f"{first.file.path} {start}"] += 1
     return {
         "ruleId": f"{lead.kind}-clone",

@@ -12,7 +12,7 @@ from plst._alphabet import Alphabet, check_applies
 from plst._build import Progress
 from plst._files.documents import Reader
 from plst._files.inputs import Log, Paths, Walk, as_paths, find_inputs
-from plst._files.origin import NAMES, NOTHING, Origin, origin_for
+from plst._indexing.origin import NAMES, NOTHING, Origin, origin_for
 from plst._plst import FormatError
 from plst._reading import FIRST_RULES, Reading
 from plst._safe import safe

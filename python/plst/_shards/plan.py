@@ -14,11 +14,11 @@ from plst._alphabet import Alphabet, to_json
 from plst._build import Progress, build
 from plst._files import sequences
 from plst._files.inputs import Input, ListLog
-from plst._files.origin import Origin, index_files, origin_of
 from plst._files.raw import BLOCK, likely_size
+from plst._indexing.origin import Origin, index_files, origin_of
 from plst._opened import Opened
 from plst._shards.manifest import Manifest
-from plst._texts import Source
+from plst._texts import Incoming
 
 T = TypeVar("T")
 
@@ -74,7 +74,7 @@ class TextJob:
     """The texts travel to the worker."""
 
     name: str
-    documents: list[tuple[Source, str | None]]
+    documents: list[tuple[Incoming, str | None]]
 
     def build(
         self, alphabet: Alphabet, compact: bool, log: ListLog, progress: Progress | None
@@ -99,9 +99,9 @@ def _grouped(sized: Iterable[tuple[T, int]], most: int) -> Iterator[list[T]]:
 
 
 def text_jobs(
-    documents: Iterable[tuple[Source, str | None]], manifest: Manifest, shard_size: int
+    documents: Iterable[tuple[Incoming, str | None]], manifest: Manifest, shard_size: int
 ) -> Iterator[TextJob]:
-    def held(document: Source) -> Source:
+    def held(document: Incoming) -> Incoming:
         chunks = list(map(_copied, document.chunks))
         return replace(document, chunks=chunks, length=sum(map(len, chunks)))
 

@@ -8,9 +8,9 @@ from collections.abc import Sequence
 from plst._build import build
 from plst._files.documents import ReadFile
 from plst._files.inputs import Input, Log
-from plst._files.origin import Origin, origin_of
-from plst._files.renewal import Renewal
 from plst._growing import stored
+from plst._indexing.origin import Origin, origin_of
+from plst._indexing.renewal import Renewal
 from plst._opened import Opened
 from plst._shards.manifest import Manifest, Shard
 from plst._shards.plan import shard_name

@@ -1,9 +1,9 @@
 //! A tree over the blocks of a table. Each node has the least interval that holds all below it.
 
-use super::work;
 use crate::plst::bits::Packed;
 use crate::plst::error::Result;
 use crate::plst::memory::Grow;
+use crate::plst::work;
 
 const FAN: usize = 8;
 /// Enough for the 2^42 blocks that a preamble can claim.

@@ -8,9 +8,9 @@ use std::ops::Range;
 
 use super::bounds::Bounds;
 use super::table::{BLOCK, Block, Table};
-use super::work;
 use crate::plst::bits::{Packed, partition_point};
 use crate::plst::symbol::Symbol;
+use crate::plst::work;
 
 /// The columns. A member has 0 for its source. A bundle has its number for its shift.
 pub const COLUMNS: usize = 8;

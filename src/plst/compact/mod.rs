@@ -13,7 +13,6 @@ mod table;
 #[cfg(test)]
 mod tests;
 mod text;
-mod work;
 
 use std::ops::Range;
 use std::sync::{Arc, OnceLock};

@@ -2,12 +2,13 @@
 //!
 //! It is a list of phrases, each some literal tokens and then a copy of earlier text.
 
+use super::BROKEN;
 use super::jumps::Keys;
 use super::table::{BLOCK, Table};
-use super::{BROKEN, work};
 use crate::plst::error::Result;
 use crate::plst::memory::filled;
 use crate::plst::symbol::{Symbol, Token, prev_encode};
+use crate::plst::work;
 
 /// No token is more copies than this away from a literal. That bounds the cost of reading one, and
 /// the depth of the recursion, in a damaged file too.

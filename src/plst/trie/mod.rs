@@ -15,7 +15,7 @@ use std::sync::Arc;
 pub use arena::Census;
 pub(crate) use build::Input;
 pub use build::Options;
-pub use explore::{Path, Reached, Repeat};
+pub use explore::{Reached, Repeat, Trail};
 
 use super::engine::{Engine, Figures, Subtree};
 use super::error::Result;

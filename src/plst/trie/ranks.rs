@@ -9,6 +9,7 @@ use super::pmatch::Speller;
 use crate::plst::error::Result;
 use crate::plst::memory::{collected, filled};
 use crate::plst::symbol::{Symbol, seen};
+use crate::plst::work;
 
 /// Groups of up to this many edges are summed anew each time.
 const NARROW: u64 = 16;
@@ -74,6 +75,7 @@ impl Ranks {
                 arena.edge(&node, number as u64)
             };
             let stop = length.min(at.saturating_add(edge.length as usize));
+            work::count((stop - at) as u64);
             speller.decode(&edge, 0, &mut symbols[at..stop], at)?;
             (target, at) = (edge.target, stop);
         }

@@ -2,11 +2,11 @@
 
 use super::chunks::mixed;
 use super::rows::Rows;
-use crate::plst::compact::work;
 use crate::plst::error::{Error, Result, id};
 use crate::plst::memory::{Grow, prefetch};
 use crate::plst::symbol::Symbol;
 use crate::plst::watch::Watch;
+use crate::plst::work;
 
 /// A slot holds a jump's number, and one bit to tell it from a list's.
 const MAX_JUMPS: usize = 2_147_000_000;

@@ -2,8 +2,8 @@
 
 use super::chunks::{Chunk, Chunks};
 use crate::plst::bits::partition_point;
-use crate::plst::compact::work;
 use crate::plst::symbol::Symbol;
+use crate::plst::work;
 
 /// A chunk at a place in the text.
 #[derive(Clone, Copy)]

@@ -6,10 +6,10 @@ use super::rows::Rows;
 use super::shortcuts::Shortcuts;
 use crate::plst::bits::partition_point;
 use crate::plst::compact::jumps::LAST;
-use crate::plst::compact::work;
 use crate::plst::error::{Result, id};
 use crate::plst::symbol::{Symbol, seen};
 use crate::plst::watch::Watch;
+use crate::plst::work;
 
 /// After this many symbols in a row that follow as they did before, more are likely to.
 const STREAK: u64 = 12;

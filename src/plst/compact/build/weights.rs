@@ -8,10 +8,11 @@ use std::collections::BinaryHeap;
 
 use super::chains::{Jump, JumpList};
 use super::rows::Rows;
-use crate::plst::compact::{BROKEN, work};
+use crate::plst::compact::BROKEN;
 use crate::plst::error::{Result, id};
 use crate::plst::memory::{Grow, collected, filled};
 use crate::plst::watch::Watch;
+use crate::plst::work;
 
 /// The starts are shared among this many bins of changes.
 const BINS: usize = 512;

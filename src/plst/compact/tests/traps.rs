@@ -3,8 +3,9 @@
 use super::{build, numbers};
 use crate::plst::compact::locate::locate;
 use crate::plst::compact::text::MAX_DEPTH;
-use crate::plst::compact::{BROKEN, Compact, Tuning, work};
+use crate::plst::compact::{BROKEN, Compact, Tuning};
 use crate::plst::engine::{Engine, Subtree};
+use crate::plst::work;
 use crate::plst::{Token, Watch, prev_encode};
 
 fn random(length: usize, letters: usize) -> Vec<Token> {

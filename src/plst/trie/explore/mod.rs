@@ -4,16 +4,16 @@ mod atlas;
 mod following;
 mod links;
 mod matching;
-mod path;
 mod repeats;
+mod trail;
 mod window;
 
 use std::sync::OnceLock;
 
 pub(super) use following::following;
 pub(super) use matching::matching_statistics;
-pub use path::{Path, Reached};
 pub use repeats::Repeat;
+pub use trail::{Reached, Trail};
 
 use super::Trie;
 use crate::plst::error::Result;

@@ -4,7 +4,6 @@ use std::cmp::Reverse;
 
 use crate::plst::engine::{Engine, Subtree};
 use crate::plst::error::Result;
-use crate::plst::index::Found;
 use crate::plst::memory::{Grow, collected, filled};
 use crate::plst::trie::Trie;
 use crate::plst::trie::arena::Target;
@@ -22,11 +21,7 @@ pub struct Repeat {
 
 impl Repeat {
     /// Its occurrences, for an index whose layout is the trie.
-    pub(crate) fn found(&self) -> Found {
-        Found::At(self.subtree())
-    }
-
-    fn subtree(&self) -> Subtree {
+    pub(crate) fn subtree(&self) -> Subtree {
         Locus { target: Target::Group(self.address), depth: self.length }
             .subtree(self.count as usize)
     }

@@ -18,7 +18,7 @@ from itertools import chain
 from plst._files import raw
 from plst._files.documents import ReadFile
 from plst._files.inputs import Input, Log
-from plst._files.origin import Origin
+from plst._indexing.origin import Origin
 
 
 @dataclass(eq=False)

@@ -17,11 +17,11 @@ pub enum Reached {
 }
 
 #[derive(Default)]
-pub struct Path {
+pub struct Trail {
     pub symbols: Vec<Symbol>,
 }
 
-impl Path {
+impl Trail {
     pub fn root(trie: &Trie) -> Result<Reached> {
         group(trie, ROOT)
     }

@@ -11,9 +11,9 @@ from typing import Any
 from plst._build import Progress, build
 from plst._files.documents import Reader, ReadFile
 from plst._files.inputs import STDIN, Input
-from plst._files.origin import Origin
-from plst._files.renewal import Renewal
 from plst._growing import Named, stored
+from plst._indexing.origin import Origin
+from plst._indexing.renewal import Renewal
 from plst._opened import Opened
 
 

@@ -17,7 +17,7 @@ from plst._files.raw import Stamp
 from plst._opened import Opened
 from plst._plst import FormatError
 from plst._reading import FIRST_RULES, RULES, Mode, Reading
-from plst._texts import Source, source
+from plst._texts import Incoming, incoming
 
 #: In code a name is a `str`, and every other token is `bytes`.
 NAMES = Alphabet(matching="(?s).*")
@@ -84,10 +84,10 @@ class Origin:
         ends = accumulate(file.documents for file in self.files)
         return {f: range(end - f.documents, end) for f, end in zip(self.files, ends, strict=True)}
 
-    def read(self, inputs: Iterable[Input], reader: Reader) -> Iterator[tuple[Source, str]]:
+    def read(self, inputs: Iterable[Input], reader: Reader) -> Iterator[tuple[Incoming, str]]:
         """Documents and their names, as a build takes them."""
         for document in reader.documents(inputs):
-            yield replace(source(document), reading=self.kept_reading()), document.name
+            yield replace(incoming(document), reading=self.kept_reading()), document.name
 
     def kept_reading(self) -> Reading | None:
         """What the index keeps for its patterns. By the first rules it keeps nothing."""
@@ -168,7 +168,7 @@ def index_files(
     """`origin` has all but the files, which are those that `reader` gets to read."""
     saved: dict[str, Any] = {}
 
-    def documents() -> Iterator[tuple[Source, str]]:
+    def documents() -> Iterator[tuple[Incoming, str]]:
         yield from origin.read(inputs, reader)
         saved.update(origin.to_json(reader.files))
 

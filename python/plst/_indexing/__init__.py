@@ -1,0 +1,1 @@
+"""Indexes of files: what they remember of them, and adding more."""
