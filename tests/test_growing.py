@@ -89,6 +89,7 @@ def test_what_does_not_fit_is_refused():
         ["--as", "log", "-i"],
         ["--as", "code", "--exclude", "x*"],
         ["--as", "fasta"],
+        ["--encoding", "cp1251"],
     ],
     ids=lambda flags: flags[1],
 )
@@ -98,7 +99,7 @@ def test_add(here, layout, flags):
         here("index", *roots, *flags, *layout, "-o", "whole")
         assert Path("grown").read_bytes() == Path("whole").read_bytes()
 
-    text = ">r\nGATTA\n" if "fasta" in flags else "A = a + 1\n"
+    text = ">r\nGATTA\n" if "fasta" in flags else "A = é + 1\n"
     write({"d/a.py": text, "d/c.py": text * 2, "e.py": text * 3, "f.py": text.replace("A", "q")})
     here("index", "d", "e.py", *flags, *layout, "-o", "grown")
     assert_as_if_whole(["f.py"], "d", "e.py", "f.py")
@@ -117,7 +118,8 @@ def test_add_needs_no_old_file_and_loses_no_text(cli, layout, monkeypatch):
     os.remove("a.txt")
     os.rename("app.log", "app.log.1")
     write({"b.txt": "five\n", "app.log": "six\n"})
-    assert "has both" in cli("index", "b.txt", "app.log", "app.log.1", "--add", "-o", "saved").err
+    notes = cli("index", "b.txt", "app.log", "app.log.1", "--add", "-o", "saved").err.splitlines()
+    assert len(notes) == 2 and "app.log renamed" in notes[0] and "has both" in notes[1]
     cli("index", "-", "--add", "-o", "saved", stdin=b"seven\n")
     monkeypatch.chdir("elsewhere")
     cli("index", "c.txt", "--add", "-o", "../saved")
@@ -133,6 +135,24 @@ def test_add_from_another_folder(cli, monkeypatch):
     cli("index", ".", "--add", "-o", "../saved")
     found = cli("grep", "a = a + k", "--index", "../saved")
     assert "n = n + k" in found.out and "m = m + k" in found.out and not found.err
+
+
+def test_code_that_has_gone_is_dropped_with_a_note_but_never_all(cli):
+    write({"d/a.py": "a\n", "d/b.py": "b\n"})
+    cli("index", "d", "--as", "code", "-o", "saved")
+    for name, code, words in (("d/a.py", 0, "a.py: it has gone"), ("d/b.py", 2, "nothing to")):
+        os.remove(name)
+        assert words in cli("index", "d", "--add", "-o", "saved", code=code).err
+    assert Index.load("saved").stats().documents == 1
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="needs flock")
+def test_adding_at_the_same_time_loses_nothing(cli):
+    write({f"{n}.txt": str(list(range(n, 20_000))) for n in range(5)})
+    cli("index", "0.txt", "-o", "saved")
+    add = [sys.executable, "-m", "plst", "index", "--add", "-o", "saved"]
+    runs = [subprocess.Popen([*add, f"{n}.txt"]) for n in range(1, 5)]
+    assert [run.wait() for run in runs] == [0] * 4 and Index.load("saved").stats().documents == 5
 
 
 def test_add_to_an_index_of_the_first_release(cli):

@@ -107,6 +107,7 @@ def test_random_histories_by_scan_by_index_and_by_adding(here, seed):
     assert brief({"changes": map(asdict, found)}) == expected[2]
 
 
+@pytest.mark.filterwarnings("error")
 def test_what_is_printed(cli):
     _, commits = renamed_over_time("r")
     short = [commit[:12] for commit in commits]
@@ -135,8 +136,28 @@ def test_what_is_printed(cli):
     assert [cli("grep", SUM, "--history", p, "-l").out for p in ("r/lib", "r/lib/b.md")] == [
         "lib/b.md\n"
     ] * 2
+    assert len(plst.code.history(SUM, "r")) == 4
     assert cli("verify", "saved").out == "saved: ok\n"
     assert "plst grep --index" in cli("find", "a", "--index", "saved", code=2).err
+
+
+@pytest.mark.parametrize(
+    ("before", "after", "lines"),
+    [
+        ("f\n@\ng\n@\n", "i\nj\ne\n@\nf\n@\ng\n@\n", ["4 +"]),
+        ("s = s + p\ns = s + q\n", "t = t + p\nn = n + r\nt = t + q\n", ["2 +"]),
+        ("f()\ns = s + p\n[]\n", "g()\nt = t + q\n[]\nn = n + r\n", ["4 +"]),
+        ("f()\ns = s + p\n", "t = t + q\n[]\nn = n + r\n", ["2 -", "1 +", "3 +"]),
+    ],
+)
+def test_the_lines_that_came_or_went(here, before, after, lines):
+    repo = Repo("r")
+    for text in (before, after):
+        repo.commit({"a.py": text.replace("@", SUM)})
+    repo.commit({"a.py": None})
+    # A path that is gone can be named too.
+    shown = here("grep", SUM, "--history", "r/a.py").split("→")[2].splitlines()[1:-1]
+    assert [line[5:8] for line in shown] == lines
 
 
 def test_a_version_that_first_appears_in_a_merge(cli):
@@ -187,9 +208,12 @@ def test_bare_shallow_and_partial_clones(cli):
     assert both_ways(cli, "shallow", SUM) == [*whole[:3], (commits[2], "a.py", 0, 1)]
     assert "shallow clone" in cli("grep", SUM, "--index", "saved").err
     repo.git("-C", "../shallow", "fetch", "--unshallow")
+    assert "gained its old commits" in cli("grep", SUM, "--index", "saved").err
     cli("index", "shallow", "--add", "-o", "saved")
     assert brief(cli.json("grep", SUM, "--index", "saved")) == whole
 
+    repo.git("clone", "--filter=tree:0", url, "../treeless")
+    assert "partial clone needs its trees" in cli("grep", SUM, "--history", "treeless", code=2).err
     before = sorted(Path("part").rglob("*"))
     report = cli.json("grep", SUM, "--history", "part", code=2)
     assert brief(report) == whole[1:2] and "lacks 4 of the versions" in str(report["skipped"])
@@ -237,7 +261,7 @@ def test_a_repository_that_moves_on_is_rewritten_or_goes(cli):
     repo.git("reflog", "expire", "--expire=all", "--all")
     repo.git("gc", "--prune=now")
     done = cli("grep", SUM, "--index", "saved")
-    assert "another history" in done.err and done.out.count("→") == 3 and "+ s = s" in done.out
+    assert "does not reach" in done.err and done.out.count("→") == 3 and "+ s = s" in done.out
     assert "rewritten" in cli(*INDEX, "saved", "r", "--add", code=2).err
     assert Path("saved").read_bytes() == data
     shutil.rmtree("r")
@@ -254,6 +278,9 @@ def test_what_is_no_history(cli):
     assert "no commits" in cli("grep", SUM, "--history", "r", code=1).err
     assert "nothing to index" in cli(*INDEX, "saved", "r", code=2).err
     repo.commit({"a.py": SUM})
+    Path("r/untracked").mkdir()
+    assert "not a git repository" in cli("grep", SUM, "--history", "r/untracked", code=2).err
+    assert "No such file" in cli("grep", SUM, "--history", "r/never", code=2).err
     for wrong in (["r", "r"], ["r", "--as", "log"], ["r", "--shard-size", "9"], ["r", "--add"]):
         cli(*INDEX, "saved", *wrong, code=2)
     cli("index", "r", "--as", "code", "-o", "saved")

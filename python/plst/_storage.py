@@ -10,7 +10,7 @@ import stat
 import sys
 import time
 import zlib
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
 from functools import partial
 from typing import BinaryIO, TypeAlias
 
@@ -117,6 +117,20 @@ def write_atomically(path: Path, pieces: Iterable[bytes]) -> None:
             os.fsync(folder)
         finally:
             os.close(folder)
+
+
+@contextlib.contextmanager
+def held(path: str) -> Iterator[None]:
+    """For reading a file and then replacing it. Another process that does so waits its turn."""
+    # On Windows a file that is open cannot be replaced, so there the second of two fails.
+    while sys.platform != "win32":
+        with open(path, "rb") as file:
+            with contextlib.suppress(OSError):
+                _lock(file, wait=True)
+            if os.path.samestat(os.fstat(file.fileno()), os.stat(path)):
+                yield
+                return
+    yield
 
 
 def save(saved: Saved, path: Path) -> None:

@@ -85,13 +85,14 @@ def history(snippet: str, repository: Path, keep: Iterable[str] = ()) -> list[Ch
     """List the commits that changed the number of matches in a file, newest first.
 
     That is `git log -S --no-renames`, up to renaming. `repository` may also be a file or a folder
-    within one. Merges are no changes.
+    within one. Merges are no changes. Paths that are no code get no warning.
     """
+    from plst._history.reading import OfCode
     from plst._history.repository import Repository
     from plst._history.search import changes, scan
     from plst._history.walk import History, Settings
 
-    wanted, log, opened = _Snippet(snippet, keep), _Log(), Repository(_os.fsdecode(repository))
+    wanted, log, opened = _Snippet(snippet, keep), OfCode(), Repository(_os.fsdecode(repository))
     past = History.of(opened, Settings(), log)
     return [found.change for found in changes(past, scan(wanted, opened, past, log), log)]
 

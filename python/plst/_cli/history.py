@@ -2,8 +2,7 @@
 
 from __future__ import annotations
 
-from collections import Counter
-from collections.abc import Callable, Hashable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import asdict
 from functools import cache, partial
 
@@ -12,13 +11,13 @@ from plst._cli.options import Listing
 from plst._cli.terminal import Console, Painter, bar, complain, say
 from plst._code.sites import Site
 from plst._code.snippets import Snippet
-from plst._files.inputs import ListLog, Walk
+from plst._files.inputs import ListLog, Walk, reason
 from plst._history import reading, saved, search
+from plst._history.pairing import unpaired
 from plst._history.repository import Repository
 from plst._history.search import Found
 from plst._history.walk import NONE, History, Settings
 from plst._opened import Opened
-from plst._reports.places import renamed
 from plst._reports.words import counted
 
 #: The versions of so many changes are read together, and of each change so many matches are shown.
@@ -42,24 +41,30 @@ def grep_index(
     history, excludes = saved.history_of(index), cache(walk.walker().excludes)
     counts = search.look_up(snippet, index, history, bar.show)
     found = search.changes(history, counts, console, lambda path: not excludes(path))
+    # The files that are no code were named when it was built.
+    console.routine.clear()
     return _list(found, partial(_print, snippet, _as_it_is_now(history), history), listing, console)
 
 
 def _as_it_is_now(history: History) -> Repository | None:
     try:
-        repository = Repository(history.path)
+        repository, news = Repository(history.path), None
         if repository.head == history.head:
-            return repository
-        new = repository.commits_after(history.head) if repository.reaches(history.head) else None
+            if history.is_shallow and not repository.is_shallow:
+                news = "has gained its old commits; use plst index --add"
+        elif repository.reaches(history.head):
+            new = counted(len(repository.commits_after(history.head)), "commit")
+            news = f"has moved on by {new}; use plst index --add"
+        else:
+            news = (
+                f"has moved on: HEAD does not reach {history.head[:12]}, where the index ends. If "
+                "the history was rewritten, build the index again"
+            )
     except (OSError, ValueError) as error:
-        complain(f"the repository cannot be read ({error}), so only the index answers")
+        complain(f"{history.path} cannot be read, so only the index answers: {reason(error)}")
         return None
-    if new is None:
-        complain(f"{history.path} has moved on to another history than the index's; build it again")
-    else:
-        complain(
-            f"{history.path} has moved on by {counted(len(new), 'commit')}; use plst index --add"
-        )
+    if news:
+        complain(f"{history.path} {news}")
     return repository
 
 
@@ -105,7 +110,7 @@ def _print(
         old, new = sites.get(before, []), sites.get(after, [])
         # Where git no longer has a version, it cannot be told which matches are new.
         if (len(old), len(new)) == (change.before, change.after):
-            for sign, some in zip("-+", _unpaired(old, new), strict=True):
+            for sign, some in zip("-+", unpaired(old, new), strict=True):
                 for line in _lines(
                     some, paint(sign, "red" if sign == "-" else "green"), listing, paint
                 ):
@@ -117,29 +122,3 @@ def _lines(sites: Sequence[Site], sign: str, listing: Listing, paint: Painter) -
         yield from excerpt(site, paint, listing.around, sign)
     if sites[SHOWN:]:
         yield f"{'':6} {sign} and {len(sites) - SHOWN:,} more"
-
-
-def _unpaired(old: list[Site], new: list[Site]) -> tuple[list[Site], list[Site]]:
-    """The matches that went, and those that came. The likest are paired off first."""
-
-    def lines(site: Site, reach: int) -> Hashable:
-        first, _, last, _ = site.within
-        return tuple(map(str.strip, site.file.lines[max(0, first - 1 - reach) : last + reach]))
-
-    likenesses: list[Callable[[Site], Hashable]] = [partial(lines, reach=n) for n in (3, 1, 0)]
-    for key in (*likenesses, renamed):
-        keys = [list(map(key, side)) for side in (old, new)]
-        old, new = (
-            _without(old, keys[0], Counter(keys[1])),
-            _without(new, keys[1], Counter(keys[0])),
-        )
-    return old, new
-
-
-def _without(sites: list[Site], keys: list[Hashable], others: Counter[Hashable]) -> list[Site]:
-    left = []
-    for site, key in zip(sites, keys, strict=True):
-        others[key] -= 1
-        if others[key] < 0:
-            left.append(site)
-    return left

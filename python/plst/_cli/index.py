@@ -30,7 +30,7 @@ from plst._reports.words import counted
 from plst._safe import safe
 from plst._shards import SHARD_SIZE, building
 from plst._shards.manifest import Manifest
-from plst._storage import is_index
+from plst._storage import held, is_index
 
 #: From this many bytes on, the compact layout is suggested.
 LARGE_TRIE = 10_000_000
@@ -88,41 +88,33 @@ def index(
       plst index . --as code --history -o history.plst
       plst index logs --as log --shard-size 200MB -o logs.shards
     """
-    console, declaration = (
-        Console(strict=True),
-        options.Declaration(parameters, constants, matching),
-    )
+    console = Console(strict=True)
+    declaration = options.Declaration(parameters, constants, matching)
     reader = Reader(mode, encoding, language, console, word, ignore_case)
     paths, walk = options.expanded(paths), options.walk(walking)
     if add:
         declaration.refuse("the index has its alphabet")
-    is_one_file = not os.path.isdir(output) if add else shard_size is None
-    if shard_size is not None and (history or is_one_file):
-        raise click.UsageError("this index is one file, so drop --shard-size")
+    elif history:
+        declaration.refuse("in code the names are the parameters")
+    is_one_file = history or (not os.path.isdir(output) if add else shard_size is None)
+    if is_one_file:
+        if shard_size is not None:
+            raise click.UsageError("this index is one file, so drop --shard-size")
+        _check_output(output, add)
     try:
-        if history or is_one_file:
-            _check_output(output)
-            before, base = _identity(output), _base(output, compact) if add else None
-            if history or (base and is_history(base)):
-                declaration.refuse("in code the names are the parameters")
-                built = _of_history(options.repository(paths), reader, walk, base)
-            elif base:
-                built = _with_files(base, paths, output, reader, console, walk)
-            else:
-                built = _of_files(paths, output, reader, console, declaration, walk, compact)
-            if add and _identity(output) != before:
-                raise ValueError(
-                    f"{output}: another build changed it meanwhile; run this one again"
-                )
-            if built is not base:
-                # Windows cannot replace a file that is mapped.
-                del base
-                built.save(output)
-        else:
+        if not is_one_file:
             start = _shards(output, reader, compact) if add else None
             new = building.New(reader, declaration.alphabet, compact, False)
             size = SHARD_SIZE if shard_size is None else shard_size
             building.add_files(output, start or new, paths, console, size, None, bar.indexing, walk)
+        elif add:
+            with held(output):
+                if grown := _grown(paths, output, reader, console, walk, compact, history):
+                    grown.save(output)
+        elif history:
+            _of_history(paths, reader, walk, None).save(output)
+        else:
+            _of_files(paths, output, reader, console, declaration, walk, compact).save(output)
     except ValueError as error:
         if str(error) == NOTHING:
             console.finish()
@@ -142,17 +134,22 @@ def index(
     return ERROR if console.has_failed else 0
 
 
-def _identity(path: str) -> tuple[int, int] | None:
-    return (os.stat(path).st_ino, os.stat(path).st_mtime_ns) if os.path.exists(path) else None
-
-
-def _base(output: str, compact: bool) -> Opened:
-    if not os.path.exists(output):
-        raise ValueError(f"{output} does not exist, so there is nothing to add to; drop --add")
+def _grown(
+    paths: Sequence[str],
+    output: str,
+    reader: Reader,
+    console: Console,
+    walk: Walk,
+    compact: bool,
+    history: bool,
+) -> Opened | None:
+    """`None` if it stays as it is. The old index is let go, or Windows could not replace it."""
     base = Opened.load(output)
     if compact and not base.saved.is_compact():
         raise click.UsageError("this index is a trie, and stays one; drop --compact")
-    return base
+    if history or is_history(base):
+        return _of_history(paths, reader, walk, base)
+    return _with_files(base, paths, output, reader, console, walk)
 
 
 def _shards(output: str, given: Reader, compact: bool) -> Manifest:
@@ -204,9 +201,12 @@ def _of_files(
 
 def _with_files(
     base: Opened, paths: Sequence[str], output: str, given: Reader, console: Console, walk: Walk
-) -> Opened:
+) -> Opened | None:
     if (origin := origin_of(base)) is None:
         raise ValueError(f"{output} was not made from files; from Python, use Index.extended")
+    if given.encoding and not origin.is_read_again:
+        # The old files are never decoded again, and the first release did not save their encoding.
+        origin.encoding = given.encoding
     _check_alike(given, reader := origin.reader(console))
     origin, roots = adding.as_seen_from(origin, paths)
     origin = origin if walk == Walk() else replace(origin, walk=walk)
@@ -216,7 +216,7 @@ def _with_files(
     return adding.add_files(base, origin, roots, inputs, reader, shown.watched, shown.show)
 
 
-def _of_history(path: str, given: Reader, walk: Walk, base: Opened | None) -> Opened:
+def _of_history(paths: Sequence[str], given: Reader, walk: Walk, base: Opened | None) -> Opened:
     if given.mode not in (None, "code") or given.ignore_case:
         raise click.UsageError("a history is read as code, so drop --as, --word and -i")
     settings = Settings(given.encoding, given.language, tuple(walk.exclude))
@@ -229,7 +229,9 @@ def _of_history(path: str, given: Reader, walk: Walk, base: Opened | None) -> Op
                 "commits are added as the first were read, so drop --exclude, --encoding and --lang"
             )
         settings = first
-    built = index_history(Repository(path), settings, given.log, bar.show, bar.indexing, base)
+    built = index_history(
+        Repository(options.repository(paths)), settings, given.log, bar.show, bar.indexing, base
+    )
     if not built.stats.documents:
         raise ValueError(NOTHING)
     return built
@@ -279,7 +281,7 @@ def _is_same(path: str, other: str) -> bool:
     )
 
 
-def _check_output(path: str) -> None:
+def _check_output(path: str, adds: bool) -> None:
     """Fail before the work is done, and never write over a file that is not an index."""
     if os.path.isdir(path):
         raise ValueError(
@@ -287,5 +289,7 @@ def _check_output(path: str) -> None:
         )
     if not os.path.isdir(os.path.dirname(path) or "."):
         raise FileNotFoundError(errno.ENOENT, "its folder does not exist", path)
+    if adds and not os.path.isfile(path):
+        raise ValueError(f"{path} is no saved index, so there is nothing to add to; drop --add")
     if os.path.isfile(path) and not is_index(path):
         raise ValueError(f"{path} exists and is not an index; remove it or choose another name")

@@ -103,14 +103,15 @@ class Console(ListLog):
     def __init__(self, strict: bool = False) -> None:
         super().__init__()
         self._strict = strict
-        self._routine: list[str] = []
+        #: The skips that `finish` will tell of.
+        self.routine: list[str] = []
 
     def skip(self, file: Input, error: Exception) -> None:
         if file.named and self._strict:
             raise located(file, error)
         super().skip(file, error)
         if isinstance(error, NotTextError) and not file.named:
-            self._routine.append(f"{file.path} ({error})")
+            self.routine.append(f"{file.path} ({error})")
         else:
             complain(f"{file.path}: {'' if file.named else 'skipped: '}{reason(error)}")
 
@@ -125,9 +126,9 @@ class Console(ListLog):
     def finish(self) -> None:
         """Pictures and the like are many, and share a line."""
         bar.wipe()
-        if self._routine:
-            more = f" and {len(self._routine) - 3:,} more" if self._routine[3:] else ""
-            complain(f"skipped {', '.join(self._routine[:3])}{more}")
+        if self.routine:
+            more = f" and {len(self.routine) - 3:,} more" if self.routine[3:] else ""
+            complain(f"skipped {', '.join(self.routine[:3])}{more}")
 
     def as_json(self) -> list[dict[str, str]]:
         return [{"path": file.path, "reason": reason(error)} for file, error in self.skipped]

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 import sys
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
@@ -41,6 +42,14 @@ class _Noting(Log):
             self._log.note(Input(path), f"in blob {self._history.blobs[number][:12]}, {message}")
 
 
+class OfCode(Log):
+    """For Python callers. A history has too many files that are no code to warn of each."""
+
+    def skip(self, file: Input, error: Exception) -> None:
+        if not isinstance(error, NotTextError):
+            super().skip(file, error)
+
+
 def read(
     repository: Repository,
     history: History,
@@ -77,7 +86,7 @@ def read(
 def report(history: History, log: Log, is_wanted: Callable[[str], bool] = bool) -> None:
     """Tells what was not read, once for each path."""
     if history.is_shallow:
-        log.note(Input(history.path), "it is a shallow clone, so its oldest commit adds every file")
+        log.note(Input(history.path), "in a shallow clone, the oldest commit adds every file")
     problems = defaultdict(list, {path: [ROUTINE + why] for path, why in history.others.items()})
     absent = 0
     for number, problem in enumerate(history.problems):
@@ -85,7 +94,12 @@ def report(history: History, log: Log, is_wanted: Callable[[str], bool] = bool) 
             absent += is_wanted(history.home(number))
         elif problem:
             problems[history.home(number)].append(problem)
-    for path in filter(is_wanted, sorted(problems)):
+
+    def rank(path: str) -> tuple[bool, bool, str]:
+        """What may be code of an unknown language comes first."""
+        return "--lang" not in problems[path][0], not os.path.splitext(path)[1], path
+
+    for path in sorted(filter(is_wanted, problems), key=rank):
         file = Input(path, named=False)
         if real := [problem for problem in problems[path] if not problem.startswith(ROUTINE)]:
             log.skip(file, UnreadableError(f"in {len(real):,} of its versions, {real[0]}"))

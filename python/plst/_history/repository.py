@@ -42,12 +42,14 @@ def _fields(output: IO[bytes]) -> Iterator[bytes]:
 
 
 class Repository:
-    """`path` is a repository, bare or not, or a file or folder within one."""
+    """`path` is a repository, bare or not, or a file or folder that is or was within one."""
 
     def __init__(self, path: str) -> None:
-        os.stat(path)
         self.path, location = path, os.path.realpath(path)
-        folder, name = (location, "") if os.path.isdir(location) else os.path.split(location)
+        folder = location
+        while not os.path.isdir(folder) and folder != os.path.dirname(folder):
+            folder = os.path.dirname(folder)
+        name = "" if folder == location else os.path.relpath(location, folder).replace(os.sep, "/")
         try:
             self._folder, prefix = (
                 os.fsdecode(git.run(folder, "rev-parse", question)).removesuffix("\n")
@@ -56,6 +58,7 @@ class Repository:
         except GitError as error:
             if "not a git repository" not in str(error):
                 raise
+            os.stat(path)
             raise ValueError(f"{safe(path)} is not a git repository, nor within one") from None
         #: The path that is searched, from the top; or "".
         self.part = (prefix + name).removesuffix("/")
@@ -128,11 +131,15 @@ class Repository:
                 if before != after:
                     yield commit, Difference(path, before, after)
 
+    @property
+    def is_partial(self) -> bool:
+        names = self._run("config", "--list", "--name-only").split("\n")
+        return any(name.endswith((".promisor", ".partialclone")) for name in names)
+
     @cached_property
     def _absent(self) -> set[str]:
         """What a partial clone lacks. Asking for one of these would be an attempt to fetch it."""
-        names = self._run("config", "--list", "--name-only").split("\n")
-        if not any(name.endswith((".promisor", ".partialclone")) for name in names):
+        if not self.is_partial:
             return set()
         every = self._run(
             "rev-list", "--objects", "--missing=print", "--quiet", self.head or "", "--"

@@ -11,9 +11,11 @@ from itertools import accumulate
 from typing import NamedTuple, TypeAlias
 
 from plst._files import languages
+from plst._files.git import GitError
 from plst._files.inputs import Input, Log, NotTextError, Walk
 from plst._files.packing import without_suffix
 from plst._history.repository import Difference, Repository, Stub
+from plst._safe import safe
 
 #: Takes a label, and how much of how much is done.
 Shown: TypeAlias = Callable[[str, int, int], None]
@@ -94,12 +96,20 @@ class History:
             for commit, difference in old._differences():
                 differences[commit].append(difference)
         is_read = history._filter()
-        for commit, difference in repository.differences(unknown):
-            shown("Listing", len(differences), len(stubs))
-            if is_read(difference.path):
-                differences[commit].append(difference)
-        if history.part and not differences and not history.others:
-            log.note(Input(history.path), "the repository around it has never had a file there")
+        try:
+            for commit, difference in repository.differences(unknown):
+                shown("Listing", len(differences), len(stubs))
+                if is_read(difference.path):
+                    differences[commit].append(difference)
+        except GitError as error:
+            hint = "; a partial clone needs its trees, and none is fetched" * repository.is_partial
+            raise GitError(f"{error}{hint}") from None
+        if history.part and not differences and not history.others and not settings.exclude:
+            os.stat(history.path)
+            raise ValueError(
+                f"{safe(history.path)} is not a git repository, and the one around it has never "
+                "had a file there"
+            )
         history._number((stub, differences[stub.hash]) for stub in stubs)
         return history
 

@@ -12,7 +12,7 @@ from plst._build import Progress, build
 from plst._files.documents import Reader, ReadFile
 from plst._files.inputs import STDIN, Input
 from plst._growing import Named, stored
-from plst._indexing.origin import Origin
+from plst._indexing.origin import NOTHING, Origin
 from plst._indexing.renewal import Renewal
 from plst._opened import Opened
 
@@ -64,8 +64,8 @@ def add_files(
     reader: Reader,
     watched: Callable[[Iterable[Input]], Iterable[Input]],
     progress: Progress,
-) -> Opened:
-    """The same index if it has all the files already. `watched` sees those that are read."""
+) -> Opened | None:
+    """`None` if it has all the files already. `watched` sees those that are read."""
     renewal, numbers = Renewal([origin], inputs, reader.log), origin.documents()
     paths = origin.paths([file.path for file in origin.files])
     real = dict(zip(origin.files, map(os.path.realpath, paths), strict=True))
@@ -73,8 +73,13 @@ def add_files(
         # Its index cannot answer for a file that has gone from a folder that is given again.
         within = tuple(os.path.join(os.path.realpath(root), "") for root in roots)
         real = {f: p for f, p in real.items() if os.path.exists(p) or not p.startswith(within)}
+        if not real and not renewal.inputs:
+            raise ValueError(NOTHING)
+        if gone := [entry.path for entry in origin.files if entry not in real]:
+            others = f", and so have {len(gone) - 1:,} more" if gone[1:] else ""
+            reader.log.note(Input(gone[0]), f"it has gone{others}, so the index drops it")
     if not renewal.inputs and len(real) == len(origin.files):
-        return index
+        return None
     replaced = renewal.replaced_by(renewal.inputs)
     order = _in_order(real, inputs, roots, set(renewal.inputs))
     files: list[ReadFile] = []

@@ -63,6 +63,8 @@ class Origin:
         if self.is_read_again or self.base is not None:
             saved |= {"encoding": self.encoding, "language": self.language}
             saved |= {"base": self.base, "roots": self.roots}
+        elif self.encoding:
+            saved["encoding"] = self.encoding
         if self.mode == "code" and (self.walk.exclude or not self.walk.ignores):
             saved["walk"] = [list(self.walk.exclude), self.walk.ignores]
         saved["files"] = [

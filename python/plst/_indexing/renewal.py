@@ -84,7 +84,10 @@ class Renewal:
         for location, file in given.items():
             if held[location] and file.path in self._replaced:
                 log.note(file, "it has other text than before, and the index now has both")
-            elif any(not version.is_certain for version in self._replaced.get(file.path, ())):
+            elif any(
+                not old.is_certain and old.location == location
+                for old in self._replaced.get(file.path, ())
+            ):
                 log.note(file, "it takes the place of the file of that name in the index")
 
     def _find_rotated(self, left: dict[str, list[_Version]], log: Log) -> None:
