@@ -93,12 +93,12 @@ def naive(pattern, text, bound):
 
 def test_patterns_against_the_definition(here):
     rng, total = random.Random(0), 0
-    for _ in range(40):
+    for _ in range(50):
         texts = [rng.choices("abcf(()+1", k=rng.randrange(40)) for _ in range(3)]
         write({f"tree/{number}.go": " ".join(text) for number, text in enumerate(texts)})
         here("index", "tree", "--as", "code", "-o", "saved")
         for _ in range(8):
-            symbols = ["$x", "$x", "$y", "f", "(", ")", "+"]
+            symbols = ["$x", "$x", "$y", "f", "(", ")", "+", "1"]
             middle = rng.choices([*symbols, *["$$$"] * 5], k=rng.randrange(5))
             pattern = [rng.choice(symbols), *middle, rng.choice(symbols)]
             expected = [

@@ -18,6 +18,8 @@ pub struct Habits {
     pub blocks: Blocks,
     /// Whether `a->b` is a member of `a`.
     pub has_arrow_members: bool,
+    /// Whether a `$` may be a token before a name.
+    pub has_sigils: bool,
     /// Whether `'a'` is `"a"`: always, never, or where nothing in it is interpolated.
     pub quotes_are_alike: Option<bool>,
     pub keywords_ignore_case: bool,
@@ -40,6 +42,7 @@ impl Habits {
                 _ => Blocks::Margins,
             },
             has_arrow_members: !is_in("python javascript typescript tsx java go rust"),
+            has_sigils: !is_in("python javascript typescript tsx java c cpp csharp go"),
             quotes_are_alike: match language {
                 _ if is_in("python javascript typescript tsx lua dart splus r") => Some(true),
                 _ if is_in("ruby php perl groovy bash") => None,

@@ -107,6 +107,9 @@ impl<'a> Pattern<'a> {
         };
         let mut matches = Vec::new();
         for start in 0..tokens {
+            if !self.may_start(source, start) {
+                continue;
+            }
             search.bound.clear();
             if let Some(end) = search.from(0, start) {
                 matches.try_push((
@@ -119,6 +122,18 @@ impl<'a> Pattern<'a> {
             }
         }
         Ok(Some(matches))
+    }
+
+    /// A quick look at the first element, which rules most tokens out.
+    #[inline(always)]
+    fn may_start(&self, source: &Source, token: usize) -> bool {
+        match self.elements[0].0 {
+            Element::Exactly(_, text) => source.plain(token) == text,
+            Element::Variable(_) => {
+                source.habits.has_sigils || source.lexemes[token].kind == Kind::Name
+            }
+            _ => true,
+        }
     }
 }
 
@@ -205,8 +220,8 @@ impl<'a> Search<'a> {
     /// How many tokens it takes. In PHP and Perl a name may have its `$`.
     fn variable(&mut self, variable: usize, token: usize, at: usize) -> Option<usize> {
         let lexemes = &self.source.lexemes;
-        let last = at + usize::from(mark(self.source, at) == "$");
-        let is_part = at > 0 && mark(self.source, at - 1) == "$";
+        let is_sigil = |at: usize| self.source.habits.has_sigils && mark(self.source, at) == "$";
+        let (last, is_part) = (at + usize::from(is_sigil(at)), at > 0 && is_sigil(at - 1));
         if lexemes.get(last)?.kind != Kind::Name || is_part {
             return None;
         }

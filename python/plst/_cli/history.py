@@ -53,7 +53,7 @@ def _as_it_is_now(history: History) -> Repository | None:
             if history.is_shallow and not repository.is_shallow:
                 news = "has gained its old commits; use plst index --add"
         elif repository.reaches(history.head):
-            new = counted(len(repository.commits_after(history.head)), "commit")
+            new = counted(repository.count_after(history.head), "commit")
             news = f"has moved on by {new}; use plst index --add"
         else:
             news = (

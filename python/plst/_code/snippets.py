@@ -124,10 +124,12 @@ class Pattern(Snippet):
 
     lexing = Lexing(1)
 
+    def _is_kept(self, name: str) -> bool:
+        return name in self.keep or name[1:] in self.keep or name == "$this"
+
     def _lex(self, language: str) -> Code:
         def masked(found: re.Match[str]) -> str:
-            is_kept = found[0] in self.keep or found[0][1:] in self.keep or found[0] == "$this"
-            return found[0] if is_kept else found[0].replace("$", "_")
+            return found[0] if self._is_kept(found[0]) else found[0].replace("$", "_")
 
         if self._text.count("$$$") > MAX_GAPS:
             raise ValueError(f"a pattern may have at most {MAX_GAPS} gaps")
@@ -162,21 +164,22 @@ class Pattern(Snippet):
         return [text for kind, text in self.tokens(language) if kind == "name" and text[0] != "$"]
 
     def pieces(self, language: str, symbols: Symbols = Code.symbols) -> list[list[Symbol]]:
-        """The index has the files as they are, with their own quotes, commas and case."""
+        """A variable may stand for a name that the pattern also spells out, which an index would
+        take for two. So a piece has either variables or such names.
+        """
         if language not in languages.NATIVE:
             return []
-        site, pieces = self.lexed(language), list[list[Symbol]]([[]])
-        own = symbols(site.file.code)[site.start :]
-        for (kind, text), symbol in zip(self.tokens(language), own, strict=False):
-            is_loose = kind == "literal" or text in ("", ",") or _is_gap(text) or text[0] == "$"
-            # The file may have a dot before a keyword, and a line end after a colon.
-            is_loose |= kind == "keyword" and not pieces[-1]
-            if is_loose or text in (")", "]", "}"):
-                pieces.append([])
-            if not is_loose:
-                pieces[-1].append(symbol)
-            if text == ":":
-                pieces.append([])
+        own = symbols(self.lexed(language).file.code)[self.lexed(language).start :]
+        tokens = [
+            (*token, symbol) for token, symbol in zip(self.tokens(language), own, strict=False)
+        ]
+
+        def is_variable(name: str) -> bool:
+            return bool(re.fullmatch(_VARIABLE, name)) and not self._is_kept(name)
+
+        pieces = _pieces(tokens, lambda name: not is_variable(name))
+        # In a macro of Rust, a variable may take two tokens.
+        pieces += _pieces(tokens, is_variable) if language != "rust" else []
         # A lone symbol is in nearly every file, and would cost more to list than it saves.
         return [piece for piece in pieces if piece[1:]]
 
@@ -190,6 +193,29 @@ class Pattern(Snippet):
                     log.skip(Input(file.path), LimitError(problem))
                 for start, length, bound in matches or ():
                     yield Site(file, start, length, bound=dict(bound))
+
+
+def _pieces(
+    tokens: list[tuple[str, str, Symbol]], takes: Callable[[str], bool]
+) -> list[list[Symbol]]:
+    """The runs that an index has just so, though it has each file's own quotes and commas."""
+    pieces: list[list[Symbol]] = [[]]
+    for kind, text, symbol in tokens:
+        is_loose = (
+            text in ("", ",")
+            or _is_gap(text)
+            or (kind == "name" and not takes(text))
+            or (kind == "literal" and not re.fullmatch(r"\d[\w.]*", text))
+            # The file may have a dot before a keyword, and a line end after a colon.
+            or (kind == "keyword" and not pieces[-1])
+        )
+        if is_loose or text in (")", "]", "}"):
+            pieces.append([])
+        if not is_loose:
+            pieces[-1].append(symbol)
+        if text == ":":
+            pieces.append([])
+    return pieces
 
 
 def _is_gap(text: str) -> bool:

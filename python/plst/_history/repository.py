@@ -98,10 +98,12 @@ class Repository:
             return False
         return True
 
-    def commits_after(self, old: str) -> list[str]:
-        """Those that HEAD reaches and `old` does not. Wrong dates can mislead `old..HEAD`."""
-        known = set(self._run("rev-list", old, "--").split())
-        return [c for c in self._run("rev-list", self.head or "", "--").split() if c not in known]
+    def ancestors(self, commit: str) -> set[str]:
+        """With itself. Wrong dates can mislead `old..HEAD`, but not this."""
+        return set(self._run("rev-list", commit, "--").split())
+
+    def count_after(self, commit: str) -> int:
+        return int(self._run("rev-list", "--count", f"{commit}..{self.head}", "--"))
 
     def subjects(self, commits: Iterable[str]) -> dict[str, str]:
         how = ["--no-walk", "--ignore-missing", "--stdin", "--encoding=UTF-8", "--format=%s%x00"]

@@ -91,7 +91,8 @@ class History:
         history.is_shallow = repository.is_shallow
         unknown, differences = [stub.hash for stub in stubs], defaultdict(list)
         if old is not None and set(old.roots) <= set(history.roots):
-            unknown = repository.commits_after(old.head)
+            known = repository.ancestors(old.head)
+            unknown = [commit for commit in unknown if commit not in known]
             history.others |= old.others
             for commit, difference in old._differences():
                 differences[commit].append(difference)
