@@ -42,14 +42,14 @@ def test_size_follows_the_edits():
     [
         "from_documents(copies(bytes))",
         "from_documents(copies(bytes), parameters=b'AC')",
-        "from_documents([Source('str', copies(bytearray.decode))], parameters='AC')",
+        "from_documents([Incoming('str', copies(bytearray.decode))], parameters='AC')",
     ],
 )
 def test_a_stream_is_never_held(python, call):
     """200 MB go in, as many documents or as one."""
     child = python(
         "import plst, random, re\n"
-        "from plst._texts import Source\n"
+        "from plst._texts import Incoming\n"
         "peak = lambda: int(re.search(r'VmHWM:\\s*(\\d+)', open('/proc/self/status').read())[1])\n"
         "def copies(convert, base=bytes(random.Random(0).choices(b'ACGT', k=50_000))):\n"
         "    for number in range(4000):\n"

@@ -172,7 +172,7 @@ def test_matching_that_can_match_no_word(cli):
         ("find a --index text --word a", "another rule"),
         ("find a --index text --exclude a", "has its files"),
         ("find a . --exclude [", "glob"),
-        ("index a.txt --add -i -o saved", "as the first were read"),
+        ("index a.txt --add -i -o saved", "not made from files"),
     ],
 )
 def test_a_mistake_is_named(cli, arguments, message):

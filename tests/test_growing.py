@@ -170,7 +170,9 @@ def test_a_refusal_a_full_disk_or_a_kill_leaves_the_old_file(cli, layout):
     cli("index", "a.txt", "-o", "saved", *layout)
     Index("a").save("python")
     old, add = Path("saved").read_bytes(), ["index", "b.txt", "--add", "-o"]
-    for wrong in (["--as", "log"], ["--parameters", "a"], ["--shard-size", "9"], ["no"], ["c.bin"]):
+    for wrong in (["--as", "log"], ["-i"], ["--word", "a"]):
+        assert "as the first were read" in cli(*add, "saved", *wrong, code=2).err
+    for wrong in (["--parameters", "a"], ["--shard-size", "9"], ["no"], ["c.bin"]):
         cli(*add, "saved", *wrong, code=2)
     assert "nothing to add to" in cli(*add, "missing", code=2).err
     assert "Index.extended" in cli(*add, "python", code=2).err

@@ -35,6 +35,7 @@ def in_a_folder_of_its_own(cli):
 
 def assert_as_one(shards, index):
     assert len(shards) == len(index)
+    assert shards.count_many(iter(PATTERNS)).tolist() == list(map(index.count, PATTERNS))
     for pattern in PATTERNS:
         expected, found = index.matches(pattern), shards.matches(pattern)
         assert found == expected and [m.renaming for m in found[-2:]] == [
@@ -79,6 +80,19 @@ def test_shards_answer_as_one_index(pool, compact):
     assert_as_one(shards, index)
     parts = [plst.Index.load(f"shards/{name}") for name in shard_files()]
     assert sum(map(len, parts)) == len(index) and {part.compact for part in parts} == {compact}
+
+
+def test_documents_are_numbered_through_all_shards(compact):
+    documents = ["", *DOCUMENTS[:9], "", "", *DOCUMENTS[9:12], ""]
+    shards = Shards.from_documents("shards", documents, shard_size=60, compact=compact)
+    count = len(documents)
+    assert len(shard_files()) > 2 and shards.count_many([]).tolist() == []
+    assert [shards.document(number) for number in range(-count, count)] == documents * 2
+    for number in (count, -count - 1):
+        with pytest.raises(IndexError, match="document"):
+            shards.document(number)
+    with pytest.raises(TypeError, match="patterns"):
+        shards.count_many("ab")
 
 
 def test_a_build_in_the_other_layout_reuses_no_shard():
