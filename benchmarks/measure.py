@@ -3,10 +3,10 @@
 import ctypes
 import gc
 import multiprocessing
-import os
 import re
 import shutil
 import subprocess
+import sys
 import sysconfig
 import tempfile
 import time
@@ -39,22 +39,29 @@ def in_new_process(work: Callable[..., T], *arguments: object) -> T:
         return pool.submit(work, *arguments).result()
 
 
-def run_command(command: list[str], folder: Path) -> tuple[float, int, bytes]:
-    """The seconds, peak resident bytes and output of a whole process.
+# A process's peak is never less than that of the one which started it, so that one must be small.
+_STARTER = """
+import os, signal, sys, time
+start, quiet = time.perf_counter(), [(os.POSIX_SPAWN_OPEN, 2, os.devnull, os.O_WRONLY, 0)]
+child = os.posix_spawnp(
+    sys.argv[1], sys.argv[1:], os.environ, file_actions=quiet, setsigdef=[signal.SIGPIPE]
+)
+_, status, usage = os.wait4(child, 0)
+print(time.perf_counter() - start, usage.ru_maxrss, status, file=sys.stderr)
+"""
 
-    The peak is never less than this process's own, from which the other starts.
-    """
+
+def run_command(command: list[str], folder: Path) -> tuple[float, int, bytes]:
+    """The seconds, peak resident bytes and output of a whole process."""
     program = shutil.which(command[0], path=sysconfig.get_path("scripts")) or command[0]
     with tempfile.TemporaryFile() as output:
-        start = time.perf_counter()
-        process = subprocess.Popen(
-            [program, *command[1:]], cwd=folder, stdout=output, stderr=subprocess.DEVNULL
-        )
-        _, status, usage = os.wait4(process.pid, 0)
-        seconds, process.returncode = time.perf_counter() - start, status
-        assert status == 0, command
+        starter = [sys.executable, "-S", "-c", _STARTER, program, *command[1:]]
+        run = subprocess.run(starter, cwd=folder, stdout=output, stderr=subprocess.PIPE)
+        assert run.returncode == 0, (command, run.stderr)
+        seconds, kilobytes, status = run.stderr.split()
+        assert int(status) == 0, command
         output.seek(0)
-        return seconds, usage.ru_maxrss * 1024, output.read()
+        return float(seconds), int(kilobytes) * 1024, output.read()
 
 
 def seconds_each(query: Callable[[T], object], patterns: Sequence[T]) -> float:

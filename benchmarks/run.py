@@ -12,6 +12,7 @@ from pathlib import Path
 
 import compact
 import copies
+import extending
 import growth
 import history
 import near_misses
@@ -31,6 +32,7 @@ def main() -> None:
         "code": source_code.main,
         "near": near_misses.main,
         "history": lambda: history.main(options.history),
+        "extended": extending.main,
         "paper": paper.main,
         "scaling": growth.scaling,
         "gigabyte": growth.gigabyte,
