@@ -21,7 +21,7 @@ class Stub(NamedTuple):
 
     hash: str
     date: str
-    parents: int
+    parents: list[str]
 
 
 class Difference(NamedTuple):
@@ -87,8 +87,8 @@ class Repository:
         how = ["--date-order", "--reverse", "--parents", "--encoding=UTF-8", "--format=%cI"]
         lines = self._run("rev-list", *how, head, "--").splitlines()
         return [
-            Stub(header.split()[1], date, header.count(" ") - 1)
-            for header, date in zip(lines[::2], lines[1::2], strict=True)
+            Stub(header[1], date, header[2:])
+            for header, date in zip(map(str.split, lines[::2]), lines[1::2], strict=True)
         ]
 
     def reaches(self, commit: str) -> bool:
@@ -97,10 +97,6 @@ class Repository:
         except GitError:
             return False
         return True
-
-    def ancestors(self, commit: str) -> set[str]:
-        """With itself. Wrong dates can mislead `old..HEAD`, but not this."""
-        return set(self._run("rev-list", commit, "--").split())
 
     def count_after(self, commit: str) -> int:
         return int(self._run("rev-list", "--count", f"{commit}..{self.head}", "--"))

@@ -40,6 +40,15 @@ def kind_of(path: str) -> str:
     return languages.native_by_suffix(name) or os.path.splitext(name)[1] or name
 
 
+def _ancestors(stubs: list[Stub], commit: str) -> set[str]:
+    """With itself. Wrong dates can mislead git's `old..HEAD`, but not this."""
+    reached = {commit}
+    for stub in reversed(stubs):
+        if stub.hash in reached:
+            reached.update(stub.parents)
+    return reached
+
+
 @dataclass(eq=False, repr=False)
 class History:
     """Oldest first, and only what touches code. Its tables are columns, which load many times
@@ -91,7 +100,7 @@ class History:
         history.is_shallow = repository.is_shallow
         unknown, differences = [stub.hash for stub in stubs], defaultdict(list)
         if old is not None and set(old.roots) <= set(history.roots):
-            known = repository.ancestors(old.head)
+            known = _ancestors(stubs, old.head)
             unknown = [commit for commit in unknown if commit not in known]
             history.others |= old.others
             for commit, difference in old._differences():
@@ -166,7 +175,7 @@ class History:
                 for column, number in zip(self.edits, row, strict=True):
                     column.append(number)
             if differences:
-                self.merges += [len(self.commits)] * (stub.parents > 1)
+                self.merges += [len(self.commits)] * (len(stub.parents) > 1)
                 self.commits.append(stub.hash)
                 self.dates.append(stub.date)
         self.paths = list(paths)
