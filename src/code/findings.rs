@@ -11,10 +11,12 @@ use super::source::Source;
 use super::statements::{Fit, markup, runs};
 use super::substance::substance;
 use crate::plst::memory::{Grow, check_headroom};
+use crate::plst::parallel::{default_threads, map_chunks};
 use crate::plst::{Result, Watch};
 
 /// So many copies are compared to see which names survive.
 const COMPARED: usize = 8;
+const GROUPS_A_CHUNK: usize = 32;
 
 #[derive(Default)]
 pub struct Findings {
@@ -32,14 +34,27 @@ pub fn findings(
     watch: &mut Watch,
 ) -> Result<Findings> {
     let (mut kept, mut boilerplate) = (Vec::new(), 0);
-    for group in find_clones(sources, options, watch)? {
-        watch.look(0)?;
-        let before = kept.len();
-        for piece in whole_statements(sources, &group)? {
-            keep(sources, options, piece, &mut kept)?;
+    let exact = find_clones(sources, options, watch)?;
+    let weigh = |some: Range<usize>| {
+        let (mut kept, mut dropped) = (Vec::new(), 0);
+        for group in &exact[some] {
+            let before = kept.len();
+            for piece in whole_statements(sources, group)? {
+                keep(sources, options, piece, &mut kept)?;
+            }
+            dropped += usize::from(kept.len() == before);
         }
-        boilerplate += usize::from(kept.len() == before);
-    }
+        Ok((kept, dropped))
+    };
+    map_chunks(default_threads(), exact.len(), GROUPS_A_CHUNK, weigh, |_, (some, dropped)| {
+        boilerplate += dropped;
+        for weighed in some {
+            check_headroom(kept.len())?;
+            kept.try_push(weighed)?;
+        }
+        watch.look(0)
+    })?;
+    drop(exact);
     if options.max_gap_lines > 0 {
         let tokens = tokenize(sources, &options.rules, watch)?;
         for group in near_misses(sources, tokens, options, watch)? {

@@ -9,6 +9,7 @@ A report of exact groups has only a fingerprint of each group's two ends.
 from __future__ import annotations
 
 import json
+import struct
 from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable, Sequence
 from typing import Any, NamedTuple
@@ -41,9 +42,12 @@ def _in_tree(files: Sequence[SourceFile], criteria: Criteria) -> dict[int, int]:
 def _spelled(counts: dict[int, int]) -> str:
     """As a report has them: for each count, that and a colon, and then its hashes in a row."""
     by_count = defaultdict(list)
-    for mark, count in sorted(counts.items()):
-        by_count[count].append(f"{mark:08x}")
-    return " ".join(f"{count}:{''.join(some)}" for count, some in sorted(by_count.items()))
+    for mark in sorted(counts):
+        by_count[counts[mark]].append(mark)
+    return " ".join(
+        f"{count}:{struct.pack(f'>{len(some)}I', *some).hex()}"
+        for count, some in sorted(by_count.items())
+    )
 
 
 def _counts(spelled: str) -> dict[int, int]:
