@@ -80,10 +80,8 @@ impl PatternReader {
                     *slot = token(key)?;
                 }
             }
-        } else if length <= 32 {
-            read_list::<32>(index.vocabulary(), pattern.cast()?, &mut tokens, stranger)?;
         } else {
-            read_list::<256>(index.vocabulary(), pattern.cast()?, &mut tokens, stranger)?;
+            read_list(index.vocabulary(), pattern.cast()?, &mut tokens, stranger)?;
         }
         Ok(tokens)
     }
@@ -137,8 +135,11 @@ impl PatternReader {
     }
 }
 
-/// Looks each distinct object up once, a batch of at most 256 at a time.
-fn read_list<const BATCH: usize>(
+/// A place within a batch must fit in a byte.
+const BATCH: usize = 256;
+
+/// Looks each distinct object up once, a batch at a time.
+fn read_list(
     vocabulary: Vocabulary,
     list: &Bound<'_, PyList>,
     tokens: &mut [Token],

@@ -60,16 +60,7 @@ pub fn prev_encode(tokens: Vec<Token>) -> Vec<Symbol> {
     let mut symbols: Vec<Symbol> = tokens.into_iter().map(|token| token.0).collect();
     let distance = |last: Symbol, after: Symbol| if last == 0 { 0 } else { after - last };
     let highest = symbols.iter().fold(END, |highest, &symbol| highest.max(symbol));
-    if highest >= 256 && symbols.len() <= 32 {
-        // Looking back needs no table. Going from the end leaves what is looked at unchanged.
-        for at in (0..symbols.len()).rev() {
-            let (before, symbol) = (&symbols[..at], symbols[at]);
-            let last = (1..)
-                .zip(before)
-                .fold(0, |last, (after, &other)| if other == symbol { after } else { last });
-            symbols[at] = if symbol < 0 { symbol } else { distance(last, at as Symbol + 1) };
-        }
-    } else if (0..256).contains(&highest) {
+    if (0..256).contains(&highest) {
         let mut lasts = [0; 256];
         for (after, symbol) in (1..).zip(&mut symbols).filter(|(_, symbol)| **symbol >= 0) {
             *symbol = distance(replace(&mut lasts[*symbol as usize % 256], after), after);
