@@ -20,6 +20,7 @@
 //! # Ok::<(), plst::Error>(())
 //! ```
 
+mod ascii;
 #[cfg(feature = "python")]
 mod bindings;
 pub mod code;

@@ -7,16 +7,7 @@ use super::language::Words;
 use super::quotes::Frame;
 use super::slashes::Slashes;
 use super::{Kind, Lexed, Lexeme};
-
-/// The ASCII letters, digits and underscore.
-const IN_WORD: [bool; 256] = {
-    let (mut table, mut byte) = ([false; 256], 0u8);
-    while byte < 0x80 {
-        table[byte as usize] = byte.is_ascii_alphanumeric() || byte == b'_';
-        byte += 1;
-    }
-    table
-};
+use crate::ascii::is_letter;
 
 pub(super) struct Lexer<'a> {
     pub text: &'a str,
@@ -141,7 +132,7 @@ impl<'a> Lexer<'a> {
     #[inline]
     pub fn identifier_end(&self, start: usize) -> usize {
         let bytes = &self.text.as_bytes()[start..];
-        let plain = bytes.iter().take_while(|&&byte| IN_WORD[usize::from(byte)]).count();
+        let plain = bytes.iter().take_while(|&&byte| is_letter(byte)).count();
         if plain > 0
             && bytes[0] > b'9'
             && bytes.get(plain).is_none_or(|&next| next < 0x80 && next != b'$')

@@ -11,6 +11,7 @@ use regex_syntax::hir::{Class, HirKind};
 use super::ids::Ids;
 use super::split::Split;
 use super::window::LOOK_BEHIND;
+use crate::ascii::is_letter;
 
 /// Letters are those of this version of Unicode, so that an index is split alike by every release.
 const UNICODE: u32 = 16;
@@ -34,19 +35,6 @@ pub struct Words {
     own: Option<Regex>,
     /// The characters that start a word, and those that go on with one.
     letters: [OnceLock<Vec<(char, char)>>; 2],
-}
-
-#[inline(always)]
-fn is_letter(byte: u8) -> bool {
-    const TABLE: [bool; 256] = {
-        let (mut table, mut byte) = ([false; 256], 0u8);
-        while byte < 0x80 {
-            table[byte as usize] = byte.is_ascii_alphanumeric() || byte == b'_';
-            byte += 1;
-        }
-        table
-    };
-    TABLE[usize::from(byte)]
 }
 
 #[inline(always)]

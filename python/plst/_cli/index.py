@@ -22,10 +22,10 @@ from plst._history.repository import Repository
 from plst._history.saved import history_of, index_history
 from plst._history.walk import Settings
 from plst._indexing import adding
-from plst._indexing.origin import NOTHING, Origin, index_files, is_history, origin_for, origin_of
+from plst._indexing.origin import NOTHING, index_files, is_history, origin_for, origin_of
 from plst._opened import Opened
 from plst._plst import FormatError
-from plst._reading import FIRST_RULES, Mode, Reading
+from plst._reading import Mode
 from plst._reports.words import counted
 from plst._safe import safe
 from plst._shards import SHARD_SIZE, building
@@ -154,10 +154,8 @@ def _grown(
 
 def _shards(output: str, given: Reader, compact: bool) -> Manifest:
     manifest = Manifest.read(output)
-    if manifest.reading is not None:
-        mode, encoding, language = manifest.reading
-        reading = manifest.rules or Reading(mode, rules=FIRST_RULES)
-        _check_alike(given, Origin(reading, encoding, language).reader(given.log))
+    if (first := building.reader_of(manifest, given.log)) is not None:
+        _check_alike(given, first)
     if compact and not manifest.compact:
         raise click.UsageError(
             "these shards are tries, and so are those that are added; drop --compact"

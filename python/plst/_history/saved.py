@@ -106,8 +106,16 @@ def index_history(
         if saved:
             progress(done, total)
 
-    how: dict[str, Any] = {"compact": True, "partial": True, "keeps_base": False}
-    index = build(documents(), NAMES, progress=at_the_end, origin=saved, base=base, **how)
+    index = build(
+        documents(),
+        NAMES,
+        compact=True,
+        progress=at_the_end,
+        origin=saved,
+        partial=True,
+        base=base,
+        keeps_base=False,
+    )
     reading.report(history, log)
     return index
 

@@ -42,6 +42,15 @@ class New(NamedTuple):
     may_be_empty: bool = True
 
 
+def reader_of(manifest: Manifest, log: Log) -> Reader | None:
+    """Reads as its first files were read. `None` if it was not made from files."""
+    if manifest.reading is None:
+        return None
+    mode, encoding, language = manifest.reading
+    reading = manifest.rules or Reading(mode, rules=FIRST_RULES)
+    return Origin(reading, encoding, language).reader(log)
+
+
 def add_files(
     folder: Path,
     start: Manifest | New,
@@ -63,12 +72,11 @@ def add_files(
         declared, how = start.alphabet(origin.reading), [origin.encoding, origin.language]
         manifest = Manifest(NAMES if origin.mode == "code" else declared, [origin.mode, *how])
         manifest.compact, manifest.rules = start.compact, origin.kept_reading()
-    elif (manifest := start).reading is None:
-        raise ValueError("these shards were not made from files; use add_documents")
     else:
-        mode, encoding, language = manifest.reading
-        reading = manifest.rules or Reading(mode, rules=FIRST_RULES)
-        origin = origin_for(inputs, Origin(reading, encoding, language).reader(log), roots, walk)
+        manifest = start
+        if (reader := reader_of(manifest, log)) is None:
+            raise ValueError("these shards were not made from files; use add_documents")
+        origin = origin_for(inputs, reader, roots, walk)
         renewal = ShardRenewal(inside, manifest, inputs, log)
         inputs, finish = renewal.inputs, renewal.drop_old
     # By this a file is known if it is added again, from wherever.
