@@ -5,6 +5,7 @@ objects.v1.pickle holds one of each class that could be pickled then, and object
 that are pickled otherwise now. huge/ruler.v2.plst is the text of src/plst/compact/tests/huge.rs.
 first-rules/ has files that are read otherwise now, the first release's indexes of them, and its
 answers; baselines/ has a tree, that release's index of it, and each kind of baseline.
+second-release/ is from `released.py`, run with that release.
 history/ has the index of `repositories.renamed_over_time`, with "r" for its path.
 rules/ has `LOG`, indexed with `--as log -i --word '<.*?>'` in each layout and as shards.
 """
