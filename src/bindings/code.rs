@@ -8,9 +8,9 @@ use pyo3::exceptions::{PyIndexError, PyValueError};
 use pyo3::prelude::*;
 use pyo3::types::{PyBytes, PyList, PyString};
 
+use super::criteria::Criteria;
 use super::detached::each;
-use super::findings::Criteria;
-use super::{keys, versions};
+use super::{code_keys, keys};
 use crate::code::{Pattern, Rules, Snippet, Source, Tidy, marks};
 use crate::lex::{self, Kind, Language, Lexed, Lexeme};
 use crate::plst::memory::Grow;
@@ -224,7 +224,7 @@ impl Code {
         for (at, lexeme) in self.0.lexemes.iter().enumerate() {
             list.append(keys::symbol(
                 py,
-                versions::key(lexeme.kind, self.0.plain(at), &mut buffer),
+                code_keys::key(lexeme.kind, self.0.plain(at), &mut buffer),
             )?)?;
         }
         Ok(list)

@@ -5,28 +5,10 @@ use std::sync::Arc;
 use pyo3::prelude::*;
 
 use super::code::Code;
+use super::criteria::Criteria;
 use super::detached::{each, in_background};
-use crate::code::{self, CloneOptions, Finding, Findings, Group, Rules, Run, Site, Source};
+use crate::code::{self, CloneOptions, Finding, Findings, Group, Run, Site, Source};
 use crate::plst::memory::collected;
-
-/// The fields of Python's `Criteria`.
-#[derive(FromPyObject)]
-pub struct Criteria {
-    min_tokens: usize,
-    min_lines: usize,
-    ignore_literals: bool,
-    keep_members: bool,
-    cross_file: bool,
-    is_filtered: bool,
-    max_gap_lines: usize,
-}
-
-impl Criteria {
-    pub fn rules(&self) -> Rules {
-        let Criteria { keep_members, ignore_literals, .. } = *self;
-        Rules { keep_members, ignore_literals, ..Rules::default() }
-    }
-}
 
 /// Whether it is identical, its similarity, its fingerprint, and for each copy its (code, first
 /// token, length, runs).

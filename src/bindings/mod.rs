@@ -4,9 +4,10 @@
 mod allocator;
 mod builder;
 mod classes;
-
 mod code;
+mod code_keys;
 mod core;
+mod criteria;
 mod detached;
 mod explore;
 mod findings;
@@ -52,7 +53,7 @@ impl From<Error> for PyErr {
     fn from(error: Error) -> PyErr {
         let message = error.to_string();
         match error {
-            Error::Limit { .. } | Error::TrieIsFull | Error::NeedsTrie => {
+            Error::Limit { .. } | Error::TrieIsFull { .. } | Error::NeedsTrie { .. } => {
                 LimitError::new_err(message)
             }
             Error::OutOfMemory => PyMemoryError::new_err(message),

@@ -9,9 +9,9 @@ use pyo3::types::{PyBytes, PyDict, PyList, PyString};
 
 use super::classes::Classes;
 use super::code::Code;
+use super::code_keys;
 use super::keys::{self, Type};
 use super::stretch::Stretch;
-use super::versions;
 use crate::code::Source;
 use crate::plst::memory::{Grow, collected};
 use crate::plst::{self, END, Error, Index, Token, VocabularyBuilder};
@@ -114,12 +114,12 @@ impl Tokenizer {
         let mut buffer = Vec::new();
         for (at, lexeme) in code.lexemes.iter().enumerate() {
             let (text, kind) = (code.plain(at), lexeme.kind);
-            let id = versions::short_id(kind, text);
+            let id = code_keys::short_id(kind, text);
             if let Some(token) = id.and_then(|id| self.short.get(id)) {
                 tokens.push(token);
                 continue;
             }
-            let token = self.token(py, versions::key(kind, text, &mut buffer))?;
+            let token = self.token(py, code_keys::key(kind, text, &mut buffer))?;
             id.map(|id| self.short.put(id, token, ())).transpose()?;
             tokens.push(token);
         }

@@ -1,31 +1,17 @@
-//! Code in an index of a history. A name is a `str` there. Any other token is `bytes`: a letter
-//! for its kind, and then its text. So the index can give the tokens back without the files.
+//! The code that an index of a history gives back.
 
 use std::sync::Arc;
 
 use pyo3::prelude::*;
 
 use super::code::Code;
+use super::code_keys::{LETTERS, key};
 use super::core::Core;
 use super::detached::each;
 use super::keys::{BYTES, UNREADABLE};
 use crate::lex::{Kind, Lexed, Lexeme};
 use crate::plst::memory::Grow;
 use crate::plst::{Index, Result, Token};
-
-/// In the order of `Kind::ALL`. Saved indexes hold these.
-const LETTERS: &[u8; 7] = b" kolnid";
-
-/// The key of a token in the vocabulary.
-pub fn key<'a>(kind: Kind, text: &'a str, buffer: &'a mut Vec<u8>) -> &'a [u8] {
-    if kind == Kind::Name {
-        return text.as_bytes();
-    }
-    buffer.clear();
-    buffer.extend([BYTES, LETTERS[kind as usize]]);
-    buffer.extend(text.as_bytes());
-    buffer
-}
 
 fn lexed(index: &Index, tokens: &[Token]) -> Result<(String, Lexed)> {
     let (vocabulary, mut text, mut lexed) = (index.vocabulary(), Vec::new(), Lexed::default());
@@ -78,11 +64,4 @@ pub fn stored_code(
         let (text, lexed) = lexed(index, &tokens)?;
         Code::new(text, lexed, language, tidy).map(Some)
     })
-}
-
-/// A number that only this token has, if it is short enough, as most are.
-#[inline(always)]
-pub fn short_id(kind: Kind, text: &str) -> Option<u64> {
-    let head = (text.len() as u64) << 3 | kind as u64;
-    (text.len() < 8).then(|| text.bytes().fold(0, |id, byte| id << 8 | u64::from(byte)) << 8 | head)
 }

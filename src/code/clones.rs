@@ -8,7 +8,7 @@ use hashbrown::HashMap;
 
 use super::duplicated::{Stretch, stretches};
 use super::group::{CloneOptions, Group, Site};
-use super::outline::Outline;
+use super::parts::Outline;
 use super::selection::{Copies, Selection};
 use super::source::Source;
 use crate::plst::memory::{check_headroom, collected};

@@ -10,6 +10,7 @@ mod habits;
 mod marks;
 mod near;
 mod outline;
+mod parts;
 mod pattern;
 mod scan;
 mod selection;

@@ -9,7 +9,7 @@ use hashbrown::HashMap;
 
 use super::chain::{Chainer, Lines, Piece};
 use super::group::{CloneOptions, Group, Run, Site};
-use super::outline::Part;
+use super::parts::Part;
 use super::source::Source;
 use super::statements::{Fit, runs};
 use crate::plst::memory::{Grow, check_headroom, collected};

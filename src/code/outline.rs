@@ -1,30 +1,13 @@
 //! Where the statements of a file start and end, by its brackets and layout alone.
-//!
-//! The file is cut into *parts*: a simple statement, the header of a block, or what closes one.
 
 use std::ops::Range;
 
 use super::habits::Blocks;
+use super::parts::{Outline, Part};
 use super::source::Source;
 use crate::lex::Kind;
 use crate::plst::Result;
-use crate::plst::memory::{Grow, filled};
-
-#[derive(Clone, Copy)]
-pub struct Part {
-    pub start: u32,
-    /// How many blocks it is in, or its margin.
-    pub depth: u32,
-    /// The number of the part after its whole statement.
-    pub next: u32,
-    /// Whether it goes on with an earlier statement, as `else` and `}` do.
-    pub continues: bool,
-    /// Whether it only leads to the next statement, as a label or a decorator does.
-    pub leads: bool,
-}
-
-/// The last part is empty, and starts after the last token.
-pub struct Outline(pub Vec<Part>);
+use crate::plst::memory::{Grow, filled, made_once};
 
 const CLAUSES: [&str; 18] = [
     "else",
@@ -95,6 +78,12 @@ fn blocks(source: &Source) -> Result<Vec<bool>> {
         }
     }
     Ok(is_block)
+}
+
+impl Source {
+    pub(super) fn outline(&self) -> Result<&Outline> {
+        made_once(&self.outline, || Outline::of(self))
+    }
 }
 
 impl Outline {

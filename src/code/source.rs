@@ -6,10 +6,10 @@ use std::sync::OnceLock;
 use hashbrown::{HashMap, HashSet};
 
 use super::habits::Habits;
-use super::outline::Outline;
+use super::parts::Outline;
 use super::tidy::{Tidy, tidy};
 use crate::lex::{Kind, Lexed, Lexeme};
-use crate::plst::memory::{collected, made_once};
+use crate::plst::memory::collected;
 use crate::plst::{Result, Symbol};
 
 /// Comments that start and end a stretch in which clones are not looked for.
@@ -49,7 +49,7 @@ pub struct Source {
     pub unclosed: Option<u32>,
     pub(super) habits: Habits,
     aliases: Vec<Box<str>>,
-    outline: OnceLock<Outline>,
+    pub(super) outline: OnceLock<Outline>,
     line_starts: Vec<u32>,
     characters: Vec<u32>,
 }
@@ -107,10 +107,6 @@ impl Source {
             line_starts,
             characters,
         })
-    }
-
-    pub(super) fn outline(&self) -> Result<&Outline> {
-        made_once(&self.outline, || Outline::of(self))
     }
 
     /// The spelling that a token is compared by.

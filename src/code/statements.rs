@@ -2,7 +2,8 @@
 
 use std::ops::Range;
 
-use super::outline::{Outline, Part, mark};
+use super::outline::mark;
+use super::parts::{Outline, Part};
 use super::source::Source;
 use super::substance::is_import;
 

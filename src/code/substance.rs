@@ -10,7 +10,8 @@ use std::ops::Range;
 use hashbrown::HashSet;
 
 use super::habits::Blocks;
-use super::outline::{Outline, Part, closes, mark, opens};
+use super::outline::{closes, mark, opens};
+use super::parts::{Outline, Part};
 use super::source::Source;
 use crate::lex::Kind;
 

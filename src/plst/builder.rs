@@ -1,6 +1,6 @@
 //! Takes documents a piece at a time, and makes an index of them.
 
-use super::engine::Growing;
+use super::engine::Building;
 use super::error::Result;
 use super::index::Index;
 use super::parallel::default_threads;
@@ -21,7 +21,7 @@ impl Default for Layout {
     }
 }
 
-pub struct Builder(Box<dyn Growing>);
+pub struct Builder(Box<dyn Building>);
 
 impl Builder {
     pub fn new(layout: Layout) -> Builder {

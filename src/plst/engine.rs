@@ -1,13 +1,18 @@
 //! What a layout must do. Nothing above `Index` and `Builder` knows which one it has.
 
+use std::any::Any;
 use std::ops::Range;
 use std::sync::Arc;
 
-use super::error::Result;
+use super::error::{Error, Result};
 use super::stored::{Extras, Stored};
-use super::symbol::{Symbol, Token};
-use super::trie::Trie;
+use super::symbol::{MAX_SYMBOLS, Symbol, Token};
 use super::watch::Watch;
+
+/// Tables for this many parameters are small, whether or not there is a vocabulary of them.
+const FEW_PARAMETERS: usize = 1 << 20;
+
+const DISORDER: Error = Error::Damaged("its documents are out of order");
 
 /// The leaves below the place where a pattern ends. Only its layout can read `node` and `depth`.
 #[derive(Clone, Copy, Debug)]
@@ -22,7 +27,7 @@ pub type Figures = Vec<(&'static str, u64)>;
 
 /// A finished layout. Its bytes may be damaged: no method may panic, loop for ever, or take more
 /// memory than the header's figures account for.
-pub(crate) trait Engine: Send + Sync {
+pub(crate) trait Engine: Any + Send + Sync {
     fn stored(&self) -> &Arc<Stored>;
 
     /// The fields of Python's `Stats` that this layout has, but for those that all have.
@@ -46,9 +51,6 @@ pub(crate) trait Engine: Send + Sync {
     /// For each i, the length of the longest prefix of `query[i..]` that p-matches in the text.
     fn matching_statistics(&self, query: &[Symbol], watch: &mut Watch) -> Result<Vec<i64>>;
 
-    /// The folded trie of the same text.
-    fn trie(&self, watch: &mut Watch) -> Result<&Trie>;
-
     /// Reads every record, and fails unless they hold together. For tests, it returns how often the
     /// layout met each of its rare cases.
     fn check(&self, watch: &mut Watch) -> Result<Figures>;
@@ -65,7 +67,7 @@ pub(crate) trait Engine: Send + Sync {
             let number = documents.at(at);
             let document = documents.range(number);
             if !document.contains(&at) {
-                return Err(super::Error::Damaged("its documents are out of order"));
+                return Err(DISORDER);
             }
             let tokens = self.piece(number, at..stop.min(document.end))?;
             sink(&tokens)?;
@@ -73,10 +75,38 @@ pub(crate) trait Engine: Send + Sync {
         }
         Ok(())
     }
+
+    /// Feeds all documents to another builder.
+    fn replay(&self, builder: &mut dyn Building, watch: &mut Watch) -> Result<()> {
+        let documents = self.stored().documents();
+        // A builder's tables grow to the greatest number of a parameter, so that must be a real one.
+        let parameters = self.stored().vocabulary().parameters().max(FEW_PARAMETERS);
+        let is_sound = |token: &Token| {
+            token.number() < if token.is_parameter() { parameters } else { MAX_SYMBOLS }
+        };
+        let mut expected = 0;
+        for number in 0..documents.count() {
+            let range = documents.range(number);
+            if range.start != expected || range.end < expected {
+                return Err(DISORDER);
+            }
+            expected = range.end;
+            self.extract(range, &mut |tokens| {
+                if !tokens.iter().all(is_sound) {
+                    return Err(Error::Damaged("its text has a symbol that it does not list"));
+                }
+                builder.push(tokens, watch)?;
+                watch.look(0)
+            })?;
+            builder.end_document()?;
+            watch.tick(0)?;
+        }
+        Ok(())
+    }
 }
 
 /// A layout that is being built.
-pub(crate) trait Growing: Send + Sync {
+pub(crate) trait Building: Send + Sync {
     /// The number of symbols so far, sentinels aside.
     fn symbols(&self) -> usize;
 

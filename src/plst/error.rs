@@ -2,20 +2,18 @@
 
 use std::collections::TryReserveError;
 
-use super::symbol::MAX_SYMBOLS;
-
 /// Any failure of building, opening or querying an index.
 #[derive(Debug, PartialEq, Eq, thiserror::Error)]
 pub enum Error {
     #[error("one index holds at most {limit} {what}; split the input over several indexes")]
     Limit { what: &'static str, limit: u64 },
     #[error(
-        "the trie holds at most {MAX_SYMBOLS} symbols, counting one for the end of each document; \
+        "the trie holds at most {limit} symbols, counting one for the end of each document; \
          the compact layout holds more (compact=True, or plst index --compact)"
     )]
-    TrieIsFull,
-    #[error("repeats and nodes need the trie, which holds at most {MAX_SYMBOLS} symbols")]
-    NeedsTrie,
+    TrieIsFull { limit: usize },
+    #[error("repeats and nodes need the trie, which holds at most {limit} symbols")]
+    NeedsTrie { limit: usize },
     #[error("out of memory")]
     OutOfMemory,
     /// The caller's progress function asked to stop.

@@ -1,16 +1,17 @@
 //! A finished index of any layout, and the queries on it.
 
+use std::any::Any;
 use std::fs::File;
 use std::ops::{Deref, Range};
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use super::compact::Compact;
 use super::engine::{Engine, Figures, Subtree};
-use super::error::Result;
-use super::memory::collected;
-use super::stored::Stored;
-use super::symbol::{Symbol, Token};
-use super::trie::Trie;
+use super::error::{Error, Result};
+use super::memory::{collected, made_once};
+use super::stored::{Extras, Stored};
+use super::symbol::{MAX_SYMBOLS, Symbol, Token};
+use super::trie::{self, Trie};
 use super::watch::Watch;
 
 /// An index never changes, so threads may share it.
@@ -19,6 +20,8 @@ use super::watch::Watch;
 pub struct Index {
     stored: Arc<Stored>,
     engine: Box<dyn Engine>,
+    /// That of the same text, if this is another layout.
+    trie: OnceLock<Trie>,
 }
 
 /// The occurrences of a pattern, not yet listed.
@@ -58,7 +61,7 @@ impl Index {
     }
 
     pub(crate) fn of(engine: Box<dyn Engine>) -> Index {
-        Index { stored: engine.stored().clone(), engine }
+        Index { stored: engine.stored().clone(), engine, trie: OnceLock::new() }
     }
 
     /// The fields of Python's `Stats` that this index has.
@@ -112,7 +115,7 @@ impl Index {
     }
 
     /// Hands the tokens of `range` to `sink`, a piece at a time.
-    pub fn extract<E: From<super::Error>>(
+    pub fn extract<E: From<Error>>(
         &self,
         range: Range<usize>,
         mut sink: impl FnMut(&[Token]) -> std::result::Result<(), E>,
@@ -120,7 +123,7 @@ impl Index {
         let mut raised = None;
         let result = self.engine.extract(range, &mut |tokens| {
             raised = sink(tokens).err();
-            if raised.is_some() { Err(super::Error::Interrupted) } else { Ok(()) }
+            if raised.is_some() { Err(Error::Interrupted) } else { Ok(()) }
         });
         result.map_err(|error| raised.unwrap_or_else(|| error.into()))
     }
@@ -141,7 +144,17 @@ impl Index {
     /// The folded trie of the text, which has the repeats and the nodes. A compact index builds it
     /// on first use.
     pub fn trie(&self, watch: &mut Watch) -> Result<&Trie> {
-        self.engine.trie(watch)
+        if let Some(trie) = (&*self.engine as &dyn Any).downcast_ref() {
+            return Ok(trie);
+        }
+        made_once(&self.trie, || {
+            if self.symbols() + self.documents().count() > MAX_SYMBOLS {
+                return Err(Error::NeedsTrie { limit: MAX_SYMBOLS });
+            }
+            let mut input = trie::Input::new(trie::Options::default());
+            self.engine.replay(&mut input, watch)?;
+            input.build(Extras::default(), watch)
+        })
     }
 
     /// Reads every record, and fails unless they hold together. For tests, it returns how often the

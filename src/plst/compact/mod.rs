@@ -21,14 +21,13 @@ pub(crate) use build::Input;
 pub use build::Tuning;
 
 use super::bits::{Bits, Packed};
-use super::engine::{Engine, Figures, Growing, Subtree};
+use super::engine::{Engine, Figures, Subtree};
 use super::error::{Error, Result};
 use super::file::{IMPOSSIBLE, Section};
 use super::memory::{collected, filled, made_once};
 use super::parallel::default_threads;
-use super::stored::{Extras, Stored};
-use super::symbol::{END, MAX_SYMBOLS, Symbol, Token};
-use super::trie::{self, Trie};
+use super::stored::Stored;
+use super::symbol::{END, Symbol, Token};
 use super::watch::Watch;
 use bounds::{Bounds, Levels};
 use build::Matcher;
@@ -43,9 +42,6 @@ const BROKEN: Error = Error::Damaged("its jumps and its text do not hold togethe
 
 /// The text is handed out this many tokens at a time.
 const PIECE: usize = 1 << 16;
-
-/// Tables for this many parameters are small, whether or not there is a vocabulary of them.
-const FEW_PARAMETERS: usize = 1 << 20;
 
 /// The layout's words in the header of a file.
 #[derive(Clone, Copy)]
@@ -78,7 +74,6 @@ pub(crate) struct Compact {
     literals: Shape<1>,
     crown: LazyCrown,
     matcher: OnceLock<Matcher>,
-    trie: OnceLock<Trie>,
 }
 
 /// The parts of the file that queries read.
@@ -107,7 +102,6 @@ impl Compact {
             stored: Arc::new(stored),
             crown: LazyCrown::default(),
             matcher: OnceLock::new(),
-            trie: OnceLock::new(),
         })
     }
 
@@ -133,34 +127,6 @@ impl Compact {
             length: self.header.symbols + self.header.documents,
             ends: stored.integers(Section::DocumentEnds),
         }
-    }
-
-    /// Feeds all documents to another builder.
-    fn replay(&self, builder: &mut dyn Growing, watch: &mut Watch) -> Result<()> {
-        let documents = self.stored.documents();
-        // A builder's tables grow to the greatest number of a parameter, so that must be a real one.
-        let parameters = self.stored.vocabulary().parameters().max(FEW_PARAMETERS);
-        let is_sound = |token: &Token| {
-            token.number() < if token.is_parameter() { parameters } else { MAX_SYMBOLS }
-        };
-        let mut expected = 0;
-        for number in 0..documents.count() {
-            let range = documents.range(number);
-            if range.start != expected || range.end < expected {
-                return Err(BROKEN);
-            }
-            expected = range.end;
-            self.extract(range, &mut |tokens| {
-                if !tokens.iter().all(is_sound) {
-                    return Err(BROKEN);
-                }
-                builder.push(tokens, watch)?;
-                watch.look(0)
-            })?;
-            builder.end_document()?;
-            watch.tick(0)?;
-        }
-        Ok(())
     }
 }
 
@@ -218,17 +184,6 @@ impl Engine for Compact {
             input.into_matcher(watch)
         })?;
         matcher.statistics(query, watch)
-    }
-
-    fn trie(&self, watch: &mut Watch) -> Result<&Trie> {
-        made_once(&self.trie, || {
-            if self.view().length > MAX_SYMBOLS as u64 {
-                return Err(Error::NeedsTrie);
-            }
-            let mut input = trie::Input::new(trie::Options::default());
-            self.replay(&mut input, watch)?;
-            input.build(Extras::default(), watch)
-        })
     }
 
     fn check(&self, watch: &mut Watch) -> Result<Figures> {

@@ -41,18 +41,26 @@ fn block(trie: &Trie, number: usize, length: usize) -> Result<Vec<Token>> {
     Ok(symbols.into_iter().map(Token).collect())
 }
 
-#[test]
-fn a_short_extract_decodes_at_most_one_block() {
-    use crate::plst::{Builder, Extras, Layout, Watch, work};
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::plst::engine::Building;
+    use crate::plst::trie::{Input, Options};
+    use crate::plst::{Extras, Watch, work};
 
-    let text: Vec<_> = (0..300_000usize).map(|at| Token::parameter(at * at % 1009 % 7)).collect();
-    let (mut builder, watch) = (Builder::new(Layout::default()), &mut Watch::silent());
-    builder.push(&text, watch).and_then(|()| builder.end_document()).unwrap();
-    let index = builder.finish(Extras::default(), watch).unwrap();
-    let trie = index.trie(watch).unwrap();
-    assert!(4 * trie.header.block < text.len());
-    for start in (0..text.len()).step_by(9973) {
-        let (tokens, decoded) = work::of(|| piece(trie, 0, start..start + 1).unwrap());
-        assert!(tokens == [text[start]] && (1..=trie.header.block).contains(&(decoded as usize)));
+    #[test]
+    fn a_short_extract_decodes_at_most_one_block() {
+        let text: Vec<_> =
+            (0..300_000usize).map(|at| Token::parameter(at * at % 1009 % 7)).collect();
+        let (mut builder, watch) = (Input::new(Options::default()), &mut Watch::silent());
+        builder.push(&text, watch).and_then(|()| builder.end_document()).unwrap();
+        let trie = &builder.build(Extras::default(), watch).unwrap();
+        assert!(4 * trie.header.block < text.len());
+        for start in (0..text.len()).step_by(9973) {
+            let (tokens, decoded) = work::of(|| piece(trie, 0, start..start + 1).unwrap());
+            assert!(
+                tokens == [text[start]] && (1..=trie.header.block).contains(&(decoded as usize))
+            );
+        }
     }
 }

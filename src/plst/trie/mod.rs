@@ -100,10 +100,6 @@ impl Engine for Trie {
         explore::matching_statistics(self, query, watch)
     }
 
-    fn trie(&self, _: &mut Watch) -> Result<&Trie> {
-        Ok(self)
-    }
-
     /// Cuts and signs are counted while building, so a loaded trie has none.
     fn check(&self, watch: &mut Watch) -> Result<Figures> {
         // This reads every group.

@@ -25,7 +25,7 @@ use super::jumps::Keys;
 use super::text::MAX_DEPTH;
 use super::{Compact, Header};
 use crate::plst::encoder::Encoder;
-use crate::plst::engine::{Engine, Growing};
+use crate::plst::engine::{Building, Engine};
 use crate::plst::error::{Error, Result};
 use crate::plst::file::{COMPACT, Image, Section};
 use crate::plst::memory::{Grow, collected};
@@ -142,7 +142,7 @@ impl Input {
     }
 }
 
-impl Growing for Input {
+impl Building for Input {
     fn symbols(&self) -> usize {
         self.symbols
     }

@@ -1,7 +1,7 @@
 //! Positions past 2^40, through the whole builder and every query.
 
 use crate::plst::compact::{Input, Tuning};
-use crate::plst::engine::Growing;
+use crate::plst::engine::Building;
 use crate::plst::{Error, Extras, Index, Token, Watch, prev_encode};
 
 const LETTERS: usize = 41;
@@ -55,5 +55,5 @@ fn a_text_of_two_trillion_symbols() {
         let expected = (start + 1..).map(|at| Token::constant(at.trailing_zeros() as usize));
         assert_eq!(tokens, Vec::from_iter(expected.take(90)));
     }
-    assert_eq!(index.trie(watch).err(), Some(Error::NeedsTrie));
+    assert!(matches!(index.trie(watch), Err(Error::NeedsTrie { .. })));
 }

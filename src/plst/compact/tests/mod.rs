@@ -4,7 +4,7 @@ mod huge;
 mod traps;
 
 use super::{Compact, Input, Tuning};
-use crate::plst::engine::Growing;
+use crate::plst::engine::Building;
 use crate::plst::{Extras, Token, Watch};
 
 /// A seeded source of numbers below a bound.

@@ -7,7 +7,7 @@ use xxhash_rust::xxh3::xxh3_64;
 
 use super::input::{Input, STRETCH};
 use super::text::{Cell, Text};
-use crate::plst::engine::Growing;
+use crate::plst::engine::Building;
 use crate::plst::error::Result;
 use crate::plst::file::Image;
 use crate::plst::memory::{Grow, collected, filled};

@@ -3,7 +3,7 @@
 use super::Options;
 use super::text::TextBuffer;
 use crate::plst::encoder::Encoder;
-use crate::plst::engine::{Engine, Growing};
+use crate::plst::engine::{Building, Engine};
 use crate::plst::error::{Error, Result};
 use crate::plst::memory::Grow;
 use crate::plst::stored::Extras;
@@ -29,14 +29,14 @@ pub(crate) struct Input {
     symbols: Vec<Symbol>,
 }
 
-impl Growing for Input {
+impl Building for Input {
     fn symbols(&self) -> usize {
         self.text.len() - self.ends.len()
     }
 
     fn check_room(&self, more: usize) -> Result<()> {
         let fits = self.text.len().saturating_add(more) < MAX_SYMBOLS;
-        fits.then_some(()).ok_or(Error::TrieIsFull)
+        fits.then_some(()).ok_or(Error::TrieIsFull { limit: MAX_SYMBOLS })
     }
 
     fn share_done(&self) -> f64 {

@@ -22,7 +22,7 @@ pub(crate) use input::Input;
 
 use super::arena::{Census, Coding, Section};
 use super::{Header, Trie};
-use crate::plst::engine::Growing;
+use crate::plst::engine::Building;
 use crate::plst::error::Result;
 use crate::plst::file::{Image, TRIE};
 use crate::plst::parallel::{default_threads, map_chunks};
