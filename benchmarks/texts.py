@@ -13,7 +13,7 @@ import corpora
 import plst
 from corpora import Corpus
 from measure import against, in_new_process, measured, seconds_each, table
-from plst._index import as_opened
+from plst._core.index import as_opened
 from scan import Scan
 
 RUNS = 5

@@ -82,6 +82,7 @@ def check_all(python: Path) -> None:
         _, wheel = building.result()
     run(python, "-m", "pip", "uninstall", "--quiet", "--yes", "plst")
     run(python, "-m", "pip", "install", "--quiet", f"{wheel}[dask]")
+    run(shutil.which("lint-imports"), "--no-cache")
     run(python, "-m", "mypy")
     run(python, "-m", "mypy.stubtest", "plst._plst")
     find_sarif_schema()

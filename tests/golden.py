@@ -19,9 +19,10 @@ from pathlib import Path
 import numpy as np
 
 import plst
+from plst._core.layout import Layout
+from plst._core.reading import Reading
 from plst._files.inputs import Log, find_inputs
 from plst._indexing.origin import Origin, index_files
-from plst._reading import Reading
 
 FOLDER = Path(__file__).resolve().parent / "data" / "golden"
 
@@ -78,7 +79,7 @@ def index_file(mode, compact):
     Path(name).write_bytes(text.encode())
     inputs, origin = find_inputs(name, Log()), Origin(Reading(mode), roots=[name])
     return index_files(
-        inputs, origin.reader(Log()), origin, plst.Alphabet(parameters="ab"), compact=compact
+        inputs, origin.reader(Log()), origin, plst.Alphabet(parameters="ab"), Layout(compact)
     )
 
 

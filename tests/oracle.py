@@ -6,8 +6,9 @@ from collections import Counter, defaultdict
 from hypothesis import strategies as st
 
 import plst
-from plst._build import build, named
-from plst._index import as_index, as_opened
+from plst._core.build import build, named
+from plst._core.index import as_index, as_opened
+from plst._core.layout import Layout
 
 PARAMETERS = "stuvwxyz"
 
@@ -15,9 +16,8 @@ PARAMETERS = "stuvwxyz"
 def index_of(documents, fold=True, short=None, compact=False, parameters=PARAMETERS):
     """With a small `short`, even a small text has fast links, or long jumps and wide sources."""
     alphabet = plst.Alphabet(parameters=parameters)
-    return as_index(
-        build(named(documents, None), alphabet, compact=compact, fold=fold, short=short)
-    )
+    layout = Layout(compact, fold, short)
+    return as_index(build(named(documents, None, layout), alphabet, layout))
 
 
 def rare_cases(index):

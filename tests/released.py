@@ -1,7 +1,7 @@
 """One of everything that a release can store, and the answers that it gives from each.
 
-`python tests/released.py FOLDER`, with that release installed, fills a new folder. Its path is saved
-in some of the files, so choose a plain one, and then move the folder into tests/data/golden/.
+`python tests/released.py FOLDER`, with that release installed, fills a new folder. Some files keep
+its path, so choose a plain one, and then move the folder into tests/data/golden/.
 Only public names are used, so that the same questions can be put to any later release.
 """
 

@@ -17,7 +17,7 @@ import golden
 import oracle
 import plst
 from oracle import PARAMETERS, edited_copies, pattern_from
-from plst import Index, _build
+from plst import Index
 
 linux = pytest.mark.skipif(sys.platform != "linux", reason="reads /proc")
 
@@ -49,7 +49,7 @@ def test_a_stream_is_never_held(python, call):
     """200 MB go in, as many documents or as one."""
     child = python(
         "import plst, random, re\n"
-        "from plst._texts import Incoming\n"
+        "from plst._core.texts import Incoming\n"
         "peak = lambda: int(re.search(r'VmHWM:\\s*(\\d+)', open('/proc/self/status').read())[1])\n"
         "def copies(convert, base=bytes(random.Random(0).choices(b'ACGT', k=50_000))):\n"
         "    for number in range(4000):\n"
@@ -71,7 +71,7 @@ def test_the_bytes_do_not_depend_on_how_the_text_arrives(monkeypatch):
     text = dna.decode() + golden.renamed_copies() * 40
     states = set()
     for chunk, threads in [(1 << 16, "2"), (1 << 16, "1"), (999, "2"), (1 << 20, "2")]:
-        monkeypatch.setattr("plst._texts.CHUNK", chunk)
+        monkeypatch.setattr("plst._core.texts.CHUNK", chunk)
         monkeypatch.setenv("PLST_THREADS", threads)
         index = Index(text, parameters=PARAMETERS, compact=True)
         states.add(pickle.dumps(index))
@@ -137,14 +137,24 @@ def test_the_golden_files_have_each_rare_case():
 
 @pytest.mark.parametrize("name", ["big.txt", "big.gz"])
 def test_the_limit_on_a_file_is_that_of_the_layout(tmp_path, monkeypatch, name):
-    monkeypatch.setattr(_build, "TRIE_ROOM", 5000)
-    monkeypatch.setattr("plst._files.raw.TRIE_ROOM", 5000)
+    for module in ("_core.layout", "_files.raw", "_files.document"):
+        monkeypatch.setattr(f"plst.{module}.TRIE_ROOM", 5000)
     text = b"a line\n" * 1000
     (path := tmp_path / name).write_bytes(gzip.compress(text) if name == "big.gz" else text)
     with pytest.raises(plst.LimitError, match=r"5,000 bytes.*compact=True"):
         Index.from_documents(plst.read(path))
     assert Index.from_documents(plst.read(path), compact=True).count("line") == 1000
-    monkeypatch.setattr(_build, "COMPACT_ROOM", 6000)
+    filtered = (document for document in plst.read(path) if document.name)
+    assert Index.from_documents(filtered, compact=True).count("line") == 1000
+    assert Index(next(plst.read(path)), compact=True).count("line") == 1000
+    for use in (list, lambda documents: next(documents).text, lambda some: Index(next(some))):
+        with pytest.raises(plst.LimitError, match="5,000 bytes"):
+            use(plst.read(path))
+    (tmp_path / "small.txt").write_text("a line")
+    with pytest.warns(UserWarning, match=f"{name}: skipped") as warned:
+        assert Index.from_documents(plst.read(tmp_path), names=["one"]).count("line") == 1
+    assert len(warned) == 1
+    monkeypatch.setattr("plst._files.reader.COMPACT_ROOM", 6000)
     with pytest.raises(plst.LimitError, match=r"6,000 bytes$"):
         Index.from_documents(plst.read(path), compact=True)
 

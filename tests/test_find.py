@@ -11,10 +11,10 @@ import pytest
 
 import golden
 import plst
+from plst._core.index import as_opened
 from plst._files.inputs import Log
 from plst._find import lines
 from plst._find.indexed import Before, Hit, Indexed
-from plst._index import as_opened
 
 posix = pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX")
 SUM = ("x=x+y", "--parameters", "abcxy")

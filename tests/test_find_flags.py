@@ -9,7 +9,7 @@ from pathlib import Path
 import pytest
 
 import plst
-from plst._cli import find, options
+from plst._cli import find_command, options
 from plst._find import scanned
 
 posix = pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX")
@@ -115,7 +115,7 @@ def test_an_index_without_case_answers_without_its_files(cli):
 def test_an_index_takes_over_from_the_scan_when_patterns_outweigh_the_text(here, monkeypatch):
     write({"a.fa": ">r\nGATTACA\n", "b": "TAC TAC\n", "p": "TAC\nGAT\n" + "GG\n" * 30})
     expected = here("find", "-f", "p", "a.fa", "b", "-C0")
-    monkeypatch.setattr(find, "MANY_PATTERNS", 50)
+    monkeypatch.setattr(find_command, "MANY_PATTERNS", 50)
     monkeypatch.delattr(scanned.Scanned, "matches")
     assert here("find", "-f", "p", "a.fa", "b", "-C0") == expected and expected.count("\n") == 3
 

@@ -15,7 +15,7 @@ from hypothesis import strategies as st
 import golden
 import plst
 from plst import Index
-from plst._texts import CHUNK
+from plst._core.texts import CHUNK
 from test_code import write
 
 KINDS = {

@@ -14,9 +14,9 @@ import pytest
 
 import golden
 import plst
-from plst._build import build
-from plst._growing import stored
-from plst._opened import Opened
+from plst._core.adding import stored
+from plst._core.build import build
+from plst._core.opened import Opened
 from repositories import Repo, renamed_over_time
 
 pytestmark = pytest.mark.skipif(
@@ -328,5 +328,5 @@ def test_a_damaged_list_of_commits_is_refused(cli):
     ]:
         origin = json.loads(json.dumps(old.metadata.origin)) | {key: value}
         documents = stored(old, range(old.stats.documents))
-        build(documents, old.metadata.alphabet, origin=origin, base=old).save("bad")
+        build(documents, old.metadata.alphabet, old.layout, origin=origin, base=old).save("bad")
         assert "list of commits" in cli("grep", SUM, "--index", "bad", code=2).err

@@ -17,8 +17,8 @@ from pathlib import Path
 import pytest
 import tree_sitter
 
+from plst._core.reading import clean
 from plst._files.reserved import RESERVED
-from plst._reading import clean
 from plst.code import tokenize
 
 ROOT = Path(__file__).parent.parent

@@ -170,7 +170,7 @@ def test_killed_saves_do_not_pile_up(python, tmp_path):
 def test_clones_without_memory_says_so(python, tmp_path, megabytes):
     (tmp_path / "a.py").write_text("x = f(a, 1)\n" * 800_000)
     child = python(
-        "import resource, sys, plst._cli.clones\n"
+        "import resource, sys, plst._cli.clones_command\n"
         "used = int(open('/proc/self/statm').read().split()[0]) * resource.getpagesize()\n"
         f"resource.setrlimit(resource.RLIMIT_AS, (used + {megabytes} * 2**20, -1))\n"
         "sys.stderr = sys.stdout\n"

@@ -17,8 +17,8 @@ import pytest
 
 import golden
 import plst
+from plst._core.reading import Reading, composed
 from plst._files import raw
-from plst._reading import Reading, composed
 
 if sys.version_info >= (3, 14):
     from compression import zstd

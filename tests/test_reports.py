@@ -11,7 +11,7 @@ from pathlib import Path
 import jsonschema
 import pytest
 
-from plst._reports import sarif
+from plst._code.reports import sarif
 
 SOURCE = """\
 def {0}({1}):

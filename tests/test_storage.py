@@ -13,7 +13,7 @@ import golden
 import oracle
 import plst
 from plst import FormatError, Index
-from plst._index import as_opened
+from plst._core.index import as_opened
 
 posix = pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX")
 GOLDEN = sorted(golden.FOLDER.glob("*.plst"))

@@ -5,7 +5,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from plst._code.clones import Criteria
-from plst._texts import Chunk, Symbol, Text
+from plst._core.layout import Layout
+from plst._core.symbols import Symbol
+from plst._core.texts import Chunk, Text
 
 __all__ = [
     "Builder",
@@ -60,9 +62,7 @@ class Builder:
     def __new__(
         cls,
         classes: Classes,
-        compact: bool,
-        fold: bool,
-        short: int | None,
+        layout: Layout,
         progress: Callable[[int, int], object] | None,
     ) -> Builder: ...
     def start_from(self, base: Saved) -> None: ...

@@ -16,21 +16,22 @@ from typing import Self
 from plst._code import search as _search
 from plst._code.clones import Criteria as _Criteria
 from plst._code.clones import find_clones as _find_clones
-from plst._code.results import Change, Clone, Occurrence, Token
-from plst._code.results import clone as _clone
-from plst._code.results import occurrence as _occurrence
+from plst._code.occurrences import Change, Clone, Occurrence, Token
+from plst._code.occurrences import clone as _clone
+from plst._code.occurrences import occurrence as _occurrence
 from plst._code.snippets import Snippet as _Snippet
+from plst._core.index import Index
+from plst._core.index import as_index as _as_index
+from plst._core.index import as_opened as _as_opened
+from plst._core.layout import Layout as _Layout
+from plst._core.reading import clean as _clean
+from plst._core.storage import Path
 from plst._files import languages as _languages
-from plst._files.documents import Reader as _Reader
 from plst._files.inputs import Log as _Log
 from plst._files.inputs import Paths, as_paths, find_inputs
 from plst._files.inputs import Walk as _Walk
-from plst._index import Index
-from plst._index import as_index as _as_index
-from plst._index import as_opened as _as_opened
+from plst._files.reader import Reader as _Reader
 from plst._indexing import origin as _origin
-from plst._reading import clean as _clean
-from plst._storage import Path
 
 __all__ = [
     "Change",
@@ -87,10 +88,10 @@ def history(snippet: str, repository: Path, keep: Iterable[str] = ()) -> list[Ch
     That is `git log -S --no-renames`, up to renaming. `repository` may also be a file or a folder
     within one. Merges are no changes. Paths that are no code get no warning.
     """
-    from plst._history.reading import OfCode
-    from plst._history.repository import Repository
-    from plst._history.search import changes, scan
-    from plst._history.walk import History, Settings
+    from plst._code.history.counting import changes, scan
+    from plst._code.history.repository import Repository
+    from plst._code.history.versions import OfCode
+    from plst._code.history.walk import History, Settings
 
     wanted, log, opened = _Snippet(snippet, keep), OfCode(), Repository(_os.fsdecode(repository))
     past = History.of(opened, Settings(), log)
@@ -146,7 +147,7 @@ class CodeIndex:
         roots, reader = as_paths(paths), _Reader("code", encoding, language)
         inputs = find_inputs(roots, reader.log)
         origin = _origin.origin_for(inputs, reader, roots)
-        built = _origin.index_files(inputs, reader, origin, _origin.NAMES, compact=compact)
+        built = _origin.index_files(inputs, reader, origin, _origin.NAMES, _Layout(compact))
         self._index = _as_index(built)
 
     @classmethod

@@ -13,6 +13,24 @@ use super::saved::Saved;
 use super::tokenizer::Tokenizer;
 use crate::plst::{self, Extras, Layout, Options, StringsBuilder, Token, Tuning, Watch};
 
+/// The fields of Python's `Layout`.
+#[derive(FromPyObject)]
+struct Settings {
+    compact: bool,
+    fold: bool,
+    short: Option<u32>,
+}
+
+impl From<Settings> for Layout {
+    fn from(Settings { compact, fold, short }: Settings) -> Layout {
+        let usual = Options::default();
+        match compact {
+            true => Layout::Compact(short.map_or(Tuning::USUAL, |_| Tuning::TINY)),
+            false => Layout::Trie(Options { fold, short: short.unwrap_or(usual.short), ..usual }),
+        }
+    }
+}
+
 struct Input {
     tokenizer: Tokenizer,
     builder: plst::Builder,
@@ -52,21 +70,10 @@ impl Builder {
 #[pymethods]
 impl Builder {
     #[new]
-    fn new(
-        classes: Py<Classes>,
-        compact: bool,
-        fold: bool,
-        short: Option<u32>,
-        progress: Option<Py<PyAny>>,
-    ) -> Builder {
-        let usual = Options::default();
-        let layout = match compact {
-            true => Layout::Compact(short.map_or(Tuning::USUAL, |_| Tuning::TINY)),
-            false => Layout::Trie(Options { fold, short: short.unwrap_or(usual.short), ..usual }),
-        };
+    fn new(classes: Py<Classes>, layout: Settings, progress: Option<Py<PyAny>>) -> Builder {
         Builder(Some(Input {
             tokenizer: Tokenizer::new(classes),
-            builder: plst::Builder::new(layout),
+            builder: plst::Builder::new(layout.into()),
             names: StringsBuilder::default(),
             tokens: Vec::new(),
             progress: Progress { function: progress, total: 0, reported: Instant::now() },

@@ -14,18 +14,10 @@ from typing import Any, NoReturn
 import click
 
 from plst._cli.terminal import ERROR, bar, complain
+from plst._core.safe import safe
 from plst._files.inputs import reason
-from plst._safe import safe
 
-_MODULES = {
-    "find": "find",
-    "index": "index",
-    "stats": "inspecting",
-    "verify": "inspecting",
-    "draw": "draw",
-    "grep": "grep",
-    "clones": "clones",
-}
+_COMMANDS = ["find", "index", "stats", "verify", "draw", "grep", "clones"]
 _LESS_MEMORY = {
     "index": "smaller shards need less (plst index --shard-size)",
     "clones": "leave large or generated files out with --exclude",
@@ -49,11 +41,13 @@ class _Commands(click.Group):
     """Imports only the command that runs. Turns what goes wrong into a line and an exit code."""
 
     def list_commands(self, ctx: click.Context) -> list[str]:
-        return list(_MODULES)
+        return list(_COMMANDS)
 
     def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
-        module = _MODULES.get(cmd_name)
-        return getattr(import_module(f"plst._cli.{module}"), cmd_name) if module else None
+        if cmd_name not in _COMMANDS:
+            return None
+        command: click.Command = getattr(import_module(f"plst._cli.{cmd_name}_command"), cmd_name)
+        return command
 
     def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
         with _escaping():

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 
 from plst._cli.terminal import Painter
 from plst._code.sites import Site
-from plst._find.results import Around, Lines
+from plst._find.protocol import Around, Lines
 
 #: The most characters of a line that are shown before a match, and within or after it.
 BEFORE, SHOWN = 120, 300

@@ -11,10 +11,10 @@ from typing import Any
 
 from plst._cli.options import Listing
 from plst._cli.terminal import Console, Painter, say
-from plst._find.patterns import Terms
-from plst._find.results import Around, Batch, Place, Search
-from plst._reports.places import PLACE, context_json
-from plst._safe import safe
+from plst._code.reports.places import PLACE, context_json
+from plst._core.safe import safe
+from plst._find.protocol import Around, Batch, Place, Search
+from plst._find.terms import Terms
 
 #: The most characters of a match that are shown.
 SHOWN = 200

@@ -7,17 +7,19 @@ import re
 import sys
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any, NamedTuple, TypeVar, get_args
+from typing import TYPE_CHECKING, Any, NamedTuple, TypeVar, get_args
 
 import click
 
-from plst._alphabet import Alphabet
 from plst._cli.terminal import Console, complain
+from plst._core.alphabet import Alphabet
+from plst._core.reading import Mode, Reading
 from plst._files.decoding import STRICTLY, text_chunks
 from plst._files.inputs import READ_ERRORS, STDIN, Input, Walk, find_inputs, located
-from plst._find.results import Around
-from plst._opened import Opened
-from plst._reading import Mode, Reading
+from plst._find.protocol import Around
+
+if TYPE_CHECKING:
+    from plst._core.opened import Opened
 
 F = TypeVar("F", bound=Callable[..., Any])
 
@@ -252,6 +254,8 @@ def split_arguments(
 
 def open_indexes(path: str) -> list[Opened]:
     """An index file, or the shards in a folder."""
+    from plst._core.opened import Opened
+
     if not os.path.isdir(path):
         return [Opened.load(path)]
     from plst._shards import manifest, workers

@@ -6,7 +6,7 @@ import os
 from typing import Any
 
 from plst._cli.options import read_file
-from plst._files.repository import upward
+from plst._files.worktree import upward
 
 _KINDS: dict[str, tuple[tuple[type, ...], str]] = {
     "min_tokens": ((int,), "an integer"),

@@ -11,8 +11,8 @@ from typing import Any, TextIO
 
 import click
 
+from plst._core.safe import safe
 from plst._files.inputs import Input, ListLog, NotTextError, UnreadableError, located, reason
-from plst._safe import safe
 
 FOUND, NOT_FOUND, ERROR = 0, 1, 2
 

@@ -10,7 +10,7 @@ from functools import cache
 
 from plst._code.sites import Site
 from plst._files.git import GitError, run
-from plst._files.repository import top_of
+from plst._files.worktree import top_of
 
 _EVERY_LINE = [range(1, 1 << 62)]
 #: Neither a program that the repository configures, nor a setting that changes the format.

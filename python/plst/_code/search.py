@@ -7,15 +7,15 @@ from collections.abc import Iterable, Iterator, Sequence
 
 from plst._code.sites import Site
 from plst._code.snippets import Snippet
+from plst._core.opened import Opened
+from plst._core.reading import FIRST_RULES
 from plst._files import languages
-from plst._files.documents import ReadFile
 from plst._files.inputs import Input, ListLog, Log, UnreadableError, find_inputs
 from plst._files.languages import EMBEDDED, Choice
+from plst._files.reader import ReadFile
 from plst._files.source_files import SourceFile, batches
 from plst._indexing.origin import CHANGED, CODE_TYPES, Origin, origin_of
-from plst._opened import Opened
 from plst._plst import Core, unchanged
-from plst._reading import FIRST_RULES
 
 GONE = "it is gone since the index was built"
 NEW = "it is newer than the index, which lacks it"

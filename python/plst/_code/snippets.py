@@ -8,14 +8,14 @@ from itertools import groupby
 from typing import TypeAlias
 
 from plst._code.sites import Site
+from plst._core.reading import clean
+from plst._core.symbols import Symbol
 from plst._files import languages
 from plst._files.inputs import Input, Log
 from plst._files.languages import Lexing
 from plst._files.raw import Stamp
 from plst._files.source_files import SourceFile
 from plst._plst import Code, LimitError
-from plst._reading import clean
-from plst._texts import Symbol
 
 #: Gives the symbols of some code, as one kind of index takes them.
 Symbols: TypeAlias = Callable[[Code], list[Symbol]]

@@ -11,11 +11,10 @@ from collections.abc import Iterator
 from functools import partial
 from itertools import chain
 
+from plst._core.reading import FIRST_RULES, Reading, composed, with_line_feeds
 from plst._files import encodings, raw
 from plst._files.inputs import Input, Log, NotTextError, UnreadableError
 from plst._plst import line_ends
-from plst._reading import FIRST_RULES, Reading, composed, with_line_feeds
-from plst._texts import ROOM
 
 #: Source code and settings are read whole or not at all.
 STRICTLY = Reading("code", rules=FIRST_RULES)
@@ -30,19 +29,14 @@ def text_chunks(
     reading: Reading,
     encoding: str | None,
     log: Log,
-    stamp: raw.Stamp | None = None,
-    limit: int | None = None,
+    stamp: raw.Stamp | None,
+    limit: int,
     composes: bool = True,
 ) -> Iterator[str]:
-    """The file as clean text, a chunk at a time.
-
-    Without a `limit` on its bytes, packed or not, it may have as many as the index has room for.
-    """
+    """The file as clean text, a chunk at a time. `limit` is on its bytes, compressed or not."""
     is_strict, note = reading.rules == FIRST_RULES, partial(log.note, file)
     # The strict guess of an encoding weighs a block at a time, so its blocks keep their size.
-    blocks = raw.blocks(
-        file, stamp, limit or ROOM.get(), raw.BLOCK if is_strict else raw.QUICK_BLOCK
-    )
+    blocks = raw.blocks(file, stamp, limit, raw.BLOCK if is_strict else raw.QUICK_BLOCK)
     head = next(blocks)
     if not is_strict:
         blocks = _until_damage(blocks, file, log)

@@ -14,8 +14,8 @@ from functools import cached_property
 from itertools import accumulate
 from typing import Any
 
+from plst._files.compression import without_suffix
 from plst._files.inputs import UnreadableError
-from plst._files.packing import without_suffix
 
 _STRING = r'"[^"\\]*(?:\\.[^"\\]*)*"'
 #: One character of a string of JSON.

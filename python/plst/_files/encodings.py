@@ -7,9 +7,9 @@ import re
 from collections.abc import Callable
 from typing import TypeAlias
 
+from plst._core.reading import with_line_feeds
+from plst._files.compression import without_suffix
 from plst._files.inputs import UnreadableError
-from plst._files.packing import without_suffix
-from plst._reading import with_line_feeds
 
 Note: TypeAlias = Callable[[str], None]
 

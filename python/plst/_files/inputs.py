@@ -10,9 +10,9 @@ from collections.abc import Iterable, Iterator, Sequence, Set
 from dataclasses import dataclass
 from typing import TypeAlias
 
+from plst._core.safe import safe
+from plst._core.storage import Path
 from plst._plst import LimitError, Walker
-from plst._safe import safe
-from plst._storage import Path
 
 Paths: TypeAlias = Path | Iterable[Path]
 

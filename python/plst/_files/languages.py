@@ -10,8 +10,8 @@ from functools import cache
 from typing import Any, NamedTuple, TypeAlias
 
 from plst._files import embedded, other_lexers
+from plst._files.compression import without_suffix
 from plst._files.inputs import NotTextError
-from plst._files.packing import without_suffix
 from plst._files.reserved import RESERVED
 from plst._plst import Code
 

@@ -11,10 +11,10 @@ from dataclasses import dataclass, replace
 from itertools import chain
 from typing import cast
 
-from plst._files import packing
+from plst._core.layout import COMPACT_ADVICE, TRIE_ROOM
+from plst._files import compression
 from plst._files.inputs import STDIN, Input, UnreadableError
 from plst._plst import LimitError
-from plst._texts import COMPACT_ADVICE, TRIE_ROOM
 
 BLOCK = 1 << 20
 #: Blocks of this size stay in the cache, and take no fresh pages of memory.
@@ -48,6 +48,27 @@ def _open(file: Input) -> contextlib.AbstractContextManager[io.BufferedIOBase]:
     return contextlib.nullcontext(cast(io.BufferedIOBase, sys.stdin.buffer))
 
 
+def _check_stored_size(file: Input, limit: int) -> None:
+    if (size := (file.size if file.part is None else len(file.part)) or 0) > limit:
+        raise LimitError(f"it has {size:,} bytes, past {_named(limit)}")
+
+
+def check_size(file: Input, limit: int) -> None:
+    """Raises `LimitError` now for a file that would pass the limit. A pipe cannot be measured."""
+    _check_stored_size(file, limit)
+    if file.size and limit <= TRIE_ROOM and (name := compression_of(file)):
+        # That is many times faster than indexing up to the limit, and takes no memory.
+        with contextlib.suppress(OSError, UnreadableError):
+            for _ in _unpack(name, packed(file, None, limit), limit, BLOCK):
+                pass
+
+
+def compression_of(file: Input) -> str | None:
+    with contextlib.suppress(OSError), _open(file) as stream:
+        return compression.format_of(stream.read(compression.SIGNATURE))
+    return None
+
+
 def packed(
     file: Input, stamp: Stamp | None, limit: int, later: int = QUICK_BLOCK
 ) -> Iterator[bytes]:
@@ -55,8 +76,7 @@ def packed(
     on as soon as they come.
     """
     part, total, step = file.part, 0, BLOCK
-    if (size := (file.size if part is None else len(part)) or 0) > limit:
-        raise LimitError(f"it has {size:,} bytes, past {_named(limit)}")
+    _check_stored_size(file, limit)
     with _open(file) as stream:
         if part:
             stream.seek(part.start)
@@ -95,10 +115,7 @@ def stamps_of_starts(file: Input, sizes: Iterable[int]) -> list[Stamp]:
 
 def likely_size(file: Input) -> int:
     """A guess at the bytes of a regular file once it is unpacked."""
-    with contextlib.suppress(OSError), _open(file) as stream:
-        if packing.format_of(stream.read(packing.SIGNATURE)):
-            return (file.size or 0) * PACKED_RATIO
-    return file.size or 0
+    return (file.size or 0) * (PACKED_RATIO if compression_of(file) else 1)
 
 
 def blocks(file: Input, stamp: Stamp | None, limit: int, later: int) -> Iterator[bytes]:
@@ -108,19 +125,16 @@ def blocks(file: Input, stamp: Stamp | None, limit: int, later: int) -> Iterator
     rest, head = packed(file, stamp, limit, later), b""
     for block in rest:
         head += block
-        if b"\n" in block or len(head) >= max(BLOCK, packing.SIGNATURE):
+        if b"\n" in block or len(head) >= max(BLOCK, compression.SIGNATURE):
             break
-    if (name := packing.format_of(head)) is None:
+    if (name := compression.format_of(head)) is None:
         yield from chain([head], rest)
         return
-    total, is_measured = 0, not file.size or limit > TRIE_ROOM
+    total, is_measured = 0, False
     for block in _unpack(name, chain([head], rest), limit, later):
         if (total := total + len(block)) > MEASURED_FROM and not is_measured:
             is_measured = True
-            # That is many times faster than indexing up to the limit, and takes no memory.
-            with contextlib.suppress(UnreadableError):
-                for _ in _unpack(name, packed(file, None, limit), limit, later):
-                    pass
+            check_size(file, limit)
         yield block
 
 
@@ -128,7 +142,7 @@ def _unpack(name: str, packed_blocks: Iterator[bytes], limit: int, later: int) -
     """Blocks as from `packed`, or larger."""
     total, pending, step = 0, bytearray(), BLOCK
     try:
-        for piece in packing.unpacked(name, packed_blocks, min(BLOCK, later)):
+        for piece in compression.unpacked(name, packed_blocks, min(BLOCK, later)):
             if (total := total + len(piece)) > limit:
                 raise LimitError(f"it unpacks to more than {_named(limit)}")
             pending += piece

@@ -6,8 +6,8 @@ import re
 from collections.abc import Iterator
 from itertools import chain
 
+from plst._files.compression import without_suffix
 from plst._files.inputs import Input, Log, NotTextError, UnreadableError
-from plst._files.packing import without_suffix
 from plst._plst import Records
 
 FASTA = (".fa", ".fas", ".fasta", ".faa", ".ffn", ".fna", ".frn", ".fsa", ".mfa", ".mpfa")

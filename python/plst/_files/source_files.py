@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
 from typing import NamedTuple
 
+from plst._core.reading import Reading
 from plst._files import embedded, languages
 from plst._files.decoding import STRICTLY, text_chunks
 from plst._files.embedded import Region
@@ -15,7 +16,6 @@ from plst._files.inputs import READ_ERRORS, Input, Log, NotTextError, Unreadable
 from plst._files.languages import Choice, Lexing
 from plst._files.raw import Stamp
 from plst._plst import Code
-from plst._reading import Reading
 
 #: Files are lexed on threads, about this many characters at a time.
 BATCH = 1_500_000

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
-from plst._find.results import Search
-from plst._reading import Reading
+from plst._core.reading import Reading
+from plst._find.protocol import Search
 
 _CODES = frozenset("NRYKMSWBDHV")
 

@@ -11,16 +11,16 @@ from dataclasses import dataclass, field, replace
 from itertools import accumulate, groupby, islice
 from typing import Any, NamedTuple
 
+from plst._core.layout import COMPACT_ROOM
+from plst._core.opened import Opened
+from plst._core.reading import Reading
 from plst._files import raw
 from plst._files.inputs import READ_ERRORS, Input, ListLog, Log, UnreadableError
 from plst._find import lines, streams
-from plst._find.patterns import Terms
-from plst._find.results import Around, Batch, Place
+from plst._find.protocol import Around, Batch, Place
+from plst._find.terms import Terms
 from plst._indexing.origin import CHANGED, Origin
-from plst._opened import Opened
 from plst._plst import Scanner
-from plst._reading import Reading
-from plst._texts import COMPACT_ROOM
 
 #: Matches within this many symbols of one another are extracted together.
 NEAR = 1 << 16

@@ -6,7 +6,7 @@ from bisect import bisect_left
 from collections.abc import Iterator, Sequence
 from typing import Any
 
-from plst._opened import Opened
+from plst._core.opened import Opened
 from plst._plst import FormatError
 
 #: The text is read this many symbols at a time.

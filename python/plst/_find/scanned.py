@@ -5,15 +5,15 @@ from __future__ import annotations
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import chain
 
+from plst._core.layout import COMPACT_ROOM
+from plst._core.reading import Reading
 from plst._files import sequences
-from plst._files.documents import Reader
 from plst._files.inputs import READ_ERRORS, Input
+from plst._files.reader import Reader
 from plst._find import streams
-from plst._find.patterns import Terms
-from plst._find.results import Around, Batch
+from plst._find.protocol import Around, Batch
+from plst._find.terms import Terms
 from plst._plst import Classes, Scanner
-from plst._reading import Reading
-from plst._texts import COMPACT_ROOM
 
 #: For advice, about this many characters are kept: the start of each of the first files.
 SAMPLE, OF_EACH = 1 << 18, 1 << 16

@@ -6,7 +6,7 @@ from collections import deque
 from collections.abc import Iterable, Iterator
 from itertools import chain
 
-from plst._find.results import Around, Batch, Lines, Place
+from plst._find.protocol import Around, Batch, Lines, Place
 from plst._plst import Scanner
 
 #: The most characters of a line that are kept for showing.

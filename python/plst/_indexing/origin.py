@@ -8,16 +8,17 @@ from dataclasses import dataclass, field, replace
 from itertools import accumulate
 from typing import Any
 
-from plst._alphabet import Alphabet
-from plst._build import Progress, build
+from plst._core.alphabet import Alphabet
+from plst._core.build import Named, Progress, build
+from plst._core.layout import Layout
+from plst._core.opened import Opened
+from plst._core.reading import FIRST_RULES, RULES, Mode, Reading
+from plst._core.texts import incoming
 from plst._files import sequences
-from plst._files.documents import Reader, ReadFile, mode_of
 from plst._files.inputs import Input, Log, Walk
 from plst._files.raw import Stamp
-from plst._opened import Opened
+from plst._files.reader import Reader, ReadFile, mode_of
 from plst._plst import FormatError
-from plst._reading import FIRST_RULES, RULES, Mode, Reading
-from plst._texts import Incoming, incoming
 
 #: In code a name is a `str`, and every other token is `bytes`.
 NAMES = Alphabet(matching="(?s).*")
@@ -86,9 +87,9 @@ class Origin:
         ends = accumulate(file.documents for file in self.files)
         return {f: range(end - f.documents, end) for f, end in zip(self.files, ends, strict=True)}
 
-    def read(self, inputs: Iterable[Input], reader: Reader) -> Iterator[tuple[Incoming, str]]:
+    def read(self, inputs: Iterable[Input], reader: Reader, layout: Layout) -> Iterator[Named]:
         """Documents and their names, as a build takes them."""
-        for document in reader.documents(inputs):
+        for document in reader.documents(inputs, layout.room):
             yield replace(incoming(document), reading=self.kept_reading()), document.name
 
     def kept_reading(self) -> Reading | None:
@@ -164,20 +165,20 @@ def index_files(
     reader: Reader,
     origin: Origin,
     alphabet: Alphabet,
+    layout: Layout,
     progress: Progress | None = None,
-    compact: bool = False,
 ) -> Opened:
     """`origin` has all but the files, which are those that `reader` gets to read."""
     saved: dict[str, Any] = {}
 
-    def documents() -> Iterator[tuple[Incoming, str]]:
-        yield from origin.read(inputs, reader)
+    def documents() -> Iterator[Named]:
+        yield from origin.read(inputs, reader, layout)
         saved.update(origin.to_json(reader.files))
 
     return build(
         documents(),
         NAMES if origin.mode == "code" else alphabet,
-        compact=compact,
+        layout,
         progress=progress,
         origin=saved,
         reading=origin.kept_reading(),

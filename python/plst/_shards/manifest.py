@@ -8,13 +8,14 @@ import re
 from dataclasses import asdict, dataclass, field
 from typing import Any
 
-from plst._alphabet import Alphabet, from_json, to_json
-from plst._opened import Opened
+from plst._core.alphabet import Alphabet, from_json, to_json
+from plst._core.layout import Layout
+from plst._core.opened import Opened
+from plst._core.reading import Reading
+from plst._core.safe import safe
+from plst._core.storage import write_atomically
+from plst._core.symbols import Kind
 from plst._plst import FormatError
-from plst._reading import Reading
-from plst._safe import safe
-from plst._storage import write_atomically
-from plst._texts import Kind
 
 NAME = "plst-shards.json"
 #: The newest that can be read. A collection is written as the oldest that can describe it.
@@ -42,16 +43,22 @@ class Manifest:
     alphabet: Alphabet
     #: The (mode, encoding, language) that files are read with, or `None` for texts in memory.
     reading: list[Any] | None
+    layout: Layout
     shards: list[Shard] = field(default_factory=list)
-    compact: bool = False
     #: How all documents became symbols, as in an index.
     rules: Reading | None = None
 
-    def __getattr__(self, name: str) -> Any:  # noqa: ANN401
-        """A pickle of the first release leaves the later fields unset."""
-        if name in ("compact", "rules"):
-            return None
-        raise AttributeError(name)
+    def __getstate__(self) -> bytes:
+        return self._to_bytes()
+
+    def __setstate__(self, state: bytes | tuple[None, dict[str, Any]]) -> None:
+        """Pickles of the first two releases hold the fields that those had."""
+        if isinstance(state, bytes):
+            self.alphabet, self.reading, self.layout, self.shards, self.rules = _parsed(state)
+            return
+        old = state[1]
+        self.alphabet, self.reading, self.shards = old["alphabet"], old["reading"], old["shards"]
+        self.layout, self.rules = Layout.from_json(old), old.get("rules")
 
     @property
     def kind(self) -> Kind | None:
@@ -61,16 +68,17 @@ class Manifest:
     def types(self) -> list[str]:
         return sorted({name for shard in self.shards for name in shard.types})
 
-    def write(self, folder: str) -> None:
-        fields = {"version": 1, "alphabet": to_json(self.alphabet), "reading": self.reading}
-        if self.compact:
-            fields |= {"version": 2, "compact": True}
+    def _to_bytes(self) -> bytes:
+        fields: dict[str, Any] = {"version": 1, "alphabet": to_json(self.alphabet)}
+        fields |= {"reading": self.reading} | self.layout.to_json()
         if rules := self.rules:
             fields["rules"] = rules.to_json()
             if rules.mode == "log" or rules.word is not None or rules.ignore_case:
-                fields["version"] = 2
-        text = json.dumps(fields | {"shards": list(map(asdict, self.shards))}, indent=1)
-        write_atomically(os.path.join(folder, NAME), [text.encode()])
+                fields["version"] = max(2, fields["version"])
+        return json.dumps(fields | {"shards": list(map(asdict, self.shards))}, indent=1).encode()
+
+    def write(self, folder: str) -> None:
+        write_atomically(os.path.join(folder, NAME), [self._to_bytes()])
 
     @classmethod
     def read(cls, folder: str) -> Manifest:
@@ -83,18 +91,22 @@ class Manifest:
         with open(path, "rb") as file:
             data = file.read()
         try:
-            fields = json.loads(data)
-            if fields["version"] <= VERSION:
-                shards = [Shard(**shard) for shard in fields["shards"]]
-                if not all(
-                    SHARD_NAME.fullmatch(s.file) and s.documents >= 0 <= s.symbols for s in shards
-                ):
-                    raise ValueError
-                alphabet, compact = from_json(fields["alphabet"]), fields.get("compact") is True
-                rules = Reading.from_json(fields.get("rules"))
-                return cls(alphabet, fields["reading"], shards, compact, rules)
+            return cls(*_parsed(data))
         except FormatError as error:
             raise FormatError(f"{safe(path)}: {error}") from None
-        except (ValueError, TypeError, LookupError, AttributeError, RecursionError, re.error):
-            raise FormatError(f"{safe(path)}: the manifest is damaged") from None
-        raise FormatError(f"{safe(path)}: the manifest is newer than this plst reads; upgrade plst")
+
+
+def _parsed(data: bytes) -> tuple[Alphabet, list[Any] | None, Layout, list[Shard], Reading | None]:
+    try:
+        fields = json.loads(data)
+        if fields["version"] > VERSION:
+            raise FormatError("the manifest is newer than this plst reads; upgrade plst")
+        shards = [Shard(**shard) for shard in fields["shards"]]
+        if not all(SHARD_NAME.fullmatch(s.file) and s.documents >= 0 <= s.symbols for s in shards):
+            raise ValueError
+        alphabet, rules = from_json(fields["alphabet"]), Reading.from_json(fields.get("rules"))
+        return alphabet, fields["reading"], Layout.from_json(fields), shards, rules
+    except FormatError:
+        raise
+    except (ValueError, TypeError, LookupError, AttributeError, RecursionError, re.error):
+        raise FormatError("the manifest is damaged") from None

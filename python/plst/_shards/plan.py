@@ -10,15 +10,16 @@ from dataclasses import dataclass, replace
 from itertools import pairwise
 from typing import Any, TypeVar
 
-from plst._alphabet import Alphabet, to_json
-from plst._build import Progress, build
+from plst._core.alphabet import Alphabet, to_json
+from plst._core.build import Named, Progress, build
+from plst._core.layout import Layout
+from plst._core.opened import Opened
+from plst._core.texts import Incoming
 from plst._files import sequences
 from plst._files.inputs import Input, ListLog
 from plst._files.raw import BLOCK, likely_size
 from plst._indexing.origin import Origin, index_files, origin_of
-from plst._opened import Opened
 from plst._shards.manifest import Manifest
-from plst._texts import Incoming
 
 T = TypeVar("T")
 
@@ -28,7 +29,7 @@ def shard_name(manifest: Manifest, parts: Iterable[object]) -> str:
     import hashlib
 
     digest = hashlib.blake2b(json.dumps(to_json(manifest.alphabet)).encode(), digest_size=16)
-    digest.update(b"compact" * manifest.compact)
+    digest.update(manifest.layout.label.encode())
     for part in parts:
         digest.update(json.dumps(part, default=_plain).encode())
     return f"shard-{digest.hexdigest()}.plst"
@@ -51,10 +52,10 @@ class FileJob:
     origin: Origin
 
     def build(
-        self, alphabet: Alphabet, compact: bool, log: ListLog, progress: Progress | None
+        self, alphabet: Alphabet, layout: Layout, log: ListLog, progress: Progress | None
     ) -> Opened:
         return index_files(
-            self.inputs, self.origin.reader(log), self.origin, alphabet, progress, compact
+            self.inputs, self.origin.reader(log), self.origin, alphabet, layout, progress
         )
 
     def is_done(self, index: Opened, log: ListLog) -> bool:
@@ -66,7 +67,7 @@ class FileJob:
                 log.damage(given, ValueError(file.damage), "the index lacks what was lost")
         held = {file.path for file in origin.files} if origin else set()
         lacking = (file for file in self.inputs if file.path not in held)
-        return next(self.origin.reader(log).documents(lacking), None) is None
+        return next(self.origin.reader(log).documents(lacking, index.layout.room), None) is None
 
 
 @dataclass(frozen=True, slots=True)
@@ -74,12 +75,12 @@ class TextJob:
     """The texts travel to the worker."""
 
     name: str
-    documents: list[tuple[Incoming, str | None]]
+    documents: list[Named]
 
     def build(
-        self, alphabet: Alphabet, compact: bool, log: ListLog, progress: Progress | None
+        self, alphabet: Alphabet, layout: Layout, log: ListLog, progress: Progress | None
     ) -> Opened:
-        return build(self.documents, alphabet, compact=compact, progress=progress, partial=True)
+        return build(self.documents, alphabet, layout, progress=progress, partial=True)
 
     def is_done(self, index: Opened, log: ListLog) -> bool:
         return index.stats.documents == len(self.documents)
@@ -98,9 +99,7 @@ def _grouped(sized: Iterable[tuple[T, int]], most: int) -> Iterator[list[T]]:
         yield group
 
 
-def text_jobs(
-    documents: Iterable[tuple[Incoming, str | None]], manifest: Manifest, shard_size: int
-) -> Iterator[TextJob]:
+def text_jobs(documents: Iterable[Named], manifest: Manifest, shard_size: int) -> Iterator[TextJob]:
     def held(document: Incoming) -> Incoming:
         chunks = list(map(_copied, document.chunks))
         return replace(document, chunks=chunks, length=sum(map(len, chunks)))

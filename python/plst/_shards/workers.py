@@ -10,17 +10,19 @@ from functools import cache, lru_cache, partial
 from itertools import chain, islice
 from typing import TYPE_CHECKING, Any, NamedTuple, TypeVar
 
-from plst._alphabet import Alphabet
-from plst._build import Progress
+from plst._core.alphabet import Alphabet
+from plst._core.build import Progress
+from plst._core.index import Index, as_opened
+from plst._core.layout import Layout
+from plst._core.opened import Opened
+from plst._core.reading import Reading
+from plst._core.safe import safe
+from plst._core.symbols import Symbol
+from plst._core.texts import Text
 from plst._files.inputs import ListLog
-from plst._index import Index, as_opened
-from plst._opened import Opened
 from plst._plst import FormatError
-from plst._reading import Reading
-from plst._safe import safe
 from plst._shards.manifest import Manifest, Shard
 from plst._shards.plan import FileJob, TextJob
-from plst._texts import Symbol, Text
 
 if TYPE_CHECKING:
     from concurrent.futures import Executor, Future
@@ -93,7 +95,7 @@ def build_all(
 
     first: list[FileJob | TextJob] = list(islice(jobs, 2))
     most_waiting = MAX_WAITING_TEXTS if first and isinstance(first[0], TextJob) else None
-    arguments = ((folder, job, manifest.alphabet, manifest.compact) for job in chain(first, jobs))
+    arguments = ((folder, job, manifest.alphabet, manifest.layout) for job in chain(first, jobs))
     with contextlib.ExitStack() as stack:
         work: Callable[..., Built] = build_shard
         guard = "" if executor is None else ', or of `if __name__ == "__main__":` in the program'
@@ -139,7 +141,7 @@ def build_shard(
     folder: str,
     job: FileJob | TextJob,
     alphabet: Alphabet,
-    compact: bool,
+    layout: Layout,
     progress: Progress | None = None,
 ) -> Built:
     path, log = os.path.join(folder, job.name), ListLog()
@@ -149,7 +151,7 @@ def build_shard(
         index = None
     if index is None or not job.is_done(index, log):
         log = ListLog()
-        index = job.build(alphabet, compact, log, progress)
+        index = job.build(alphabet, layout, log, progress)
         index.save(path)
     return Built(Shard.of(job.name, index), index.metadata.reading, log)
 

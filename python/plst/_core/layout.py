@@ -1,0 +1,59 @@
+"""Which structure an index is, and how that is set."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from plst._plst import Saved
+
+#: The most symbols in a trie, and in a compact index.
+TRIE_ROOM = 2_147_000_000
+COMPACT_ROOM = 140_000_000_000_000
+COMPACT_ADVICE = "compact=True, or plst index --compact"
+
+
+@dataclass(frozen=True, slots=True)
+class Layout:
+    """Made where the user's settings come in. The extension's builder reads its fields."""
+
+    compact: bool = False
+    fold: bool = True
+    #: For tests: a trie's labels that are longer go through fast links, and with any value a
+    #: compact index has long jumps, wide sources and deep copies even in a small text.
+    short: int | None = None
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "compact", bool(self.compact))
+        object.__setattr__(self, "fold", bool(self.fold))
+        if self.compact and not self.fold:
+            raise ValueError("fold=False is a form of the trie, so it cannot go with compact=True")
+
+    @classmethod
+    def of(cls, saved: Saved) -> Layout:
+        """A file does not say whether it was folded."""
+        return cls(compact=saved.is_compact())
+
+    @property
+    def room(self) -> int:
+        """The most symbols that it holds, and so the most bytes of a file that it takes."""
+        return COMPACT_ROOM if self.compact else TRIE_ROOM
+
+    def check_kept(self, asked: Layout) -> None:
+        """What is added to an index has the index's layout, which may be asked for again."""
+        if asked.compact and not self.compact:
+            raise ValueError("this index is a trie, and so is what is added; drop --compact")
+
+    @property
+    def label(self) -> str:
+        """Tells its shards from those of any other layout."""
+        return "compact" * self.compact
+
+    def to_json(self) -> dict[str, Any]:
+        """Its keys in a manifest, with the first version of those that has them."""
+        return {"version": 2, "compact": True} if self.compact else {"version": 1}
+
+    @classmethod
+    def from_json(cls, fields: Mapping[str, Any]) -> Layout:
+        return cls(compact=fields.get("compact") is True)

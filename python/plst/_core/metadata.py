@@ -1,0 +1,55 @@
+"""What an index remembers about its text beside the symbols. It is saved as JSON."""
+
+from __future__ import annotations
+
+import json
+import re
+from dataclasses import dataclass, field
+from typing import Any
+
+from plst._core.alphabet import Alphabet, rule_from_json, rule_to_json
+from plst._core.reading import Reading
+from plst._core.symbols import DESCRIPTIONS, Kind
+from plst._plst import FormatError
+
+
+@dataclass(eq=False, repr=False)
+class Metadata:
+    alphabet: Alphabet
+    #: `None` where there is no document to tell.
+    kind: Kind | None = None
+    #: The names of the types of the text's symbols.
+    types: list[str] = field(default_factory=list)
+    #: The NumPy type of an array.
+    dtype: str | None = None
+    #: Where the documents came from, if the command line read them from files.
+    origin: dict[str, Any] | None = None
+    #: How they became symbols, if all were read from files alike, and by today's rules.
+    reading: Reading | None = None
+
+    def to_bytes(self) -> bytes:
+        fields = {"kind": self.kind, "types": self.types, "dtype": self.dtype}
+        rest = {"unlisted": rule_to_json(self.alphabet), "origin": self.origin}
+        if self.reading:
+            rest["reading"] = self.reading.to_json()
+        return json.dumps(fields | rest, sort_keys=True, separators=(",", ":")).encode()
+
+    @classmethod
+    def from_bytes(cls, data: bytes) -> Metadata:
+        try:
+            fields = json.loads(data)
+            kind, types, dtype, origin = (fields[k] for k in ("kind", "types", "dtype", "origin"))
+            if (
+                kind in (None, *DESCRIPTIONS)
+                and set(types) <= {"str", "bytes", "int"}
+                and (kind != "array" or re.fullmatch(r"u?int(8|16|32|64)", dtype))
+                and isinstance(origin, dict | None)
+            ):
+                alphabet = rule_from_json(fields["unlisted"])
+                reading = Reading.from_json(fields.get("reading"))
+                return cls(alphabet, kind, list(types), dtype, origin, reading)
+        except (MemoryError, FormatError):
+            raise
+        except Exception:  # Damaged JSON and damaged expressions fail in many ways.
+            pass
+        raise FormatError("the index is damaged: its description of the text cannot be read")

@@ -1,0 +1,84 @@
+"""An index as the package itself uses it. `Index` is the public face of one."""
+
+from __future__ import annotations
+
+import os
+from dataclasses import fields
+from functools import partial
+from typing import Any
+
+from plst._core import storage
+from plst._core.alphabet import classes
+from plst._core.layout import Layout
+from plst._core.metadata import Metadata
+from plst._core.patterns import Pattern, prepared
+from plst._core.results import Stats
+from plst._core.safe import safe
+from plst._core.symbols import Symbol
+from plst._core.texts import Text, as_pattern
+from plst._plst import Core, FormatError, Saved
+
+#: Each field of `Stats`, in order, as a layout that lacks it has it.
+NO_FIGURES: dict[str, Any] = dict.fromkeys(field.name for field in fields(Stats))
+
+
+class Opened:
+    """`types` are those that patterns may have, where the index is a part of a larger text.
+    `built_as` says more than its file does.
+    """
+
+    __slots__ = ("built_as", "core", "metadata", "saved", "stats")
+
+    def __init__(
+        self, saved: Saved, types: list[str] | None = None, built_as: Layout | None = None
+    ) -> None:
+        metadata = Metadata.from_bytes(saved.metadata())
+        self.saved, self.metadata, self.built_as = saved, metadata, built_as
+        self.stats = Stats(**NO_FIGURES | dict(saved.figures()))
+        #: The queries.
+        self.core = self.core_for(types or metadata.types)
+
+    @classmethod
+    def load(
+        cls, path: storage.Path, verify: bool = True, types: list[str] | None = None
+    ) -> Opened:
+        path = os.fsdecode(path)
+        try:
+            return cls(storage.load(path, verify), types)
+        except FormatError as error:
+            raise FormatError(f"{safe(path)}: {error}") from None
+
+    @property
+    def layout(self) -> Layout:
+        return self.built_as or Layout.of(self.saved)
+
+    def core_for(self, types: list[str]) -> Core:
+        """Queries whose patterns may have these types of symbol."""
+        kind = self.metadata.kind
+        rule = classes(self.metadata.alphabet, kind)
+        return Core(self.saved, kind or "", partial(as_pattern, kind), rule, types)
+
+    def save(self, path: storage.Path) -> None:
+        storage.save(self.saved, path)
+
+    def prepared(self, pattern: Text) -> tuple[Pattern, dict[Symbol, Symbol]]:
+        return prepared(self.metadata.reading, self.metadata.kind, pattern)
+
+    def offset(self, document: int, start: int) -> int:
+        """A place in a document, counted through the documents laid end to end."""
+        return self.core.document(document)[0] + start
+
+    def renaming(self, pattern: Text, document: int, start: int) -> dict[Symbol, Symbol]:
+        return self.core.renaming(pattern, self.offset(document, start))
+
+    def extract(self, start: int, stop: int) -> Any:  # noqa: ANN401
+        """The symbols in the text's kind. Neither bound is negative."""
+        symbols = self.core.extract(start, stop)
+        if self.metadata.kind != "array":
+            return symbols
+        import numpy as np
+
+        try:
+            return np.array(symbols, self.metadata.dtype)
+        except (OverflowError, ValueError):
+            raise FormatError("the index is damaged: a symbol does not fit its array") from None
