@@ -40,8 +40,9 @@ pub use crate::plst::*;
 mod _plst {
     #[pymodule_export]
     use crate::bindings::{
-        Builder, Classes, Code, Core, FormatError, LimitError, Records, Repeats, Saved, Scanner,
-        Stretch, Trail, Walker, WordStream, Words, clones, composed, folded, following, line_ends,
-        matching_statistics, prev_encode, renaming, repeated_marks, stored_code, unchanged,
+        Builder, Classes, Code, Core, FormatError, LimitError, Prefixes, Records, Repeats, Saved,
+        Scanner, Stretch, Trail, Walker, WordStream, Words, clones, composed, folded, following,
+        joined_stamp, line_ends, matching_statistics, prev_encode, renaming, repeated_marks,
+        stored_code, unchanged,
     };
 }

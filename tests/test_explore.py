@@ -4,6 +4,7 @@ import pickle
 import random
 import shutil
 import subprocess
+import sys
 from collections import Counter
 from xml.etree import ElementTree
 
@@ -191,3 +192,22 @@ def test_a_notebook_says_how_to_get_graphviz(monkeypatch, compact):
         assert "<svg" in index._repr_mimebundle_(include=None)["image/svg+xml"]
     monkeypatch.setenv("PATH", "")
     assert "install graphviz" in index._repr_mimebundle_()["text/plain"]
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="reads /proc")
+@pytest.mark.parametrize("query", ["repeats(50)", "matching_statistics('ACGT')"])
+def test_threads_that_come_at_once_make_the_tables_once(python, query):
+    def rise(threads):
+        child = python(
+            "import plst, random, re, numpy\n"
+            "from concurrent.futures import ThreadPoolExecutor\n"
+            "status = lambda: open('/proc/self/status').read()\n"
+            "peak = lambda: int(re.search(r'VmHWM:\\s*(\\d+)', status())[1])\n"
+            "before, text = peak(), ''.join(random.Random(0).choices('ACGT', k=500_000))\n"
+            "index = plst.Index(text, compact=True)\n"
+            f"list(ThreadPoolExecutor(8).map(lambda _: index.{query}, range({threads})))\n"
+            "print(peak() - before)"
+        )
+        return int(child.communicate()[0])
+
+    assert rise(8) < 1.6 * rise(1)

@@ -35,7 +35,7 @@ PACKERS = {"gzip": gzip.compress, "bzip2": bz2.compress, "xz": lzma.compress, "z
         ("ip-as-parameter", ["from 1.2.3.4", "ip.log", "--as", "log"], "1:1 2:1 3:1", "", 0),
         ("stray-byte", ["Zoë", "a.log"], "1:6", "0xFF on line 2", 0),
         ("stray-byte", ["Zoë", "b.log"], "1:6", "0xFF on line 2", 0),
-        ("nul-log", ["start", "nul.log"], "1:7 2:11", "NUL bytes, first on line 2", 0),
+        ("nul-log", ["start", "a.log"], "1:7 2:11", "NUL bytes, first on line 2", 0),
         ("ansi", ["ERROR", "a.log", "--as", "words"], "1:6", "colour codes", 0),
         ("ansi", ["ERROR job 1", "a.log", "--as", "log"], "1:6", "", 0),
         ("coding-line-in-log", ["Zoë", "a.log"], "2:6", "", 0),
@@ -323,3 +323,30 @@ def test_real_logs_against_regular_expressions(here, system, pattern, flags, exp
     for source in ([str(path), "--as", "log"], ["--index", "saved"]):
         found = here.json("find", pattern, *source, *flags)["matches"]
         assert [(m["start_line"], m["start_column"]) for m in found] == expected != []
+
+
+def test_zstd_with_a_long_window(here):
+    # What `echo foo | zstd --long=31` writes, less its checksum.
+    Path("a.zst").write_bytes(bytes.fromhex("28b52ffd00a8210000") + b"foo\n")
+    assert here("find", "foo", "a.zst") == "a.zst:1:1: foo\n"
+
+
+@pytest.mark.parametrize("end", [b"\n", b"\r\n"])
+@pytest.mark.parametrize("fault", [b"AC(GT", b"AC\xe9GT", b"ACGT\0"])
+def test_damage_in_a_split_file_is_on_the_line_of_the_file(here, end, fault):
+    record = b">r" + end + b"ACGT" * 9 + end
+    Path("a.fa").write_bytes(record * 40 + b">bad" + end + fault + end + record * 9)
+    with pytest.warns(UserWarning) as warned:
+        plst.Shards.from_files("shards", "a.fa", shard_size=300)
+    assert {line for each in warned for line in re.findall(r"line (\d+)", str(each.message))} == {
+        "82"
+    }
+
+
+@pytest.mark.parametrize("letter", ["a", "é", "7"])
+@pytest.mark.parametrize("mode", ["words", "log"])
+def test_one_long_word_is_one_word(here, letter, mode):
+    word = letter * 15_000_000
+    Path("a").write_text(f"x {word}, y z", encoding="utf-8")
+    assert next(plst.read("a", mode)).text == ["x", word, ",", "y", "z"]
+    assert here("find", ", y", "a", "--as", mode) == "a:1:15000003: , y\n"

@@ -35,6 +35,11 @@ impl Core {
         keys::symbol(py, self.index.vocabulary().key(token)?)
     }
 
+    fn shape(&self, pattern: &Bound<'_, PyAny>, wildcards: &HashSet<usize>) -> PyResult<Shape> {
+        let tokens = self.patterns.read(&self.index, pattern)?.into_iter().enumerate();
+        Ok(Shape::new(tokens.map(|(at, t)| (!wildcards.contains(&at)).then_some(t)))?)
+    }
+
     #[inline]
     fn search(&self, pattern: &Bound<'_, PyAny>) -> PyResult<Found> {
         let encoded = self.encode(pattern)?;
@@ -146,19 +151,8 @@ impl Core {
 
     /// The (document, count) of each that has an occurrence.
     fn counts_by_document(&self, pattern: &Bound<'_, PyAny>) -> PyResult<Vec<(usize, usize)>> {
-        self.listed(pattern, None, |found, all| {
-            let (documents, mut counts) = (self.index.documents(), Vec::new());
-            let starts = self.index.sorted(found, all)?;
-            let mut rest = &starts[..];
-            while let Some(&first) = rest.first() {
-                let number = documents.at(first as usize);
-                let end = documents.range(number).end as i64;
-                let count = rest.partition_point(|&start| start < end).max(1);
-                counts.try_push((number, count))?;
-                rest = &rest[count..];
-            }
-            Ok(counts)
-        })
+        let found = self.search(pattern)?;
+        watched(pattern.py(), |watch| self.index.counts_by_document(found, watch))
     }
 
     /// Each symbol of the vocabulary, and whether it is a parameter.
@@ -174,9 +168,18 @@ impl Core {
         pattern: &Bound<'py, PyAny>,
         wildcards: HashSet<usize>,
     ) -> PyResult<Bound<'py, PyList>> {
-        let tokens = self.patterns.read(&self.index, pattern)?.into_iter().enumerate();
-        let shape = Shape::new(tokens.map(|(at, t)| (!wildcards.contains(&at)).then_some(t)))?;
+        let shape = self.shape(pattern, &wildcards)?;
         new_list(pattern.py(), watched(pattern.py(), |watch| shape.places(&self.index, watch))?)
+    }
+
+    /// As `counts_by_document`, with wildcards.
+    fn counts_around(
+        &self,
+        pattern: &Bound<'_, PyAny>,
+        wildcards: HashSet<usize>,
+    ) -> PyResult<Vec<(usize, usize)>> {
+        let shape = self.shape(pattern, &wildcards)?;
+        watched(pattern.py(), |watch| shape.counts(&self.index, watch))
     }
 
     fn count_many<'py>(&self, patterns: &Bound<'py, PyAny>) -> PyResult<Bound<'py, PyArray1<i64>>> {

@@ -109,6 +109,9 @@ impl WordStream {
     }
 }
 
+/// The fields of `read::Fault`.
+type Fault = (Option<u64>, u64, String);
+
 /// The records of one FASTA or FASTQ file.
 #[pyclass(module = "plst._plst")]
 pub struct Records(read::Records);
@@ -116,8 +119,8 @@ pub struct Records(read::Records);
 #[pymethods]
 impl Records {
     #[new]
-    fn new(is_fastq: bool) -> Records {
-        Records(read::Records::new(is_fastq))
+    fn new(is_fastq: bool, most_faults: usize) -> Records {
+        Records(read::Records::new(is_fastq, most_faults))
     }
 
     /// The residues and the names. In both, a line feed starts each record.
@@ -126,9 +129,10 @@ impl Records {
         (residues, names)
     }
 
-    /// The number of records, the line of a title, the first fault, and the number of faults.
-    fn finish(&mut self) -> (u64, Option<u64>, Option<String>, u64) {
+    /// The number of records, the line of a title, the first faults, and the number of faults.
+    fn finish(&mut self) -> (u64, Option<u64>, Vec<Fault>, u64) {
         self.0.finish();
-        (self.0.records, self.0.title, self.0.fault.take(), self.0.faults)
+        let faults = self.0.kept.drain(..).map(|fault| (fault.record, fault.line, fault.message));
+        (self.0.records, self.0.title, faults.collect(), self.0.faults)
     }
 }

@@ -7,7 +7,7 @@ use super::parts::{Outline, Part};
 use super::source::Source;
 use crate::lex::Kind;
 use crate::plst::Result;
-use crate::plst::memory::{Grow, filled, made_once};
+use crate::plst::memory::{Grow, filled};
 
 const CLAUSES: [&str; 18] = [
     "else",
@@ -82,7 +82,10 @@ fn blocks(source: &Source) -> Result<Vec<bool>> {
 
 impl Source {
     pub(super) fn outline(&self) -> Result<&Outline> {
-        made_once(&self.outline, || Outline::of(self))
+        match self.outline.get() {
+            Some(outline) => Ok(outline),
+            None => Outline::of(self).map(|outline| self.outline.get_or_init(|| outline)),
+        }
     }
 }
 

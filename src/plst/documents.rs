@@ -2,8 +2,11 @@
 
 use std::ops::Range;
 
+use hashbrown::HashMap;
+
 use super::bits::{Packed, partition_point};
 use super::error::Result;
+use super::memory::collected;
 
 #[derive(Clone, Copy)]
 pub struct Documents<'a> {
@@ -43,5 +46,23 @@ impl Documents<'_> {
         all.try_reserve_exact(count)?;
         all.extend((0..self.count()).flat_map(of).take(count).map(|(number, at)| each(number, at)));
         Ok(all)
+    }
+}
+
+/// A count for each document that has any.
+#[derive(Default)]
+pub(crate) struct Tally(HashMap<usize, usize>);
+
+impl Tally {
+    pub fn add(&mut self, document: usize, count: usize) -> Result<()> {
+        self.0.try_reserve(1)?;
+        *self.0.entry(document).or_default() += count;
+        Ok(())
+    }
+
+    pub fn ascending(self) -> Result<Vec<(usize, usize)>> {
+        let mut counts = collected(self.0)?;
+        counts.sort_unstable();
+        Ok(counts)
     }
 }

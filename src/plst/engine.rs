@@ -25,6 +25,9 @@ pub struct Subtree {
 /// Numbers by name.
 pub type Figures = Vec<(&'static str, u64)>;
 
+/// Takes some starts, in no order.
+pub(crate) type Sink<'a> = &'a mut dyn FnMut(Vec<i64>) -> Result<()>;
+
 /// A finished layout. Its bytes may be damaged: no method may panic, loop for ever, or take more
 /// memory than the header's figures account for.
 pub(crate) trait Engine: Any + Send + Sync {
@@ -41,6 +44,9 @@ pub(crate) trait Engine: Any + Send + Sync {
 
     /// The same starts, ascending.
     fn sorted(&self, subtree: Subtree, limit: usize) -> Result<Vec<i64>>;
+
+    /// Hands all the starts to `sink`, fewer than twice `size` at a time.
+    fn in_batches(&self, subtree: Subtree, size: usize, sink: Sink) -> Result<()>;
 
     /// The first tokens of `range`, one at least. It lies in the document of this number.
     fn piece(&self, document: usize, range: Range<usize>) -> Result<Vec<Token>>;

@@ -3,16 +3,21 @@
 use std::any::Any;
 use std::fs::File;
 use std::ops::{Deref, Range};
-use std::sync::{Arc, OnceLock};
+use std::sync::Arc;
 
 use super::compact::Compact;
+use super::documents::Tally;
 use super::engine::{Engine, Figures, Subtree};
 use super::error::{Error, Result};
-use super::memory::{collected, made_once};
+use super::lazy::Lazy;
+use super::memory::collected;
 use super::stored::{Extras, Stored};
 use super::symbol::{MAX_SYMBOLS, Symbol, Token};
 use super::trie::{self, Trie};
 use super::watch::Watch;
+
+/// Occurrences that are only counted are listed about this many at a time.
+pub const BATCH: usize = 1 << 20;
 
 /// An index never changes, so threads may share it.
 ///
@@ -21,7 +26,7 @@ pub struct Index {
     stored: Arc<Stored>,
     engine: Box<dyn Engine>,
     /// That of the same text, if this is another layout.
-    trie: OnceLock<Trie>,
+    trie: Lazy<Trie>,
 }
 
 /// The occurrences of a pattern, not yet listed.
@@ -61,7 +66,7 @@ impl Index {
     }
 
     pub(crate) fn of(engine: Box<dyn Engine>) -> Index {
-        Index { stored: engine.stored().clone(), engine, trie: OnceLock::new() }
+        Index { stored: engine.stored().clone(), engine, trie: Lazy::default() }
     }
 
     /// The fields of Python's `Stats` that this index has.
@@ -114,6 +119,49 @@ impl Index {
         collected(self.sorted(found, limit)?.into_iter().map(|at| documents.place(at as usize)))
     }
 
+    /// Hands the starts of a pattern that is not empty to `sink`, in batches that each ascend, and
+    /// have fewer than twice `size`.
+    pub fn in_batches(
+        &self,
+        found: Found,
+        size: usize,
+        mut sink: impl FnMut(&[i64]) -> Result<()>,
+    ) -> Result<()> {
+        let Found::At(subtree) = found else { return Ok(()) };
+        self.engine.in_batches(subtree, size.max(1), &mut |mut starts| {
+            starts.sort_unstable();
+            sink(&starts)
+        })
+    }
+
+    /// The (document, count) of each that has an occurrence, ascending. No occurrence is kept.
+    pub fn counts_by_document(
+        &self,
+        found: Found,
+        watch: &mut Watch,
+    ) -> Result<Vec<(usize, usize)>> {
+        let (documents, mut tally) = (self.documents(), Tally::default());
+        match found {
+            Found::Everywhere => {
+                let gaps = |number| (number, documents.range(number).len() + 1);
+                return collected((0..documents.count()).map(gaps));
+            }
+            Found::At(subtree) if documents.count() == 1 => return Ok(vec![(0, subtree.count)]),
+            _ => {}
+        }
+        self.in_batches(found, BATCH, |mut rest| {
+            while let Some(&first) = rest.first() {
+                let number = documents.at(first as usize);
+                let end = documents.range(number).end as i64;
+                let count = rest.partition_point(|&start| start < end).max(1);
+                tally.add(number, count)?;
+                rest = &rest[count..];
+            }
+            watch.look(0)
+        })?;
+        tally.ascending()
+    }
+
     /// Hands the tokens of `range` to `sink`, a piece at a time.
     pub fn extract<E: From<Error>>(
         &self,
@@ -147,7 +195,7 @@ impl Index {
         if let Some(trie) = (&*self.engine as &dyn Any).downcast_ref() {
             return Ok(trie);
         }
-        made_once(&self.trie, || {
+        self.trie.get(watch, |watch| {
             if self.symbols() + self.documents().count() > MAX_SYMBOLS {
                 return Err(Error::NeedsTrie { limit: MAX_SYMBOLS });
             }

@@ -1,7 +1,5 @@
 //! Vectors that report a lack of memory instead of aborting, and prefetching.
 
-use std::sync::OnceLock;
-
 use super::error::Result;
 
 /// The growing methods of `Vec`, for vectors whose size depends on the input.
@@ -69,14 +67,6 @@ pub(crate) fn check_headroom(count: usize) -> Result<()> {
         std::hint::black_box(probe);
     }
     Ok(())
-}
-
-/// Threads that come at once each make the value, so that none waits where it cannot be stopped.
-pub(crate) fn made_once<T>(cell: &OnceLock<T>, make: impl FnOnce() -> Result<T>) -> Result<&T> {
-    match cell.get() {
-        Some(value) => Ok(value),
-        None => make().map(|value| cell.get_or_init(|| value)),
-    }
 }
 
 /// Asks for `items[index]` to be brought into the cache. Any index is allowed.

@@ -39,6 +39,14 @@ enum Part {
     Lost,
 }
 
+pub struct Fault {
+    /// The number of the record that it damages, from 0, unless it lies between two.
+    pub record: Option<u64>,
+    pub line: u64,
+    /// It has `{line}` for that number, to which the lines above a part of a file must be added.
+    pub message: String,
+}
+
 #[derive(Default)]
 pub struct Records {
     is_fastq: bool,
@@ -54,14 +62,15 @@ pub struct Records {
     pub records: u64,
     /// The first line of text above the first record.
     pub title: Option<u64>,
-    /// The first fault, and how many there were.
-    pub fault: Option<String>,
+    /// The first faults, up to `most_kept` of them, and how many there were.
+    pub kept: Vec<Fault>,
+    most_kept: usize,
     pub faults: u64,
 }
 
 impl Records {
-    pub fn new(is_fastq: bool) -> Records {
-        Records { is_fastq, ..Records::default() }
+    pub fn new(is_fastq: bool, most_kept: usize) -> Records {
+        Records { is_fastq, most_kept, ..Records::default() }
     }
 
     pub fn feed(&mut self, chunk: &str) -> Batch {
@@ -80,12 +89,15 @@ impl Records {
     /// After the last chunk, which ends with a line feed.
     pub fn finish(&mut self) {
         if self.is_fastq && matches!(self.part, Part::Sequence | Part::Quality) {
-            self.note(|_| "its last read is cut short".into());
+            self.note(|| "its last read is cut short".into());
         }
     }
 
-    fn note(&mut self, fault: impl FnOnce(u64) -> String) {
-        self.fault.get_or_insert_with(|| fault(self.lines + 1));
+    fn note(&mut self, message: impl FnOnce() -> String) {
+        if self.kept.len() < self.most_kept {
+            let record = self.records.checked_sub(1).filter(|_| self.part != Part::Header);
+            self.kept.push(Fault { record, line: self.lines + 1, message: message() });
+        }
         self.faults += 1;
     }
 
@@ -122,7 +134,7 @@ impl Records {
             (false, _, b';' | b'#' | b'!') => Line::Ignored,
             (true, part, b'@') => {
                 if part == Part::Sequence {
-                    self.note(|line| format!("the read above line {line} has no line of quality"));
+                    self.note(|| "the read above line {line} has no line of quality".into());
                 }
                 Line::Name
             }
@@ -139,7 +151,7 @@ impl Records {
                 Line::Ignored
             }
             (_, Part::Header, _) => {
-                self.note(|line| format!("line {line} should start a read, with '@'"));
+                self.note(|| "line {line} should start a read, with '@'".into());
                 self.part = Part::Lost;
                 Line::Ignored
             }
@@ -158,7 +170,7 @@ impl Records {
             for symbol in text.chars().filter(|c| !c.is_whitespace() && !c.is_ascii_digit()) {
                 if !symbol.is_ascii_alphabetic() && !"*-.?~".contains(symbol) {
                     let hint = if symbol == '>' { ", so a line end may be missing" } else { "" };
-                    self.note(|line| format!("line {line} has {symbol:?} within a sequence{hint}"));
+                    self.note(|| format!("line {{line}} has {symbol:?} within a sequence{hint}"));
                     (self.part, self.line) = (Part::Lost, Line::Ignored);
                     break;
                 }
@@ -182,7 +194,9 @@ impl Records {
             Line::Quality if self.scores >= self.residues || self.sequence_lines == 1 => {
                 let (scores, residues) = (self.scores, self.residues);
                 if scores != residues {
-                    self.note(|n| format!("line {n} ends {scores} scores for {residues} residues"));
+                    self.note(|| {
+                        format!("line {{line}} ends {scores} scores for {residues} residues")
+                    });
                 }
                 self.part = Part::Header;
             }

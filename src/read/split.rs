@@ -23,6 +23,11 @@ pub trait Split {
     /// No further text can change the symbols that start between `at` and the result.
     fn settled(&self, text: &str, at: usize) -> usize;
 
+    /// Whether `settled` stays as it was, when `waiting` bytes were past it and these have come.
+    fn still_waits(&self, _waiting: usize, _more: &str) -> bool {
+        false
+    }
+
     fn all(&self, text: &str, mut within: Range<usize>) -> impl Iterator<Item = Range<usize>> {
         std::iter::from_fn(move || {
             let symbol = self.next(text, within.start, within.end);

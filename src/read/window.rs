@@ -16,6 +16,9 @@ pub struct Window {
     /// The symbols before `at` have been read. Those that start before `limit` can be.
     pub at: usize,
     pub limit: usize,
+    /// How many bytes were past the limit when it was set, and how many have come since.
+    waiting: usize,
+    new: usize,
 }
 
 impl Window {
@@ -26,6 +29,8 @@ impl Window {
             base: 0,
             at: 0,
             limit: 0,
+            waiting: 0,
+            new: 0,
         }
     }
 
@@ -57,13 +62,22 @@ impl Window {
             text.try_reserve(chunk.len())?;
         }
         self.text += chunk;
+        self.new += chunk.len();
         self.folded.iter_mut().for_each(|folded| fold_into(chunk, folded));
         Ok(())
     }
 
     /// Sets the limit, and returns how many bytes must wait for more.
     pub fn settle(&mut self, split: &impl Split, is_last: bool) -> usize {
-        self.limit = if is_last { self.text.len() } else { split.settled(self.symbols(), self.at) };
-        self.text.len() - self.limit
+        let (text, old) = (self.symbols(), self.text.len() - self.new);
+        self.limit = match is_last {
+            true => text.len(),
+            false if split.still_waits(self.waiting, &text[old..]) => {
+                old.saturating_sub(self.waiting)
+            }
+            false => split.settled(text, self.at),
+        };
+        (self.waiting, self.new) = (self.text.len() - self.limit, 0);
+        self.waiting
     }
 }

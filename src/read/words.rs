@@ -100,6 +100,15 @@ impl Words {
         next.is_some_and(|range| range.0 <= character)
     }
 
+    /// Whether a word goes on with this character.
+    #[inline(always)]
+    fn goes_on(&self, character: char) -> bool {
+        match u8::try_from(character) {
+            Ok(byte @ 0..0x80) => is_letter(byte),
+            _ => self.has_letter(character, true),
+        }
+    }
+
     /// Where the letters end that go on from `at`.
     #[inline(always)]
     fn word_end(&self, text: &str, mut at: usize) -> usize {
@@ -230,14 +239,16 @@ impl Split for Words {
             return boundary;
         }
         // In a long line, keep clear of its last word, which may go on.
-        let last_word = text.trim_end_matches(|last: char| match u8::try_from(last) {
-            Ok(byte @ 0..0x80) => is_letter(byte),
-            _ => self.has_letter(last, true),
-        });
+        let last_word = text.trim_end_matches(|last| self.goes_on(last));
         let mut limit = last_word.len().saturating_sub(LOOK_AHEAD + 1).max(boundary);
         while !text.is_char_boundary(limit) {
             limit -= 1;
         }
         limit
+    }
+
+    /// Without this, each chunk of one long word would read all of it again.
+    fn still_waits(&self, waiting: usize, more: &str) -> bool {
+        waiting > 2 * LOOK_AHEAD && more.chars().all(|next| self.goes_on(next))
     }
 }

@@ -6,10 +6,14 @@
 use std::ops::Range;
 
 use crate::plst::memory::{Grow, collected};
-use crate::plst::{END, Index, Result, Symbol, Token, Watch, prev_encode, seen};
+use crate::plst::{BATCH, END, Index, Result, Symbol, Tally, Token, Watch, prev_encode, seen};
 
 /// Extracting this many symbols costs about as much as starting another extract.
 const NEAR: usize = 512;
+/// One extract serves the starts within this many symbols.
+const STRETCH: usize = NEAR * NEAR;
+/// A piece is dense if it starts at one in this many symbols.
+const DENSE: usize = 64;
 
 /// Prev-encoded as if the wildcards were constants. They are `END`.
 pub struct Shape(pub Vec<Symbol>);
@@ -56,46 +60,87 @@ impl Shape {
         })
     }
 
-    /// The (document, start within it) of each match, in order. It tries its rarest piece.
+    /// The (document, start within it) of each match, in order.
     pub fn places(&self, index: &Index, watch: &mut Watch) -> Result<Vec<(usize, usize)>> {
+        let mut places = Vec::new();
+        self.each(index, BATCH, watch, |place| places.try_push(place))?;
+        places.sort_unstable();
+        Ok(places)
+    }
+
+    /// The (document, count) of each that has a match, ascending. No match is kept.
+    pub fn counts(&self, index: &Index, watch: &mut Watch) -> Result<Vec<(usize, usize)>> {
+        let mut tally = Tally::default();
+        self.each(index, BATCH, watch, |(document, _)| tally.add(document, 1))?;
+        tally.ascending()
+    }
+
+    /// Visits the matches in no order. It tries the places of its rarest piece, `batch` at a time.
+    pub fn each(
+        &self,
+        index: &Index,
+        batch: usize,
+        watch: &mut Watch,
+        mut visit: impl FnMut((usize, usize)) -> Result<()>,
+    ) -> Result<()> {
         let mut pieces = Vec::new();
         for range in self.pieces() {
             pieces.try_push((index.search(collected(self.piece(range.clone()))?)?, range.start))?;
         }
-        let mut places = Vec::new();
         let Some((found, offset)) = pieces.into_iter().min_by_key(|piece| index.count(piece.0))
         else {
-            return Ok(places);
+            return Ok(());
         };
-        // One extract serves the candidates that lie close together.
-        let (mut symbols, mut held) = (Vec::new(), 0..0);
-        let candidates = index.places(found, usize::MAX)?;
-        for (number, &(document, at)) in candidates.iter().enumerate() {
-            let range = index.documents().range(document);
-            let Some(start) = at.checked_sub(offset).filter(|s| s + self.0.len() <= range.len())
-            else {
-                continue;
-            };
-            if range.start + start + self.0.len() > held.end {
-                let mut last = at;
-                for &(_, next) in candidates[number..].iter().take_while(|c| c.0 == document) {
-                    if next > last + NEAR || next > at + NEAR * NEAR {
-                        break;
-                    }
-                    last = next;
-                }
-                held =
-                    range.start + start..range.end.min(range.start + last - offset + self.0.len());
-                let mut tokens = Vec::new();
-                index.extract(held.clone(), |more| tokens.try_extend(more))?;
-                symbols = prev_encode(tokens);
-                watch.look(number)?;
+        let (documents, count) = (index.documents(), index.count(found));
+        // Each batch reads the text around its places, so with many it is less work to read it all.
+        if count > batch && count.saturating_mul(DENSE) > index.symbols() {
+            return (0..documents.count()).try_for_each(|document| {
+                let length = documents.range(document).len();
+                (0..length).step_by(STRETCH).try_for_each(|first| {
+                    watch.look(0)?;
+                    self.among(index, document, first..length.min(first + STRETCH), &mut visit)
+                })
+            });
+        }
+        index.in_batches(found, batch, |mut rest| {
+            // One extract serves the places that lie close together.
+            while let Some(&first) = rest.first() {
+                let document = documents.at(first as usize);
+                let range = documents.range(document);
+                let end = range.end.min(first as usize + STRETCH) as i64;
+                let is_near = |two: &&[i64]| two[1] < end && two[1] - two[0] <= NEAR as i64;
+                let some;
+                (some, rest) = rest.split_at(1 + rest.windows(2).take_while(is_near).count());
+                let starts =
+                    some.iter().filter_map(|&at| (at as usize).checked_sub(range.start + offset));
+                self.among(index, document, starts, &mut visit)?;
+                watch.look(0)?;
             }
-            let first = (range.start + start).wrapping_sub(held.start);
-            if self.matches(|at| symbols.get(first.wrapping_add(at)).copied().unwrap_or(END)) {
-                places.try_push((document, start))?;
+            Ok(())
+        })
+    }
+
+    /// Visits the matches at some ascending starts within a document.
+    fn among(
+        &self,
+        index: &Index,
+        document: usize,
+        starts: impl DoubleEndedIterator<Item = usize> + Clone,
+        visit: &mut impl FnMut((usize, usize)) -> Result<()>,
+    ) -> Result<()> {
+        let Some((first, last)) = starts.clone().next().zip(starts.clone().next_back()) else {
+            return Ok(());
+        };
+        let (range, mut tokens) = (index.documents().range(document), Vec::new());
+        let held = range.start + first..range.end.min(range.start + last + self.0.len());
+        index.extract(held, |more| tokens.try_extend(more))?;
+        let symbols = prev_encode(tokens);
+        for start in starts {
+            let text = symbols.get(start - first..start - first + self.0.len());
+            if text.is_some_and(|text| self.matches(|at| text[at])) {
+                visit((document, start))?;
             }
         }
-        Ok(places)
+        Ok(())
     }
 }

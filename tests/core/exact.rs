@@ -61,6 +61,10 @@ fn answers_are_those_of_a_scan() {
                     *at.get_mut(&mut pattern) = *symbol;
                 }
                 assert_answers(&index, &all, &tokens(&pattern));
+                if (2..12).contains(&pattern.len()) {
+                    let (wildcard, batch) = (start.index(pattern.len()), [1, 3, 1000][length % 3]);
+                    assert_wildcard(&index, &all, &tokens(&pattern), wildcard, batch);
+                }
                 query.extend(pattern);
             }
             assert_matching_statistics(&index, &all, &tokens(&query[..query.len().min(60)]));

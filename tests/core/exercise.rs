@@ -36,6 +36,8 @@ pub fn exercise(index: &Index) -> usize {
                 index.places(found, usize::MAX)?.len()
                     <= index.symbols() + index.documents().count()
             );
+            index.counts_by_document(found, &mut Watch::silent())?;
+            index.in_batches(found, 2, |_| Ok(()))?;
             index.locate(found, 3).map(drop)
         }));
     }

@@ -2,6 +2,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
+use plst::scan::Shape;
 use plst::{
     Builder, Census, Extras, Index, Layout, Options, Symbol, Token, Tuning, Watch, prev_encode,
 };
@@ -163,10 +164,50 @@ pub fn assert_answers(index: &Index, documents: &[Vec<Token>], pattern: &[Token]
     let mut following = index.following(prev_encode(pattern.to_vec())).unwrap();
     following.sort_unstable();
     assert_eq!(following, Vec::from_iter(next), "{pattern:?}");
+    let by_document = expected.chunk_by(|a, b| a.0 == b.0).map(|same| (same[0].0, same.len()));
+    let counts = index.counts_by_document(found, &mut Watch::silent()).unwrap();
+    assert_eq!(counts, Vec::from_iter(by_document), "{pattern:?}");
+    if !pattern.is_empty() {
+        let (size, mut listed) = (1 + expected.len() / (2 + pattern.len() % 5), Vec::new());
+        let take = |starts: &[i64]| {
+            assert!(starts.len() < 2 * size);
+            listed.extend(starts.iter().map(|&at| index.documents().place(at as usize)));
+            Ok(())
+        };
+        index.in_batches(found, size, take).unwrap();
+        listed.sort_unstable();
+        assert_eq!(listed, expected, "{pattern:?}");
+    }
     let limit = expected.len() * 2 / 3;
     let mut some = index.places(found, limit).unwrap();
     some.dedup();
     assert!(some.len() == limit && some.iter().all(|place| expected.binary_search(place).is_ok()));
+}
+
+/// The symbol at `wildcard` matches any. `batch` decides how the places are tried.
+pub fn assert_wildcard(
+    index: &Index,
+    documents: &[Vec<Token>],
+    pattern: &[Token],
+    wildcard: usize,
+    batch: usize,
+) {
+    let without =
+        |tokens: &[Token]| prev_encode([&tokens[..wildcard], &tokens[wildcard + 1..]].concat());
+    let (wanted, mut expected, mut found) = (without(pattern), Vec::new(), Vec::new());
+    for (number, document) in documents.iter().enumerate() {
+        let windows = document.windows(pattern.len()).enumerate();
+        expected
+            .extend(windows.filter(|each| without(each.1) == wanted).map(|each| (number, each.0)));
+    }
+    let shape = Shape::new((0..pattern.len()).map(|at| (at != wildcard).then_some(pattern[at])));
+    let take = |place| {
+        found.push(place);
+        Ok(())
+    };
+    shape.unwrap().each(index, batch, &mut Watch::silent(), take).unwrap();
+    found.sort_unstable();
+    assert_eq!(found, expected, "{pattern:?} {wildcard}");
 }
 
 pub fn assert_matching_statistics(index: &Index, documents: &[Vec<Token>], query: &[Token]) {

@@ -6,6 +6,7 @@ import io
 import re
 import sys
 from collections.abc import Callable, Iterator
+from functools import partial
 from typing import Any
 
 from plst._files.inputs import UnreadableError
@@ -64,6 +65,8 @@ def unpacked(name: str, blocks: Iterator[bytes], most: int) -> Iterator[bytes]:
         # The libraries' own errors have no number, and those of the disk do.
         if getattr(error, "errno", None):
             raise
+        if "memory" in str(error):
+            raise UnreadableError(f"its {name} data needs more memory ({error})") from None
         raise UnreadableError(f"its {name} data is damaged ({error})") from None
 
 
@@ -90,7 +93,10 @@ def _open(
     else:
         from backports import zstd
 
-    return _members(zstd.ZstdDecompressor, stream, most), zstd.ZstdError
+    # Without this it refuses what `zstd --long` makes, past a window of 128 MB.
+    window = zstd.DecompressionParameter.window_log_max
+    start = partial(zstd.ZstdDecompressor, options={window: window.bounds()[1]})
+    return _members(start, stream, most), zstd.ZstdError
 
 
 def _members(start: Callable[[], Any], stream: io.BufferedIOBase, most: int) -> Iterator[bytes]:

@@ -8,7 +8,7 @@ from __future__ import annotations
 import re
 import unicodedata
 from collections.abc import Iterator
-from functools import partial
+from functools import cache, partial
 from itertools import chain
 
 from plst._core.reading import FIRST_RULES, Reading, composed, with_line_feeds
@@ -37,7 +37,7 @@ def text_chunks(
     is_strict, note = reading.rules == FIRST_RULES, partial(log.note, file)
     # The strict guess of an encoding weighs a block at a time, so its blocks keep their size.
     blocks = raw.blocks(file, stamp, limit, raw.BLOCK if is_strict else raw.QUICK_BLOCK)
-    head = next(blocks)
+    head, above = next(blocks), cache(partial(raw.lines_above, file))
     if not is_strict:
         blocks = _until_damage(blocks, file, log)
     encoding = encoding or encodings.by_mark(head)
@@ -46,7 +46,7 @@ def text_chunks(
             raise NotTextError("it is binary")
         head, blocks = _past_nuls(head, blocks, _MOST_PIPED_NULS if file.size is None else None)
     encoding = encoding or encodings.by_coding_line(head, file.path, is_strict)
-    decoder = (encodings.Decoder if is_strict else encodings.LenientDecoder)(encoding, note)
+    decoder = (encodings.Decoder if is_strict else encodings.LenientDecoder)(encoding, note, above)
     # Otherwise a lone CR ends a line only in a file that starts without any LF.
     cr_ends_lines = True if is_strict or reading.mode == "fasta" else None
     held, line, is_first, seeks_nuls = "", 1, True, not is_strict
@@ -65,7 +65,7 @@ def text_chunks(
         text = _without_surrogates(text, encoding, is_strict)
         text = composed(text) if composes else text
         if seeks_nuls and (nul := text.find("\0")) >= 0:
-            there, seeks_nuls = line + line_ends(text[:nul]), False
+            there, seeks_nuls = above() + line + line_ends(text[:nul]), False
             note(f"it has NUL bytes, first on line {there}; the text around them is read")
         line += line_ends(text)
         if text:

@@ -26,7 +26,7 @@ _CONTROLS = bytes([*range(1, 7), *range(0x0E, 0x1B), *range(0x1C, 0x20), 0x7F])
 # In Windows-1252 an accented letter before a closing quote or a dash is also valid UTF-8. So is one
 # before any sign, but then mostly as a letter that never stands alone among those of ASCII.
 _BY_CHANCE = rb"(?<![\x80-\xff])([\xc4-\xf4][\x85\x92-\x94\x96\x97\xa0\xbb]+|[\xc6-\xcb\xd2-\xdf][\x80-\xbf])"  # noqa: E501
-_ADVICE = "name its encoding with --encoding"
+ADVICE = "name its encoding with --encoding"
 _FALLBACK = "Windows-1252"
 
 
@@ -78,7 +78,7 @@ def by_coding_line(head: bytes, path: str, is_code: bool) -> str | None:
         if not _is_python(path):
             return None
         problem = f"its coding line names {coding[1].decode()!r}, which is not an encoding"
-        raise UnreadableError(f"{problem}; {_ADVICE}") from None
+        raise UnreadableError(f"{problem}; {ADVICE}") from None
     if is_code or _is_python(path):
         return encoding
     is_ascii_within = coding[0].decode(encoding, "replace").endswith(coding[1].decode())
@@ -90,7 +90,8 @@ class Decoder:
     Windows-1252 where nothing looks like UTF-8.
     """
 
-    def __init__(self, encoding: str | None, note: Note) -> None:
+    def __init__(self, encoding: str | None, note: Note, lines_above: Callable[[], int]) -> None:
+        self._lines_above = lines_above
         self._is_guess, self._note, self._has_utf8 = encoding is None, note, False
         self._use(encoding or "UTF-8")
 
@@ -105,22 +106,23 @@ class Decoder:
         except UnicodeDecodeError as error:
             before = error.object[: error.start].decode(self._encoding, "replace")
             there = line + with_line_feeds(before, "\n" not in before).count("\n")
+            there += self._lines_above()
             where = f"byte 0x{error.object[error.start]:02X} on line {there}"
             self._decoder.setstate((b"", state[1]))
             return self._recover(state[0] + block, final, line, where)
         except UnicodeError as error:
-            raise UnreadableError(f"it is not {self._encoding} ({error}); {_ADVICE}") from None
+            raise UnreadableError(f"it is not {self._encoding} ({error}); {ADVICE}") from None
         self._has_utf8 |= not text.isascii()
         return text
 
     def _recover(self, block: bytes, final: bool, line: int, where: str) -> str:
         if not self._is_guess:
-            raise UnreadableError(f"{where} is not {self._encoding}; {_ADVICE}")
+            raise UnreadableError(f"{where} is not {self._encoding}; {ADVICE}")
         lenient = block.decode("utf-8", "replace")
         invalid = lenient.count("\ufffd")
         valid = len(lenient) - len(lenient.encode("ascii", "ignore")) - invalid
         if self._has_utf8 or valid >= invalid:
-            raise UnreadableError(f"some of it is UTF-8, but {where} is not; {_ADVICE}")
+            raise UnreadableError(f"some of it is UTF-8, but {where} is not; {ADVICE}")
         self._use(_FALLBACK)
         self._is_guess = False
         text = self.decode(block, final, line)
@@ -129,7 +131,7 @@ class Decoder:
 
     def _note_fallback(self, where: str) -> None:
         self._note(
-            f"{where} is not UTF-8, so it is read as {_FALLBACK}; if that is wrong, {_ADVICE}"
+            f"{where} is not UTF-8, so it is read as {_FALLBACK}; if that is wrong, {ADVICE}"
         )
 
 
@@ -170,8 +172,8 @@ class LenientDecoder(Decoder):
         text = self._decoder.decode(block, final)
         # So many, from the very start, are no strays: the encoding that was named is wrong.
         if not self._is_guess and line == 1 and text.count("\ufffd") > 3 + len(text) // 10:
-            raise UnreadableError(f"{where} is not {self._encoding}; {_ADVICE}")
-        what = f"{_FALLBACK}; if that is wrong, {_ADVICE}" if self._is_guess else "\ufffd"
+            raise UnreadableError(f"{where} is not {self._encoding}; {ADVICE}")
+        what = f"{_FALLBACK}; if that is wrong, {ADVICE}" if self._is_guess else "\ufffd"
         self._note(f"{where} is not {self._encoding}; such bytes are read as {what}")
         return text
 

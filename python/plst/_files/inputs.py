@@ -11,7 +11,7 @@ from dataclasses import dataclass
 from typing import TypeAlias
 
 from plst._core.safe import safe
-from plst._core.storage import Path
+from plst._core.storage import Path, is_scratch
 from plst._plst import LimitError, Walker
 
 Paths: TypeAlias = Path | Iterable[Path]
@@ -31,6 +31,14 @@ class NotTextError(UnreadableError):
     """A file of a kind that nobody expects to be read, such as a picture."""
 
 
+class LeftOutError(UnreadableError):
+    """What has nothing to search, or to search for. Without it, "no match" is still true."""
+
+
+class UnshownError(UnreadableError):
+    """A file that has matches by its index, which cannot be shown without the file as it was."""
+
+
 @dataclass(eq=False, repr=False)
 class Input:
     #: As the user gave it, and as it is reported.
@@ -43,6 +51,8 @@ class Input:
     location: str | None = None
     #: Only these bytes of it are read.
     part: range | None = None
+    #: Only so many bytes of it are read, once it is decompressed.
+    stop: int | None = None
     #: Its bytes, if it is a version from a repository.
     data: bytes | None = None
 
@@ -167,9 +177,9 @@ def find_inputs(
         if stat.S_ISREG(status.st_mode):
             add(file, status, is_link)
         elif not stat.S_ISDIR(status.st_mode):
-            raise UnreadableError("not a regular file")
+            raise LeftOutError("not a regular file")
         elif not any(_is_within(file.path, root) for root in roots):
-            raise UnreadableError("a link to a folder is followed only when it is named")
+            raise LeftOutError("a link to a folder is followed only when it is named")
 
     for root in roots:
         if root == STDIN:
@@ -185,7 +195,7 @@ def find_inputs(
                 add(Input(root), status)
             continue
         for path, problem in walker.walk(root, walk.ignores, None):
-            if (shown := _shown(path, root)) in known:
+            if (shown := _shown(path, root)) in known or is_scratch(path):
                 continue
             file = Input(shown, named=False)
             try:

@@ -6,12 +6,12 @@ import contextlib
 import io
 import sys
 import zlib
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from itertools import chain
 from typing import cast
 
-from plst._core.layout import COMPACT_ADVICE, TRIE_ROOM
+from plst._core.layout import COMPACT_ADVICE, COMPACT_ROOM, TRIE_ROOM
 from plst._files import compression
 from plst._files.inputs import STDIN, Input, UnreadableError
 from plst._plst import LimitError
@@ -90,27 +90,26 @@ def packed(
             yield block
 
 
-def starts_with(file: Input, stamps: Iterable[Stamp]) -> bool:
-    """Whether the file still starts with the bytes that these were made of, one after another."""
-    start = 0
-    for stamp in stamps:
-        now, part = Stamp(), range(start, start := start + stamp.size)
-        for _ in packed(replace(file, part=part), now, stamp.size):
-            pass
-        if now != stamp:
-            return False
-    return True
+def starts_with(file: Input, stamp: Stamp) -> bool:
+    """Whether the file still starts with the bytes that this was made of."""
+    return stamp_of(replace(file, part=range(stamp.size))) == stamp
 
 
-def stamps_of_starts(file: Input, sizes: Iterable[int]) -> list[Stamp]:
-    """Those of its first bytes, for each of these sizes that it has, in one pass."""
-    stamps = [Stamp()]
-    for size in sorted({size for size in sizes if size <= (file.size or 0)}):
-        now, part = replace(stamps[-1]), range(stamps[-1].size, size)
-        for _ in packed(replace(file, part=part), now, size):
-            pass
-        stamps.append(now)
-    return stamps[1:]
+def stamp_of(file: Input) -> Stamp:
+    stamp = Stamp()
+    for _ in packed(file, stamp, COMPACT_ROOM, BLOCK):
+        pass
+    return stamp
+
+
+def lines_above(file: Input) -> int:
+    """How many lines end before the part that is read. Only files of sequences are cut."""
+    count, last = 0, b""
+    if file.part and file.part.start:
+        for block in packed(replace(file, part=range(file.part.start)), None, COMPACT_ROOM, BLOCK):
+            count += block.count(b"\n") + block.count(b"\r") - (last + block).count(b"\r\n")
+            last = block[-1:]
+    return count
 
 
 def likely_size(file: Input) -> int:
@@ -132,6 +131,9 @@ def blocks(file: Input, stamp: Stamp | None, limit: int, later: int) -> Iterator
         return
     total, is_measured = 0, False
     for block in _unpack(name, chain([head], rest), limit, later):
+        if file.stop is not None and total + len(block) >= file.stop:
+            yield block[: file.stop - total]
+            return
         if (total := total + len(block)) > MEASURED_FROM and not is_measured:
             is_measured = True
             check_size(file, limit)

@@ -8,10 +8,10 @@ use std::sync::Mutex;
 
 use super::{BROKEN, View};
 use crate::plst::bits::{partition_point, width};
-use crate::plst::engine::Subtree;
+use crate::plst::engine::{Sink, Subtree};
 use crate::plst::error::{Error, Result};
 use crate::plst::memory::{Grow, collected};
-use crate::plst::parallel::map_chunks;
+use crate::plst::parallel::{default_threads, map_chunks};
 
 /// A thread is worth starting for this many occurrences.
 const WORTH_A_THREAD: usize = 1 << 11;
@@ -32,13 +32,44 @@ pub fn locate(
     threads: impl FnOnce() -> usize,
 ) -> Result<Vec<i64>> {
     let count = subtree.count.min(limit);
-    let mut starts = bytemuck::try_zeroed_vec(count).map_err(|()| Error::OutOfMemory)?;
-    let Some((first, mut rest)) = starts.split_first_mut() else { return Ok(starts) };
-    *first = subtree.node as i64;
-    let mut pending = Vec::new();
-    if count > 1 {
-        pending.push(Visit { start: subtree.node, depth: subtree.depth.into(), wanted: count - 1 });
+    let Some(wanted) = count.checked_sub(1) else { return Ok(Vec::new()) };
+    list(view, &[Visit { start: subtree.node, depth: subtree.depth.into(), wanted }], threads)
+}
+
+/// Hands all the starts to `sink`, fewer than twice `size` at a time.
+pub fn in_batches(view: &View, subtree: Subtree, size: usize, sink: Sink) -> Result<()> {
+    let (mut large, mut small, mut waiting, mut left) = (Vec::new(), Vec::new(), 0, subtree.count);
+    let mut take = |mut visit: Visit, large: &mut Vec<Visit>| {
+        if visit.wanted >= size {
+            large.try_push(visit)?;
+            visit.wanted = 0;
+        }
+        small.try_push(visit)?;
+        waiting += 1 + visit.wanted;
+        left = left.checked_sub(1 + visit.wanted).ok_or(BROKEN)?;
+        if waiting >= size || left == 0 {
+            sink(list(view, &small, default_threads)?)?;
+            small.clear();
+            waiting = 0;
+        }
+        Ok(())
+    };
+    let Some(wanted) = subtree.count.checked_sub(1) else { return Ok(()) };
+    take(Visit { start: subtree.node, depth: subtree.depth.into(), wanted }, &mut large)?;
+    while let Some(visit) = large.pop() {
+        below(view, visit, |child| take(child, &mut large))?;
     }
+    Ok(())
+}
+
+/// The starts of some paths, and those that they want.
+#[inline(always)]
+fn list(view: &View, paths: &[Visit], threads: impl FnOnce() -> usize) -> Result<Vec<i64>> {
+    let count = paths.iter().map(|path| 1 + path.wanted).sum();
+    let mut starts = bytemuck::try_zeroed_vec(count).map_err(|()| Error::OutOfMemory)?;
+    let (own, mut rest) = starts.split_at_mut(paths.len());
+    own.iter_mut().zip(paths).for_each(|(slot, path)| *slot = path.start as i64);
+    let pending = collected(paths.iter().copied().filter(|path| path.wanted > 0))?;
     let threads = match count / WORTH_A_THREAD {
         ..=1 => 1,
         most => threads().min(most),
@@ -86,46 +117,56 @@ fn walk(
     leave: usize,
     starts: &mut &mut [i64],
 ) -> Result<Vec<Visit>> {
-    let (jumps, mut left, mut written) = (&view.jumps, Vec::new(), 0);
-    while let Some(Visit { start, depth, mut wanted }) = pending.pop() {
-        let done = jumps.leaving(
-            &jumps.along(start, depth..view.length),
+    let (mut left, mut written) = (Vec::new(), 0);
+    while let Some(visit) = pending.pop() {
+        below(
+            view,
+            visit,
             #[inline(always)]
-            |row, length| {
-                jumps.unbundled(
-                    row,
-                    length,
-                    #[inline(always)]
-                    |jump| {
-                        let weight =
-                            if wanted > 1 { jumps.weight(jump, length) as usize } else { 1 };
-                        let child = start + jump.shift();
-                        let Some(slot) =
-                            starts.get_mut(written).filter(|_| weight > 0 && child < view.length)
-                        else {
-                            return Break(Err(BROKEN));
-                        };
-                        let below = weight.min(wanted) - 1;
-                        (*slot, written, wanted) = (child as i64, written + 1, wanted - below - 1);
-                        if below > 0 {
-                            let list = if below > leave { &mut pending } else { &mut left };
-                            if let Err(error) = list.try_push(Visit {
-                                start: child,
-                                depth: length + 1,
-                                wanted: below,
-                            }) {
-                                return Break(Err(error));
-                            }
-                        }
-                        if wanted > 0 { Continue(()) } else { Break(Ok(())) }
-                    },
-                )
+            |child| {
+                *starts.get_mut(written).ok_or(BROKEN)? = child.start as i64;
+                written += 1;
+                match child.wanted {
+                    0 => Ok(()),
+                    wanted if wanted > leave => pending.try_push(child),
+                    _ => left.try_push(child),
+                }
             },
-        );
-        done.unwrap_or(Err(BROKEN))?;
+        )?;
     }
     *starts = &mut std::mem::take(starts)[written..];
     Ok(left)
+}
+
+/// The paths that leave one, until they and theirs are as many as it wants, which is not none.
+#[inline(always)]
+fn below(view: &View, path: Visit, mut take: impl FnMut(Visit) -> Result<()>) -> Result<()> {
+    let (jumps, Visit { start, depth, mut wanted }) = (&view.jumps, path);
+    let done = jumps.leaving(
+        &jumps.along(start, depth..view.length),
+        #[inline(always)]
+        |row, length| {
+            jumps.unbundled(
+                row,
+                length,
+                #[inline(always)]
+                |jump| {
+                    let weight = if wanted > 1 { jumps.weight(jump, length) as usize } else { 1 };
+                    let child = start + jump.shift();
+                    if weight == 0 || child >= view.length {
+                        return Break(Err(BROKEN));
+                    }
+                    let share = weight.min(wanted);
+                    wanted -= share;
+                    match take(Visit { start: child, depth: length + 1, wanted: share - 1 }) {
+                        Ok(()) if wanted > 0 => Continue(()),
+                        result => Break(result),
+                    }
+                },
+            )
+        },
+    );
+    done.unwrap_or(Err(BROKEN))
 }
 
 /// Turns positions of the saved text into those of the documents laid end to end.

@@ -15,16 +15,17 @@ mod tests;
 mod text;
 
 use std::ops::Range;
-use std::sync::{Arc, OnceLock};
+use std::sync::Arc;
 
 pub(crate) use build::Input;
 pub use build::Tuning;
 
 use super::bits::{Bits, Packed};
-use super::engine::{Engine, Figures, Subtree};
+use super::engine::{Engine, Figures, Sink, Subtree};
 use super::error::{Error, Result};
 use super::file::{IMPOSSIBLE, Section};
-use super::memory::{collected, filled, made_once};
+use super::lazy::Lazy;
+use super::memory::{collected, filled};
 use super::parallel::default_threads;
 use super::stored::Stored;
 use super::symbol::{END, Symbol, Token};
@@ -73,7 +74,7 @@ pub(crate) struct Compact {
     phrases: Shape<3>,
     literals: Shape<1>,
     crown: LazyCrown,
-    matcher: OnceLock<Matcher>,
+    matcher: Lazy<Matcher>,
 }
 
 /// The parts of the file that queries read.
@@ -101,7 +102,7 @@ impl Compact {
             literals: shape(&stored, Section::Literals)?,
             stored: Arc::new(stored),
             crown: LazyCrown::default(),
-            matcher: OnceLock::new(),
+            matcher: Lazy::default(),
         })
     }
 
@@ -160,6 +161,10 @@ impl Engine for Compact {
         Ok(starts)
     }
 
+    fn in_batches(&self, subtree: Subtree, size: usize, sink: Sink) -> Result<()> {
+        locate::in_batches(&self.view(), subtree, size, sink)
+    }
+
     fn piece(&self, document: usize, range: Range<usize>) -> Result<Vec<Token>> {
         let mut tokens = filled(Token(END), range.len().min(PIECE))?;
         self.view().text.read((range.start + document) as u64, &mut tokens)?;
@@ -178,7 +183,7 @@ impl Engine for Compact {
 
     /// They need the builder's history, which is made again on first use.
     fn matching_statistics(&self, query: &[Symbol], watch: &mut Watch) -> Result<Vec<i64>> {
-        let matcher = made_once(&self.matcher, || {
+        let matcher = self.matcher.get(watch, |watch| {
             let mut input = Input::for_matching();
             self.replay(&mut input, watch)?;
             input.into_matcher(watch)

@@ -8,6 +8,7 @@ use std::sync::Mutex;
 
 use super::arena::{Arena, BROKEN, Target};
 use super::pmatch::Locus;
+use crate::plst::engine::Sink;
 use crate::plst::error::{Error, Result};
 use crate::plst::memory::{Grow, filled};
 use crate::plst::parallel::{default_threads, map_chunks};
@@ -76,11 +77,54 @@ impl Start for i64 {
 
 /// The starts of all occurrences, or of any `limit` of them, in no order.
 pub(crate) fn locate<S: Start>(arena: &Arena, locus: Locus, limit: usize) -> Result<Vec<S>> {
-    let count = arena.count(locus.target).min(limit as u64) as usize;
+    let count = arena.count(locus.target).min(limit as u64);
+    list(arena, count as usize, |take| cover(arena, locus, count, take))
+}
+
+/// Hands all the starts to `sink`, fewer than twice `size` at a time.
+pub(crate) fn in_batches(arena: &Arena, locus: Locus, size: usize, sink: Sink) -> Result<()> {
+    let (mut large, mut small, mut waiting) = (Vec::new(), Vec::new(), 0);
+    let mut left = arena.count(locus.target);
+    let mut take = |locus: Locus, large: &mut Vec<(u64, Locus)>| {
+        let count = arena.count(locus.target);
+        if let Target::Group(address) = locus.target
+            && count > size as u64
+        {
+            return large.try_push((address, locus));
+        }
+        small.try_push(locus)?;
+        (waiting, left) = (waiting + count as usize, left.checked_sub(count).ok_or(BROKEN)?);
+        if waiting >= size || left == 0 {
+            let count = std::mem::take(&mut waiting);
+            sink(list(arena, count, |take| small.drain(..).try_for_each(take))?)?;
+        }
+        Ok(())
+    };
+    take(locus, &mut large)?;
+    while let Some((address, locus)) = large.pop() {
+        let count = arena.count(locus.target);
+        let mut unseen = count;
+        for edge in arena.edges(&arena.node(address)?) {
+            let below = arena.count(edge.target);
+            unseen =
+                unseen.checked_sub(below).filter(|_| (1..count).contains(&below)).ok_or(BROKEN)?;
+            take(Locus::along(&edge, locus.depth), &mut large)?;
+        }
+    }
+    if left == 0 { Ok(()) } else { Err(BROKEN) }
+}
+
+/// The starts below the subtrees that `choose` names, which have `count` leaves in all.
+#[inline(always)]
+fn list<S: Start>(
+    arena: &Arena,
+    count: usize,
+    choose: impl FnOnce(&mut dyn FnMut(Locus) -> Result<()>) -> Result<()>,
+) -> Result<Vec<S>> {
     // Zeroed pages are not touched until they are written, which threads then do side by side.
     let mut starts = bytemuck::try_zeroed_vec(count).map_err(|()| Error::OutOfMemory)?;
     let (mut walk, mut slots) = (Walk::default(), starts.iter_mut());
-    cover(arena, locus, count as u64, |Locus { target, depth }| match target {
+    choose(&mut |Locus { target, depth }| match target {
         Target::Group(address) => walk.pending.try_push(Visit { address, depth, cursor: 0 }),
         Target::Leaf(position) => {
             slots.next().map(|slot| *slot = S::from(position).less(depth)).ok_or(BROKEN)

@@ -17,7 +17,7 @@ pub(crate) use build::Input;
 pub use build::Options;
 pub use explore::{Reached, Repeat, Trail};
 
-use super::engine::{Engine, Figures, Subtree};
+use super::engine::{Engine, Figures, Sink, Subtree};
 use super::error::Result;
 use super::file::IMPOSSIBLE;
 use super::memory::collected;
@@ -86,6 +86,10 @@ impl Engine for Trie {
         let mut starts: Vec<u32> = locate(&self.arena(), subtree.into(), limit)?;
         starts.sort_unstable();
         collected(starts.into_iter().map(i64::from))
+    }
+
+    fn in_batches(&self, subtree: Subtree, size: usize, sink: Sink) -> Result<()> {
+        locate::in_batches(&self.arena(), subtree.into(), size, sink)
     }
 
     fn piece(&self, document: usize, range: Range<usize>) -> Result<Vec<Token>> {
