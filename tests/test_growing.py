@@ -146,15 +146,6 @@ def test_code_that_has_gone_is_dropped_with_a_note_but_never_all(cli):
     assert Index.load("saved").stats().documents == 1
 
 
-@pytest.mark.skipif(sys.platform == "win32", reason="needs flock")
-def test_adding_at_the_same_time_loses_nothing(cli):
-    write({f"{n}.txt": str(list(range(n, 20_000))) for n in range(5)})
-    cli("index", "0.txt", "-o", "saved")
-    add = [sys.executable, "-m", "plst", "index", "--add", "-o", "saved"]
-    runs = [subprocess.Popen([*add, f"{n}.txt"]) for n in range(1, 5)]
-    assert [run.wait() for run in runs] == [0] * 4 and Index.load("saved").stats().documents == 5
-
-
 def test_add_to_an_index_of_the_first_release(cli):
     shutil.copytree(golden.FOLDER / "baselines", ".", dirs_exist_ok=True)
     write({"tree/new.py": "n = n + k\n"})

@@ -83,3 +83,29 @@ def test_arrays_of_arrow_and_numpy():
         plst.Index.from_documents(pa.array(["a", None]))
     assert plst.Index(b"abab").count_many(np.array([b"ab"])).tolist() == [2]
     assert plst.Index.from_documents(np.array([b"ab", b"b"])).count(np.bytes_(b"b")) == 2
+
+
+@pytest.mark.parametrize("gap", [None, np.nan, pd.NA])
+def test_a_missing_value_is_named_by_its_row(gap, tmp_path):
+    column = pd.Series(["a", "b", gap], dtype=object)
+    for call, words in [
+        (lambda: plst.Index.from_documents(column), "document 2"),
+        (lambda: plst.Shards.from_documents(tmp_path, column), "document 2"),
+        (lambda: plst.Index.from_documents(list("abc"), names=column), "name 2"),
+        (lambda: plst.Index(column), "token 2"),
+        (lambda: plst.Index.from_documents([["a"], ["a"] * 70_000 + [gap]]), "70000 of document 1"),
+        (lambda: plst.Index(pd.Series([1, 2, gap], dtype="Int64")), "token 2"),
+        (lambda: plst.Index(np.array([1, 2, np.nan])), "token 2"),
+        (lambda: plst.Index("ab").count_many(column), "pattern 2"),
+        (lambda: plst.Index("ab", parameters=column), "symbol 2"),
+    ]:
+        with pytest.raises(TypeError, match=f"{words} .*missing.*dropna"):
+            call()
+
+
+def test_names_that_are_integers_are_told_what_to_pass():
+    table = pd.DataFrame({"text": ["ab", "ba"]})
+    with pytest.raises(TypeError, match=r"name 0 is int.*names=map\(str"):
+        plst.Index.from_documents(table["text"], names=table.index)
+    index = plst.Index.from_documents(table["text"], names=map(str, table.index))
+    assert index.matches("ba")[0].name == "1"

@@ -8,27 +8,38 @@ import re
 import sys
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import click
 
 from plst._cli import options
-from plst._cli.stats_command import figures, files_of
+from plst._cli.stats_command import figures
 from plst._cli.terminal import ERROR, Console, bar, complain, say, suggest
 from plst._code.history.repository import Repository
 from plst._code.history.saved import history_of, index_history
 from plst._code.history.walk import Settings
 from plst._code.reports.words import counted
+from plst._core import turns
 from plst._core.layout import Layout
 from plst._core.opened import Opened
 from plst._core.reading import Mode
 from plst._core.safe import safe
-from plst._core.storage import held, is_index
+from plst._core.storage import is_index
+from plst._core.turns import Turn
 from plst._files.inputs import Input, Walk
 from plst._files.reader import Reader
 from plst._find.advice import unmatched
 from plst._indexing import add_files
-from plst._indexing.origin import NOTHING, index_files, is_history, origin_for, origin_of
+from plst._indexing.origin import (
+    NOTHING,
+    index_files,
+    is_history,
+    needs_base,
+    origin_for,
+    origin_of,
+)
+from plst._indexing.replacing import twice_if_moved
 from plst._plst import FormatError
 from plst._shards import writing
 from plst._shards.manifest import Manifest
@@ -101,32 +112,35 @@ def index(
     if is_one_file:
         if shard_size is not None:
             raise click.UsageError("this index is one file, so drop --shard-size")
-        _check_output(output, add)
-    try:
-        if not is_one_file:
-            start = _shards(output, reader, layout) if add else None
-            new = writing.New(reader, declaration.alphabet, layout, False)
-            size = writing.SHARD_SIZE if shard_size is None else shard_size
-            writing.add_files(output, start or new, paths, console, size, None, bar.indexing, walk)
-        elif add:
-            with held(output):
-                if grown := _grown(paths, output, reader, console, walk, layout, history):
-                    grown.save(output)
-        elif history:
-            _of_history(paths, reader, walk, None).save(output)
-        else:
-            _of_files(paths, output, reader, console, declaration, walk, layout).save(output)
-    except ValueError as error:
-        if str(error) == NOTHING:
-            console.finish()
-            options.note_ignored(() if history else paths, walk)
-        raise
-    console.finish()
-    if matching is not None:
-        saved = [Opened.load(file, verify=False) for file in files_of(output)]
-        if not any(one.saved.parameters() for one in saved):
+        _check_output(output, False)
+    with turns.taken(output) if is_one_file else writing.turn_of(output, not add) as turn:
+        try:
+            if not is_one_file:
+                size = writing.SHARD_SIZE if shard_size is None else shard_size
+                run = writing.Run(turn, paths, console, size, None, bar.indexing, walk)
+                if add:
+                    _check_shards(writing.manifest_of(turn), reader, layout)
+                    run.add()
+                else:
+                    run.build(writing.New(reader, declaration.alphabet, layout, False))
+            elif add:
+                _check_output(output, True)
+                twice_if_moved(partial(_add, paths, turn, reader, console, walk, layout, history))
+            elif history:
+                _of_history(paths, reader, walk, None).save(turn)
+            else:
+                _of_files(paths, output, reader, console, declaration, walk, layout).save(turn)
+        except ValueError as error:
+            if str(error) == NOTHING:
+                console.finish()
+                options.note_ignored(() if history else paths, walk)
+            raise
+        console.finish()
+        if matching is not None and not any(
+            one.saved.parameters() for one in options.open_indexes(output, False)
+        ):
             complain(unmatched("the text", reader.reading(reader.mode or "text")))
-    total = figures(output, verify=False)
+        total = figures(output, verify=False)
     sizes = [counted(total[name], name[:-1]) for name in ("symbols", "documents")]
     say(f"{safe(output)}: {sizes[0]} in {sizes[1]}, {counted(total['nbytes'], 'byte')}")
     if "jumps" not in total and total["nbytes"] >= LARGE_TRIE:
@@ -135,29 +149,32 @@ def index(
     return ERROR if console.has_failed else 0
 
 
-def _grown(
+def _add(
     paths: Sequence[str],
-    output: str,
+    turn: Turn,
     reader: Reader,
     console: Console,
     walk: Walk,
     layout: Layout,
     history: bool,
-) -> Opened | None:
-    """`None` if it stays as it is. The old index is let go, or Windows could not replace it."""
-    base = Opened.load(output)
+    is_last: bool,
+) -> None:
+    base, new = Opened.load(turn.path), None
     base.layout.check_kept(layout)
     if history or is_history(base):
-        return _of_history(paths, reader, walk, base)
-    return _with_files(base, paths, output, reader, console, walk)
+        new = _of_history(paths, reader, walk, base)
+    else:
+        new = _with_files(base, paths, turn.path, reader, console, walk, is_last)
+    # Windows cannot replace a file that is mapped.
+    del base
+    if new is not None:
+        new.save(turn)
 
 
-def _shards(output: str, given: Reader, layout: Layout) -> Manifest:
-    manifest = Manifest.read(output)
+def _check_shards(manifest: Manifest, given: Reader, layout: Layout) -> None:
     if (first := writing.reader_of(manifest, given.log)) is not None:
         _check_alike(given, first)
     manifest.layout.check_kept(layout)
-    return manifest
 
 
 def _check_alike(given: Reader, first: Reader) -> None:
@@ -186,6 +203,7 @@ def _of_files(
 ) -> Opened:
     inputs = _inputs(paths, output, console, walk)
     origin, shown = origin_for(inputs, reader, paths, walk), _Progress(inputs, reader)
+    origin.base = os.getcwd() if needs_base(paths, output) else origin.base
     alphabet = declaration.alphabet(origin.reading)
     built = index_files(shown.watched(inputs), reader, origin, alphabet, layout, shown.show)
     # An empty pipe is more often a failure upstream than a wish to empty the index.
@@ -195,7 +213,13 @@ def _of_files(
 
 
 def _with_files(
-    base: Opened, paths: Sequence[str], output: str, given: Reader, console: Console, walk: Walk
+    base: Opened,
+    paths: Sequence[str],
+    output: str,
+    given: Reader,
+    console: Console,
+    walk: Walk,
+    is_last: bool,
 ) -> Opened | None:
     if (origin := origin_of(base)) is None:
         raise ValueError(f"{output} was not made from files; from Python, use Index.extended")
@@ -203,12 +227,21 @@ def _with_files(
         # The old files are never decoded again, and the first release did not save their encoding.
         origin.encoding = given.encoding
     _check_alike(given, reader := origin.reader(console))
-    origin, roots = add_files.as_seen_from(origin, paths)
+    origin, roots = add_files.as_seen_from(origin, paths, output)
     origin = origin if walk == Walk() else replace(origin, walk=walk)
     inputs = _inputs(roots, output, console, origin.walk)
     origin_for(inputs, reader, roots)  # It refuses a pipe, if files must be read again.
     shown = _Progress(inputs, reader)
-    return add_files.add_files(base, origin, roots, inputs, reader, shown.watched, shown.show)
+    return add_files.add_files(
+        base,
+        origin,
+        roots,
+        inputs,
+        reader,
+        shown.watched,
+        shown.show,
+        is_last,
+    )
 
 
 def _of_history(paths: Sequence[str], given: Reader, walk: Walk, base: Opened | None) -> Opened:

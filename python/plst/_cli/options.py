@@ -7,6 +7,7 @@ import re
 import sys
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
+from functools import partial
 from typing import TYPE_CHECKING, Any, NamedTuple, TypeVar, get_args
 
 import click
@@ -15,7 +16,18 @@ from plst._cli.terminal import Console, complain
 from plst._core.alphabet import Alphabet
 from plst._core.reading import Mode, Reading
 from plst._files.decoding import STRICTLY, text_chunks
-from plst._files.inputs import READ_ERRORS, STDIN, Input, Walk, find_inputs, located
+from plst._files.encodings import ADVICE
+from plst._files.inputs import (
+    READ_ERRORS,
+    STDIN,
+    Input,
+    ListLog,
+    Log,
+    UnreadableError,
+    Walk,
+    find_inputs,
+    located,
+)
 from plst._find.protocol import Around
 
 if TYPE_CHECKING:
@@ -180,7 +192,7 @@ class Declaration:
         return Alphabet(**lists, matching=self.matching)
 
 
-class Unforgiving(Console):
+class _Unforgiving(Console):
     """For a file that says what to do, of which a part is no use."""
 
     def damage(self, file: Input, error: Exception, outcome: str) -> None:
@@ -188,10 +200,29 @@ class Unforgiving(Console):
 
 
 def read_file(path: str, encoding: str | None, reading: Reading = STRICTLY) -> str:
-    """A file of patterns, a snippet, or settings."""
-    file = Input(path)
+    """A file of patterns, or a snippet."""
+    return _read(Input(path), encoding, reading, _Unforgiving())
+
+
+def read_utf8(path: str, form: str) -> str:
+    """A file in a format that has one encoding, to which `--encoding` does not apply."""
+
+    def reworded(message: str) -> str:
+        return message.replace(ADVICE, f"save it as UTF-8: {form} is always that")
+
+    events = ListLog()
     try:
-        return "".join(text_chunks(file, reading, encoding, Unforgiving(), None, MAX_PATTERN_BYTES))
+        text = _read(Input(path), None, STRICTLY, events)
+    except UnreadableError as error:
+        raise UnreadableError(reworded(str(error))) from None
+    for _, note in events.notes:
+        complain(f"{path}: {reworded(note)}")
+    return text
+
+
+def _read(file: Input, encoding: str | None, reading: Reading, log: Log) -> str:
+    try:
+        return "".join(text_chunks(file, reading, encoding, log, None, MAX_PATTERN_BYTES))
     except READ_ERRORS as error:
         raise located(file, error) from None
 
@@ -252,13 +283,14 @@ def split_arguments(
     return first and as_text(first, f"the {name.lower()}"), expanded(paths)
 
 
-def open_indexes(path: str) -> list[Opened]:
+def open_indexes(path: str, verify: bool = True) -> list[Opened]:
     """An index file, or the shards in a folder."""
     from plst._core.opened import Opened
 
     if not os.path.isdir(path):
-        return [Opened.load(path)]
+        return [Opened.load(path, verify)]
     from plst._shards import manifest, workers
 
     folder = os.path.abspath(path)
-    return workers.open_all(folder, manifest.Manifest.read(folder))
+    open_all = partial(workers.open_all, folder, verify=verify)
+    return workers.of_newest(folder, manifest.Manifest.read(folder), open_all)

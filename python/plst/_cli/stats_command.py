@@ -9,19 +9,12 @@ import click
 
 from plst._cli import options
 from plst._cli.terminal import say
-from plst._core.opened import NO_FIGURES, Opened
-from plst._shards.manifest import Manifest
-
-
-def files_of(path: str) -> list[str]:
-    if not os.path.isdir(path):
-        return [path]
-    return [os.path.join(path, shard.file) for shard in Manifest.read(path).shards]
+from plst._core.opened import NO_FIGURES
 
 
 def figures(path: str, verify: bool = True) -> dict[str, int]:
     """The figures that its layout has."""
-    every = [Opened.load(file, verify).stats for file in files_of(path)]
+    every = [index.stats for index in options.open_indexes(path, verify)]
     columns = {name: [getattr(one, name) for one in every] for name in NO_FIGURES}
     total = {name: sum(values) for name, values in columns.items() if None not in values}
     return total | ({"shards": len(every)} if os.path.isdir(path) else {})

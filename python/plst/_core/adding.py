@@ -25,7 +25,7 @@ def stored(index: Opened, numbers: Iterable[int]) -> Iterator[Named]:
         starts = range(start, stop, CHUNK)
         chunks = [Stretch(index.saved, at, min(at + CHUNK, stop)) for at in starts]
         document = Incoming(about.kind or "str", chunks, len(range(start, stop)), about.dtype)
-        document.reading = about.reading
+        document.reading, document.path = about.reading, about.path(number)
         yield document, index.core.name(number)
 
 

@@ -9,7 +9,7 @@ from numbers import Integral
 from typing import Any, TypeAlias
 
 from plst._core.public import public
-from plst._core.symbols import DESCRIPTIONS, Kind, Symbol, items
+from plst._core.symbols import DESCRIPTIONS, Kind, Symbol, items, refuse_missing
 from plst._plst import Classes
 
 Symbols: TypeAlias = Iterable[Symbol]
@@ -70,7 +70,7 @@ def _symbols(symbols: Symbols | None, name: str) -> frozenset[Symbol] | None:
     if symbols is None:
         return None
     try:
-        listed = frozenset(items(symbols, name))
+        listed = frozenset(given := list(items(symbols, name)))
     except TypeError as error:
         raise TypeError(
             f"{name} must be a collection of symbols, such as 'xyz' or ['x', 'y']; "
@@ -78,6 +78,7 @@ def _symbols(symbols: Symbols | None, name: str) -> frozenset[Symbol] | None:
         ) from None
     for found in set(map(type, listed)):
         if found is bool or not issubclass(found, tuple(_TYPES.values())):
+            refuse_missing(given, f"{name}: symbol")
             raise TypeError(f"{name} must be str, bytes or int symbols, not {found.__name__}")
     return listed
 

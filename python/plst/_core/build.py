@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import os
 from collections.abc import Callable, Iterable, Iterator
+from dataclasses import replace
 from typing import Any, TypeAlias
 
 from plst._core.alphabet import Alphabet, check_applies, classes
@@ -11,7 +12,7 @@ from plst._core.layout import COMPACT_ADVICE, Layout
 from plst._core.metadata import Metadata
 from plst._core.opened import Opened
 from plst._core.reading import Reading
-from plst._core.symbols import DESCRIPTIONS, Kind, items
+from plst._core.symbols import DESCRIPTIONS, Kind, is_missing, items, missing, refuse_missing
 from plst._core.texts import Incoming, Streamed, Text, each, incoming
 from plst._plst import Builder
 
@@ -32,18 +33,29 @@ def named(
     for document in each(documents, "documents"):
         if isinstance(document, Streamed) and document._is_skipped(layout.room):
             continue
+        text = incoming(document, "document", layout.room)
+        if names is None:
+            yield text, document.name if isinstance(document, Streamed) else None
+        else:
+            # The caller's names stand for the paths too.
+            yield replace(text, path=None), _name(next(rest, _MISSING), count)
         count += 1
-        name: Any = document.name if isinstance(document, Streamed) else None
-        if names is not None:
-            name = next(rest, _MISSING)
-            if name is _MISSING:
-                raise ValueError(f"there are more documents than names ({count - 1} names)")
-            name = os.fspath(name) if isinstance(name, os.PathLike) else name
-            if not isinstance(name, str):
-                raise TypeError(f"a name must be a str or a path, not {type(name).__name__}")
-        yield incoming(document, "document", layout.room), name
     if next(rest, _MISSING) is not _MISSING:
         raise ValueError(f"there are more names than documents ({count} documents)")
+
+
+def _name(name: Any, number: int) -> str:  # noqa: ANN401
+    if name is _MISSING:
+        raise ValueError(f"there are more documents than names ({number} names)")
+    name = os.fspath(name) if isinstance(name, os.PathLike) else name
+    if is_missing(name):
+        raise TypeError(missing(f"name {number}", name))
+    if not isinstance(name, str):
+        raise TypeError(
+            f"a name must be a str or a path, but name {number} is {type(name).__name__}; "
+            "pass names=map(str, ...)"
+        )
+    return name
 
 
 def build(
@@ -112,9 +124,16 @@ def _feed(
         if has_names != (name is not None):
             raise ValueError("some documents have names and others none; name all, or none")
         builder.expect(document.length)
+        done = 0
         for chunk in document.chunks:
-            builder.feed(chunk)
+            try:
+                builder.feed(chunk)
+            except TypeError:
+                refuse_missing(chunk, "token", done, f" of document {number}" if number else "")
+                raise
+            done += len(chunk)
         builder.end_document(name)
+        metadata.add_path(number, document.path)
     builder = builder or start(None)
     metadata.types = builder.types()
     return builder

@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 import operator
+import os
 import sys
 from collections.abc import Callable, Iterable, Iterator
 from functools import cache, partial
 from typing import TYPE_CHECKING, Any, Self
 
 from plst import _plst
-from plst._core import storage
+from plst._core import storage, turns
 from plst._core.adding import add_documents
 from plst._core.alphabet import Alphabet, Symbols, declared
 from plst._core.build import Name, Progress, build, named
@@ -147,8 +148,12 @@ class Index:
         return map(self._read, each_one) if self._is_read else each_one
 
     def save(self, path: storage.Path) -> None:
-        """Write the index to one file. If that fails, a file that was there stays whole."""
-        self._opened.save(path)
+        """Write the index to one file. If that fails, a file that was there stays whole.
+
+        It waits while another run is writing that file.
+        """
+        with turns.taken(os.fsdecode(path)) as turn:
+            self._opened.save(turn)
 
     def __getstate__(self) -> bytes:
         return self._opened.saved.read(0, len(self._opened.saved))

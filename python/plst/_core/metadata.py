@@ -4,7 +4,9 @@ from __future__ import annotations
 
 import json
 import re
+from bisect import bisect_right
 from dataclasses import dataclass, field
+from operator import index, itemgetter
 from typing import Any
 
 from plst._core.alphabet import Alphabet, rule_from_json, rule_to_json
@@ -26,12 +28,29 @@ class Metadata:
     origin: dict[str, Any] | None = None
     #: How they became symbols, if all were read from files alike, and by today's rules.
     reading: Reading | None = None
+    #: Without an origin: for each run of records from one file, its path and where the run ends.
+    #: Other documents between them have a run with `None`.
+    paths: list[tuple[str | None, int]] = field(default_factory=list)
+
+    def path(self, document: int) -> str | None:
+        run = bisect_right(self.paths, document, key=itemgetter(1))
+        return self.paths[run][0] if run < len(self.paths) else None
+
+    def add_path(self, document: int, path: str | None) -> None:
+        """For each document in turn."""
+        if self.paths and self.paths[-1][0] == path:
+            self.paths[-1] = path, document + 1
+        elif self.paths or path is not None:
+            self.paths += [(None, document)] if document and not self.paths else []
+            self.paths.append((path, document + 1))
 
     def to_bytes(self) -> bytes:
         fields = {"kind": self.kind, "types": self.types, "dtype": self.dtype}
         rest = {"unlisted": rule_to_json(self.alphabet), "origin": self.origin}
         if self.reading:
             rest["reading"] = self.reading.to_json()
+        if self.paths and self.origin is None:
+            rest["paths"] = self.paths
         return json.dumps(fields | rest, sort_keys=True, separators=(",", ":")).encode()
 
     @classmethod
@@ -39,15 +58,17 @@ class Metadata:
         try:
             fields = json.loads(data)
             kind, types, dtype, origin = (fields[k] for k in ("kind", "types", "dtype", "origin"))
+            paths = [(path, index(end)) for path, end in fields.get("paths", ())]
             if (
                 kind in (None, *DESCRIPTIONS)
                 and set(types) <= {"str", "bytes", "int"}
                 and (kind != "array" or re.fullmatch(r"u?int(8|16|32|64)", dtype))
                 and isinstance(origin, dict | None)
+                and all(isinstance(path, str | None) for path, _ in paths)
             ):
                 alphabet = rule_from_json(fields["unlisted"])
                 reading = Reading.from_json(fields.get("reading"))
-                return cls(alphabet, kind, list(types), dtype, origin, reading)
+                return cls(alphabet, kind, list(types), dtype, origin, reading, paths)
         except (MemoryError, FormatError):
             raise
         except Exception:  # Damaged JSON and damaged expressions fail in many ways.

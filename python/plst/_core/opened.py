@@ -5,7 +5,7 @@ from __future__ import annotations
 import os
 from dataclasses import fields
 from functools import partial
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from plst._core import storage
 from plst._core.alphabet import classes
@@ -17,6 +17,9 @@ from plst._core.safe import safe
 from plst._core.symbols import Symbol
 from plst._core.texts import Text, as_pattern
 from plst._plst import Core, FormatError, Saved
+
+if TYPE_CHECKING:
+    from plst._core.turns import Turn
 
 #: Each field of `Stats`, in order, as a layout that lacks it has it.
 NO_FIGURES: dict[str, Any] = dict.fromkeys(field.name for field in fields(Stats))
@@ -58,8 +61,8 @@ class Opened:
         rule = classes(self.metadata.alphabet, kind)
         return Core(self.saved, kind or "", partial(as_pattern, kind), rule, types)
 
-    def save(self, path: storage.Path) -> None:
-        storage.save(self.saved, path)
+    def save(self, turn: Turn) -> None:
+        storage.save(self.saved, turn.path, turn.last_step)
 
     def prepared(self, pattern: Text) -> tuple[Pattern, dict[Symbol, Symbol]]:
         return prepared(self.metadata.reading, self.metadata.kind, pattern)

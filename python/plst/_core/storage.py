@@ -10,18 +10,25 @@ import stat
 import sys
 import time
 import zlib
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable
 from functools import partial
 from typing import BinaryIO, TypeAlias
 
 from plst._plst import FormatError, Saved
 
 Path: TypeAlias = str | bytes | os.PathLike[str] | os.PathLike[bytes]
+Around: TypeAlias = Callable[[], contextlib.AbstractContextManager[object]]
 
 #: What a killed save leaves behind: eight digits for the machine, and eight by chance.
-TEMPORARY_NAME = re.compile(r"\.plst-[0-9a-f]{16}\.tmp")
+_TEMPORARY_NAME = r"\.plst-[0-9a-f]{16}\.tmp"
 _WRITE = 1 << 22
 _DAY = 24 * 60 * 60
+
+
+def is_scratch(path: str) -> bool:
+    """Whether it is a writer's temporary file or lock, which is never input."""
+    names = rf"{_TEMPORARY_NAME}|\.plst-[0-9a-f]{{8}}\.(lock|step)"
+    return ".plst-" in path and bool(re.fullmatch(names, os.path.basename(path)))
 
 
 def _refuse_folder(path: str, mode: int) -> None:
@@ -34,12 +41,11 @@ def _prefix() -> str:
     return f".plst-{zlib.crc32(os.fsencode(machine)):08x}"
 
 
-def _lock(file: BinaryIO, wait: bool) -> None:
+def _lock(file: BinaryIO, wait: bool) -> bool:
     """Until it is closed, or its process dies. Windows itself keeps a file that is open."""
-    if sys.platform != "win32":
-        import fcntl
+    from filelock import lock_descriptor
 
-        fcntl.flock(file, fcntl.LOCK_EX | (0 if wait else fcntl.LOCK_NB))
+    return sys.platform == "win32" or lock_descriptor(file.fileno(), blocking=wait)
 
 
 def _sweep(folder: str) -> None:
@@ -49,14 +55,14 @@ def _sweep(folder: str) -> None:
     names: list[str] = []
     with contextlib.suppress(OSError):
         names = os.listdir(folder)
-    for name in filter(TEMPORARY_NAME.fullmatch, names):
+    for name in filter(re.compile(_TEMPORARY_NAME).fullmatch, names):
         with contextlib.suppress(OSError):
             status = os.lstat(path := os.path.join(folder, name))
             is_old = time.time() - status.st_mtime > _DAY
             if stat.S_ISREG(status.st_mode) and (is_old or name.startswith(_prefix())):
-                with open(path, "rb") as file:
-                    _lock(file, wait=False)
-                    _while_held(file, partial(os.unlink, path))
+                with open(path, "r+b") as file:
+                    if _lock(file, wait=False):
+                        _while_held(file, partial(os.unlink, path))
 
 
 def _while_held(file: BinaryIO, change: Callable[[], None]) -> None:
@@ -79,10 +85,13 @@ def _create(folder: str) -> BinaryIO:
         file.close()
 
 
-def write_atomically(path: Path, pieces: Iterable[bytes]) -> None:
+def write_atomically(
+    path: Path, pieces: Iterable[bytes], around: Around = contextlib.nullcontext
+) -> None:
     """Write a temporary file beside `path`, flush it to disk, and rename it over `path`.
 
     Whatever goes wrong, the old file stays whole. Programs that have it mapped keep seeing it.
+    The renaming is done within `around`.
     """
     given = os.fsdecode(path)
     target, mode = os.path.realpath(given), None
@@ -97,11 +106,15 @@ def write_atomically(path: Path, pieces: Iterable[bytes]) -> None:
         with _create(os.path.dirname(target)) as file:
             temporary = file.name
             if mode is not None:
-                os.chmod(temporary, stat.S_IMODE(mode))
+                # A sweep must be able to lock it.
+                os.chmod(temporary, stat.S_IMODE(mode) | 0o600)
             file.writelines(pieces)
             file.flush()
             os.fsync(file.fileno())
-            _while_held(file, partial(os.replace, temporary, target))
+            if mode is not None:
+                os.chmod(temporary, stat.S_IMODE(mode))
+            with around():
+                _while_held(file, partial(os.replace, temporary, target))
     except BaseException as error:
         with contextlib.suppress(OSError):
             os.unlink(temporary)
@@ -110,31 +123,22 @@ def write_atomically(path: Path, pieces: Iterable[bytes]) -> None:
         is_held = sys.platform == "win32" and isinstance(error, PermissionError) and mode
         cause = "; Windows cannot replace an index that is loaded" if is_held else ""
         raise OSError(error.errno, f"{error.strerror}{cause}", given) from None
-    # The rename must reach the disk too. Not every system lets a folder be flushed.
+    flush_folder(os.path.dirname(target))
+
+
+def flush_folder(path: str) -> None:
+    """A rename must reach the disk too. Not every system lets a folder be flushed."""
     with contextlib.suppress(OSError):
-        folder = os.open(os.path.dirname(target), os.O_RDONLY)
+        folder = os.open(path, os.O_RDONLY)
         try:
             os.fsync(folder)
         finally:
             os.close(folder)
 
 
-@contextlib.contextmanager
-def held(path: str) -> Iterator[None]:
-    """For reading a file and then replacing it. Another process that does so waits its turn."""
-    # On Windows a file that is open cannot be replaced, so there the second of two fails.
-    while sys.platform != "win32":
-        with open(path, "rb") as file:
-            with contextlib.suppress(OSError):
-                _lock(file, wait=True)
-            if os.path.samestat(os.fstat(file.fileno()), os.stat(path)):
-                yield
-                return
-    yield
-
-
-def save(saved: Saved, path: Path) -> None:
-    write_atomically(path, (saved.read(start, _WRITE) for start in range(0, len(saved), _WRITE)))
+def save(saved: Saved, path: Path, around: Around = contextlib.nullcontext) -> None:
+    pieces = (saved.read(start, _WRITE) for start in range(0, len(saved), _WRITE))
+    write_atomically(path, pieces, around)
 
 
 def is_index(path: str) -> bool:

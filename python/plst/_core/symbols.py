@@ -38,3 +38,23 @@ def items(values: Iterable[T], name: str) -> Iterator[T]:
     if hasattr(values, "to_pylist"):  # An array of Arrow's yields scalars of its own.
         return (scalar.as_py() for scalar in cast(Iterable[Any], values))
     return iter(values)
+
+
+def is_missing(value: object) -> bool:
+    """Whether it is how a table spells an empty cell."""
+    is_nan = isinstance(value, float) and value != value
+    return value is None or is_nan or type(value).__name__ in ("NAType", "NaTType")
+
+
+def missing(what: str, value: object) -> str:
+    return (
+        f"{what} (counting rows from 0) is missing: it is {value!r}, a {type(value).__name__}; "
+        "drop such rows or fill them in, as with dropna() or fillna()"
+    )
+
+
+def refuse_missing(values: object, what: str, first: int = 0, within: str = "") -> None:
+    """For a list that could not be read: if a value is missing, say which."""
+    for number, value in enumerate(values if isinstance(values, list) else (), first):
+        if is_missing(value):
+            raise TypeError(missing(f"{what} {number}{within}", value)) from None

@@ -8,12 +8,12 @@ from abc import ABC, abstractmethod
 from array import array
 from collections.abc import Iterable, Iterator, Mapping, Set
 from dataclasses import dataclass
-from itertools import islice
+from itertools import count, islice
 from typing import TYPE_CHECKING, Any, TypeAlias
 
 from plst._core.layout import TRIE_ROOM
 from plst._core.reading import Reading
-from plst._core.symbols import DESCRIPTIONS, Kind, Symbol, items, refuse_table
+from plst._core.symbols import DESCRIPTIONS, Kind, Symbol, is_missing, items, missing, refuse_table
 
 if TYPE_CHECKING:
     from numpy.typing import NDArray
@@ -39,6 +39,8 @@ class Incoming:
     dtype: str | None = None
     #: If it comes from a file.
     reading: Reading | None = None
+    #: That of the file, if the document has another name.
+    path: str | None = None
 
 
 class Streamed(ABC):
@@ -99,6 +101,9 @@ def _array(text: object, role: str) -> Incoming:
     if values.dtype.kind in "OSTU":
         return Incoming("tokens", (chunk.tolist() for chunk in _slices(values)), len(values))
     if values.dtype.kind not in "iu":
+        # A column of integers becomes one of floats when a value is missing.
+        if values.dtype.kind == "f" and len(rows := np.flatnonzero(np.isnan(values))):
+            raise TypeError(f"{missing(f'token {rows[0]}', float('nan'))}, then .astype(int)")
         raise TypeError(
             f"the {role} is an array of {values.dtype}; symbols must be integers, "
             "so round or bin the values and convert them with .astype(int)"
@@ -156,4 +161,12 @@ def each(texts: Iterable[Text], name: str) -> Iterator[Text]:
         texts, Iterable
     ):
         raise TypeError(f"{name} must be a list or iterator of texts, not {type(texts).__name__}")
-    return items(texts, name)
+
+    def present(number: int, text: Text) -> Text:
+        if type(text) is not str and is_missing(text):
+            raise TypeError(missing(f"{name.removesuffix('s')} {number}", text))
+        return text
+
+    if type(texts) is list and set(map(type, texts)) <= {str, bytes, list}:
+        return iter(texts)
+    return map(present, count(), items(texts, name))

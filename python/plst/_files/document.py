@@ -117,7 +117,8 @@ class Document(Streamed):
     def _incoming(self, room: int) -> Incoming:
         if self._gate:
             self._gate.check(room)
-        return Incoming(self._kind, self._chunks(), reading=self._reading)
+        path = None if self.path == self.name else self.path
+        return Incoming(self._kind, self._chunks(), reading=self._reading, path=path)
 
     def _chunks(self) -> Iterator[Any]:
         if self._kept is None:

@@ -15,7 +15,7 @@ from plst._core.opened import Opened
 from plst._core.reading import FIRST_RULES, RULES, Mode, Reading
 from plst._core.texts import incoming
 from plst._files import sequences
-from plst._files.inputs import Input, Log, Walk
+from plst._files.inputs import STDIN, Input, Log, Walk
 from plst._files.raw import Stamp
 from plst._files.reader import Reader, ReadFile, mode_of
 from plst._plst import FormatError
@@ -36,7 +36,8 @@ class Origin:
     reading: Reading
     encoding: str | None = None
     language: str | None = None
-    #: The folder that relative paths start from: in shards, or if the files are read again.
+    #: The folder that relative paths start from: in shards, if the files are read again, or if
+    #: it is not the one that the index was saved in.
     base: str | None = None
     #: The paths that were given.
     roots: list[str] = field(default_factory=list)
@@ -141,6 +142,13 @@ def origin_for(
     reading = reader.reading(_one_mode(inputs, reader.mode))
     origin = Origin(reading, reader.encoding, reader.language, None, [*roots], walk or Walk())
     return replace(origin, base=os.getcwd()) if origin.is_read_again else origin
+
+
+def needs_base(paths: Iterable[str], output: str) -> bool:
+    """Whether an index that is saved there could not tell, at an add, where these files lie."""
+    if all(os.path.isabs(path) or path == STDIN for path in paths):
+        return False
+    return os.path.dirname(os.path.realpath(output)) != os.path.realpath(os.getcwd())
 
 
 def _one_mode(inputs: Sequence[Input], mode: Mode | None) -> Mode:

@@ -4,33 +4,37 @@ from __future__ import annotations
 
 import os
 from bisect import bisect_right
-from collections.abc import Iterable, Iterator
-from functools import cached_property, partial
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from functools import partial
 from itertools import accumulate
-from typing import TYPE_CHECKING, Any, Self
+from typing import TYPE_CHECKING, Any, Self, TypeAlias, TypeVar
 
 from plst._core.alphabet import Alphabet, Symbols, declared
 from plst._core.build import Name, named
 from plst._core.index import Index, as_index, checked_document, checked_limit
 from plst._core.layout import Layout
+from plst._core.opened import Opened
 from plst._core.patterns import in_own_spelling, prepared
 from plst._core.public import public
 from plst._core.reading import Mode
 from plst._core.results import Match
 from plst._core.storage import Path
 from plst._core.symbols import Symbol
-from plst._core.texts import Text, each
-from plst._files.inputs import Log, Paths
+from plst._core.texts import Text, as_pattern, each
+from plst._files.inputs import Log, Paths, as_paths
 from plst._files.reader import Reader
 from plst._shards import plan, workers
 from plst._shards.manifest import Manifest
-from plst._shards.writing import SHARD_SIZE, New, add_files, checked_size, extend
+from plst._shards.writing import SHARD_SIZE, New, Run, checked_size, extend, manifest_of, turn_of
 
 if TYPE_CHECKING:
     from concurrent.futures import Executor
 
     import numpy as np
     from numpy.typing import NDArray
+
+T = TypeVar("T")
+Handles: TypeAlias = Sequence[workers.Handle]
 
 
 @public()
@@ -41,6 +45,8 @@ class Shards:
     that was interrupted resumes when it is run again. `compact` chooses the layout of its shards,
     as for `Index`, and those that are added later have the same.
 
+    Builds and adds in one folder take turns. A search meanwhile sees the old or the new.
+
     An `executor` is any `concurrent.futures.Executor`, or a Dask client, whose workers see the
     folder and the input at the same paths. A build takes one, or else uses local processes. The
     one given here runs the queries; without it they run in this process, which maps the shards.
@@ -50,6 +56,9 @@ class Shards:
     >>> [match.document for match in Shards("shards").matches("x+x")]
     [0, 2]
     """
+
+    #: The shards that this process has mapped, and their manifest.
+    _mapped: tuple[Manifest, list[Index]] | None = None
 
     def __init__(self, folder: Path, *, executor: Executor | None = None) -> None:
         self._folder = os.path.abspath(os.fsdecode(folder))
@@ -80,14 +89,9 @@ class Shards:
         reader, given = Reader(mode, encoding, language), declared(parameters, constants, alphabet)
         if mode == "code" and given != Alphabet():
             raise ValueError("in code the names are the parameters, so it takes no alphabet")
-        add_files(
-            folder,
-            New(reader, lambda _: given, Layout(compact)),
-            paths,
-            Log(),
-            shard_size,
-            executor,
-        )
+        with turn_of(folder, True) as turn:
+            run = Run(turn, as_paths(paths), Log(), shard_size, executor)
+            run.build(New(reader, lambda _: given, Layout(compact)))
         return cls(folder)
 
     @classmethod
@@ -112,7 +116,8 @@ class Shards:
         manifest = Manifest(declared(parameters, constants, alphabet), None, Layout(compact))
         texts = named(documents, names, manifest.layout)
         jobs = plan.text_jobs(texts, manifest, checked_size(shard_size))
-        extend(folder, manifest, jobs, Log(), executor)
+        with turn_of(folder, True) as turn:
+            extend(turn, manifest, jobs, Log(), executor)
         return cls(folder)
 
     def add_files(
@@ -120,10 +125,11 @@ class Shards:
     ) -> None:
         """Add shards for more files, which are read as the first ones were.
 
-        A file that the shards have is added only if it has changed. If it has just grown, it takes
-        the place of what they had.
+        A file that the shards have is added only if it has changed. One that has grown, or was
+        renamed or compressed, takes the place of what they had.
         """
-        add_files(self._folder, Manifest.read(self._folder), paths, Log(), shard_size, executor)
+        with turn_of(self._folder, False) as turn:
+            Run(turn, as_paths(paths), Log(), shard_size, executor).add()
         self._reopen()
 
     def add_documents(
@@ -135,28 +141,40 @@ class Shards:
         executor: Executor | None = None,
     ) -> None:
         """Add shards for more texts."""
-        manifest = Manifest.read(self._folder)
-        if manifest.reading is not None:
-            raise ValueError("these shards were made from files; use add_files")
-        texts = named(documents, names, manifest.layout)
-        jobs = plan.text_jobs(texts, manifest, checked_size(shard_size))
-        extend(self._folder, manifest, jobs, Log(), executor)
+        with turn_of(self._folder, False) as turn:
+            manifest = manifest_of(turn)
+            if manifest.reading is not None:
+                raise ValueError("these shards were made from files; use add_files")
+            texts = named(documents, names, manifest.layout)
+            jobs = plan.text_jobs(texts, manifest, checked_size(shard_size))
+            extend(turn, manifest, jobs, Log(), executor)
         self._reopen()
 
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        """Pickles of the first two releases have the mapped shards without their manifest."""
+        if (indexes := state.pop("_indexes", None)) is not None:
+            self._mapped = state["_manifest"], indexes
+        vars(self).update(state)
+
     def _reopen(self) -> None:
-        self._manifest = Manifest.read(self._folder)
-        vars(self).pop("_indexes", None)
+        self._manifest, self._mapped = Manifest.read(self._folder), None
 
-    @cached_property
-    def _indexes(self) -> list[Index]:
-        return list(map(as_index, workers.open_all(self._folder, self._manifest)))
+    def _ask(self, question: Callable[[Manifest, Handles], T]) -> T:
+        """Of one state of the collection: the one that was opened, while its shards are there."""
 
-    def _handles(self) -> list[Index] | list[tuple[str, list[str]]]:
-        """Each shard, or for a worker what it needs to open it."""
-        if self._executor is None:
-            return self._indexes
-        types = self._manifest.types
-        return [(os.path.join(self._folder, shard.file), types) for shard in self._manifest.shards]
+        def of(manifest: Manifest) -> T:
+            if self._executor is not None:
+                types = manifest.types
+                handles = [(os.path.join(self._folder, s.file), types) for s in manifest.shards]
+                self._manifest = manifest
+                return question(manifest, handles)
+            if (mapped := self._mapped) is None:
+                indexes = list(map(as_index, workers.open_all(self._folder, manifest)))
+                self._mapped = mapped = manifest, indexes
+                self._manifest = manifest
+            return question(*mapped)
+
+        return workers.of_newest(self._folder, self._manifest, of)
 
     def __len__(self) -> int:
         return sum(shard.symbols for shard in self._manifest.shards)
@@ -164,43 +182,62 @@ class Shards:
     def __repr__(self) -> str:
         return f"<plst.Shards of {len(self):,} symbols in {len(self._manifest.shards):,} shards>"
 
-    def _counts(self, pattern: Text) -> Iterator[int]:
-        copy, _ = prepared(self._manifest.rules, self._manifest.kind, pattern)
-        return workers.run(self._executor, workers.count, ((h, copy) for h in self._handles()))
+    def _counted(self, pattern: Text, total: Callable[[Iterator[int]], int]) -> int:
+        given = as_pattern(None, pattern)
+
+        def question(manifest: Manifest, handles: Handles) -> int:
+            copy, _ = prepared(manifest.rules, manifest.kind, given)
+            return total(workers.run(self._executor, workers.count, ((h, copy) for h in handles)))
+
+        return self._ask(question)
 
     def count(self, pattern: Text) -> int:
         """As `Index.count`."""
-        return sum(self._counts(pattern))
+        return self._counted(pattern, sum)
 
     def count_many(self, patterns: Iterable[Text]) -> NDArray[np.int64]:
         """As `Index.count_many`."""
         import numpy as np
 
-        rules, kind = self._manifest.rules, self._manifest.kind
-        copies = [prepared(rules, kind, pattern)[0] for pattern in each(patterns, "patterns")]
-        jobs = ((handle, copies) for handle in self._handles())
-        counts = workers.run(self._executor, workers.count_many, jobs)
-        return sum(counts, np.zeros(len(copies), np.int64))
+        given = [as_pattern(None, pattern) for pattern in each(patterns, "patterns")]
+
+        def question(manifest: Manifest, handles: Handles) -> NDArray[np.int64]:
+            rules, kind = manifest.rules, manifest.kind
+            copies = [prepared(rules, kind, pattern)[0] for pattern in given]
+            counts = workers.run(self._executor, workers.count_many, ((h, copies) for h in handles))
+            return sum(counts, np.zeros(len(copies), np.int64))
+
+        return self._ask(question)
 
     def document(self, i: int) -> Any:  # noqa: ANN401
         """As `Index.document`. Documents are numbered through all shards."""
-        firsts = [0, *accumulate(shard.documents for shard in self._manifest.shards)]
-        number = checked_document(i, firsts[-1])
-        shard = bisect_right(firsts, number) - 1
-        job = (self._handles()[shard], number - firsts[shard])
-        return next(workers.run(self._executor, workers.document, [job]))
+
+        def question(manifest: Manifest, handles: Handles) -> object:
+            firsts = [0, *accumulate(shard.documents for shard in manifest.shards)]
+            number = checked_document(i, firsts[-1])
+            shard = bisect_right(firsts, number) - 1
+            job = (handles[shard], number - firsts[shard])
+            return next(workers.run(self._executor, workers.document, [job]))
+
+        return self._ask(question)
 
     def __contains__(self, pattern: Text) -> bool:
-        return any(self._counts(pattern))
+        return bool(self._counted(pattern, any))
 
     def matches(self, pattern: Text, limit: int | None = None) -> list[Match]:
         """As `Index.matches`. Documents are numbered through all shards."""
-        copy, own = prepared(self._manifest.rules, self._manifest.kind, pattern)
-        limit = checked_limit(limit)
-        handles, matches = self._handles(), list[Match]()
-        firsts = accumulate((shard.documents for shard in self._manifest.shards), initial=0)
+        return self._ask(partial(self._matches, as_pattern(None, pattern), checked_limit(limit)))
+
+    def _matches(
+        self, pattern: Text, limit: int | None, manifest: Manifest, handles: Handles
+    ) -> list[Match]:
+        (copy, own), matches = prepared(manifest.rules, manifest.kind, pattern), list[Match]()
+        firsts = accumulate((shard.documents for shard in manifest.shards), initial=0)
         found = workers.run(self._executor, workers.places, ((h, copy, limit) for h in handles))
         for handle, first, places in zip(handles, firsts, found, strict=False):
+            if places and not isinstance(handle, Index):
+                # A renaming is worked out later, when a writer may have removed the file.
+                handle = as_index(Opened.load(handle[0], False, handle[1]))
             rename = partial(in_own_spelling, own, partial(self._renaming, handle, first, copy))
             matches += [Match(first + d, n, at, at + len(copy), rename) for d, n, at in places]
             if limit is not None and len(matches) >= limit:
@@ -208,8 +245,7 @@ class Shards:
         return matches[:limit]
 
     def _renaming(
-        self, handle: object, first: int, pattern: Text, match: Match
+        self, handle: workers.Handle, first: int, pattern: Text, match: Match
     ) -> dict[Symbol, Symbol]:
         """Pickles of the first release name this method."""
-        arguments = (handle, pattern, match.document - first, match.start)
-        return next(workers.run(self._executor, workers.renaming, [arguments]))
+        return workers.opened(handle).renaming(pattern, match.document - first, match.start)

@@ -3,45 +3,46 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Sequence
 
+from plst._core import storage
 from plst._core.adding import stored
 from plst._core.build import build
 from plst._core.opened import Opened
-from plst._files.inputs import Input, Log
+from plst._files.inputs import Log
 from plst._files.reader import ReadFile
+from plst._indexing.held import held_by
 from plst._indexing.origin import Origin, origin_of
-from plst._indexing.replacing import Renewal
+from plst._indexing.replacing import Replacing
 from plst._shards.manifest import Manifest, Shard
 from plst._shards.plan import shard_name
 
 
-class ShardRenewal:
-    def __init__(self, folder: str, manifest: Manifest, inputs: Sequence[Input], log: Log) -> None:
+class Dropping:
+    def __init__(self, folder: str, manifest: Manifest) -> None:
         self._folder, self._manifest = folder, manifest
-        self._origins = [self._origin(shard) for shard in manifest.shards]
-        self._renewal = Renewal(self._origins, inputs, log)
-        #: The files to index.
-        self.inputs = self._renewal.inputs
+        self._old = [self._opened(shard) for shard in manifest.shards]
+        #: What the shards had at the start.
+        self.held = held_by(self._old)
 
-    def _origin(self, shard: Shard) -> Origin:
-        origin = origin_of(Opened.load(os.path.join(self._folder, shard.file), verify=False))
-        if origin is None:
+    def _opened(self, shard: Shard) -> tuple[Opened, Origin]:
+        index = Opened.load(os.path.join(self._folder, shard.file), verify=False)
+        if (origin := origin_of(index)) is None:
             raise ValueError(f"{shard.file} was not made from files")
-        return origin
+        return index, origin
 
-    def drop_old(self) -> None:
-        """Once the manifest lists the new shards."""
-        shards = self._manifest.shards
-        new = (file for shard in shards[len(self._origins) :] for file in self._origin(shard).files)
-        dropped = self._renewal.replaced_by(new)
-        for number, origin in reversed(list(enumerate(self._origins))):
+    def drop(self, replacing: Replacing, log: Log) -> None:
+        """Once the manifest lists the new shards. Those whose files were all skipped go too."""
+        shards, count = self._manifest.shards, len(self._old)
+        new = [(shard, self._opened(shard)[1].files) for shard in shards[count:]]
+        dropped = replacing.replaced_by((file for _, files in new for file in files), log)
+        shards[count:] = [shard for shard, files in new if files]
+        for number, (_, origin) in reversed(list(enumerate(self._old))):
             if not dropped.isdisjoint(origin.files):
                 shards[number : number + 1] = self._without(number, dropped)
 
     def _without(self, number: int, dropped: set[ReadFile]) -> list[Shard]:
         """The shard, built again from its own text, since its other files may be gone."""
-        origin, manifest = self._origins[number], self._manifest
+        origin, manifest = self._old[number][1], self._manifest
         kept = [file for file in origin.files if file not in dropped]
         if not kept:
             return []
@@ -59,5 +60,5 @@ class ShardRenewal:
         )
         left_out = [file in dropped for file in origin.files]
         name = shard_name(manifest, [manifest.shards[number].file, left_out])
-        new.save(os.path.join(self._folder, name))
+        storage.save(new.saved, os.path.join(self._folder, name))
         return [Shard.of(name, new)]

@@ -13,7 +13,7 @@ from plst._core.layout import Layout
 from plst._core.opened import Opened
 from plst._core.reading import Reading
 from plst._core.safe import safe
-from plst._core.storage import write_atomically
+from plst._core.storage import Around, write_atomically
 from plst._core.symbols import Kind
 from plst._plst import FormatError
 
@@ -77,13 +77,15 @@ class Manifest:
                 fields["version"] = max(2, fields["version"])
         return json.dumps(fields | {"shards": list(map(asdict, self.shards))}, indent=1).encode()
 
-    def write(self, folder: str) -> None:
-        write_atomically(os.path.join(folder, NAME), [self._to_bytes()])
+    def write(self, folder: str, around: Around) -> None:
+        write_atomically(os.path.join(folder, NAME), [self._to_bytes()], around)
 
     @classmethod
     def read(cls, folder: str) -> Manifest:
         path = os.path.join(folder, NAME)
-        if NAME not in os.listdir(folder):
+        # A listing may miss a file that is being replaced.
+        if not os.path.lexists(path):
+            os.listdir(folder)
             raise FormatError(
                 f"{safe(folder)}: not a folder of shards, as it has no {NAME}; "
                 "if a build was interrupted, run it again and it will resume"

@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
+import contextlib
 import json
 import os
 import re
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
-from itertools import pairwise
+from itertools import pairwise, takewhile
 from typing import Any, TypeVar
 
 from plst._core.alphabet import Alphabet, to_json
@@ -61,10 +62,12 @@ class FileJob:
     def is_done(self, index: Opened, log: ListLog) -> bool:
         """Whether the files that an earlier run skipped must still be skipped. They are logged."""
         origin = origin_of(index)
+        given = {file.path: file for file in self.inputs}
         for file in origin.files if origin else ():
             if file.damage:
-                given = next(each for each in self.inputs if each.path == file.path)
-                log.damage(given, ValueError(file.damage), "the index lacks what was lost")
+                log.damage(
+                    given[file.path], ValueError(file.damage), "the index lacks what was lost"
+                )
         held = {file.path for file in origin.files} if origin else set()
         lacking = (file for file in self.inputs if file.path not in held)
         return next(self.origin.reader(log).documents(lacking, index.layout.room), None) is None
@@ -109,7 +112,10 @@ def text_jobs(documents: Iterable[Named], manifest: Manifest, shard_size: int) -
         parts = (
             p
             for d, name in group
-            for p in ([name, d.kind, d.dtype, d.length, repr(d.reading)], *d.chunks)
+            for p in (
+                [name, d.kind, d.dtype, d.length, repr(d.reading), *filter(None, [d.path])],
+                *d.chunks,
+            )
         )
         yield TextJob(shard_name(manifest, parts), group)
 
@@ -131,13 +137,16 @@ def file_jobs(
         size = likely_size(file)
         if origin.mode == "fasta" and size == file.size and size > shard_size:
             starts = _record_starts(file.path, shard_size)
-            for part in pairwise([0, *starts, size]):
+            for part in pairwise([0, *takewhile(size.__gt__, starts), size]):
                 yield replace(file, part=range(*part)), part[1] - part[0]
         else:
             yield file, size
 
     def identity(file: Input) -> list[object]:
-        status = os.stat(file.path)
+        try:
+            status = os.stat(file.path)
+        except OSError:  # It has gone since it was listed, which its worker will tell.
+            return [file.path, file.location]
         times = [status.st_mtime_ns, status.st_ctime_ns]
         return [file.path, file.location, file.named, str(file.part), status.st_size, *times]
 
@@ -148,7 +157,7 @@ def file_jobs(
 
 def _record_starts(path: str, spacing: int) -> Iterator[int]:
     """Where a file of sequences can be cut: at the first header after each `spacing` bytes."""
-    with open(path, "rb") as file:
+    with contextlib.suppress(OSError), open(path, "rb") as file:
         head = file.read(BLOCK)
         is_fastq = sequences.is_fastq(path, head.decode("utf-8-sig", "replace"))
         # A line of quality may start with either mark, so a read is known by the lines after it.

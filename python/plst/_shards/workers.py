@@ -8,8 +8,9 @@ from collections import deque
 from collections.abc import Callable, Generator, Iterable, Iterator
 from functools import cache, lru_cache, partial
 from itertools import chain, islice
-from typing import TYPE_CHECKING, Any, NamedTuple, TypeVar
+from typing import TYPE_CHECKING, Any, NamedTuple, TypeAlias, TypeVar
 
+from plst._core import storage
 from plst._core.alphabet import Alphabet
 from plst._core.build import Progress
 from plst._core.index import Index, as_opened
@@ -17,12 +18,12 @@ from plst._core.layout import Layout
 from plst._core.opened import Opened
 from plst._core.reading import Reading
 from plst._core.safe import safe
-from plst._core.symbols import Symbol
 from plst._core.texts import Text
 from plst._files.inputs import ListLog
 from plst._plst import FormatError
 from plst._shards.manifest import Manifest, Shard
 from plst._shards.plan import FileJob, TextJob
+from plst._shards.pool import local_pool
 
 if TYPE_CHECKING:
     from concurrent.futures import Executor, Future
@@ -31,6 +32,8 @@ if TYPE_CHECKING:
     from numpy.typing import NDArray
 
 T = TypeVar("T")
+#: A shard; or for a worker its path, and the types of the collection's symbols.
+Handle: TypeAlias = Index | tuple[str, list[str]]
 
 #: At most this many jobs that carry their texts wait at a time.
 MAX_WAITING_TEXTS = 2 * (os.cpu_count() or 1) + 8
@@ -100,7 +103,7 @@ def build_all(
         work: Callable[..., Built] = build_shard
         guard = "" if executor is None else ', or of `if __name__ == "__main__":` in the program'
         if executor is None and len(first) > 1:
-            executor, progress = stack.enter_context(_local_pool())
+            executor, progress = stack.enter_context(local_pool())
             work = partial(build_shard, progress=progress)
         try:
             yield from run(executor, work, arguments, most_waiting)
@@ -109,32 +112,6 @@ def build_all(
                 f"a worker died, perhaps for lack of memory, which smaller shards would cure{guard}"
                 "; the same build resumes if it is run again"
             ) from error
-
-
-@contextlib.contextmanager
-def _local_pool() -> Iterator[tuple[Executor, Progress | None]]:
-    """Processes if they can be forked. Any other way to start one runs the caller's program again,
-    and a daemon may have none; so then threads, with a `progress` that stops them at the end.
-    """
-    import multiprocessing
-    from concurrent.futures import CancelledError, ProcessPoolExecutor, ThreadPoolExecutor
-
-    method = multiprocessing.get_start_method(True) or multiprocessing.get_all_start_methods()[0]
-    if method == "fork" and not multiprocessing.current_process().daemon:
-        with ProcessPoolExecutor() as processes:
-            yield processes, None
-        return
-    is_over = False
-
-    def progress(done: int, total: int) -> None:
-        if is_over:
-            raise CancelledError
-
-    with ThreadPoolExecutor(os.cpu_count()) as threads:
-        try:
-            yield threads, progress
-        finally:
-            is_over = True
 
 
 def build_shard(
@@ -152,16 +129,29 @@ def build_shard(
     if index is None or not job.is_done(index, log):
         log = ListLog()
         index = job.build(alphabet, layout, log, progress)
-        index.save(path)
+        storage.save(index.saved, path)
     return Built(Shard.of(job.name, index), index.metadata.reading, log)
 
 
-def open_all(folder: str, manifest: Manifest) -> list[Opened]:
+def of_newest(folder: str, manifest: Manifest, use: Callable[[Manifest], T]) -> T:
+    """A writer removes the shards that its manifest does without. Then that one is used instead."""
+    failures = 0
+    while True:
+        try:
+            return use(manifest)
+        except FileNotFoundError:
+            older, manifest = manifest, Manifest.read(folder)
+            # Two builds may have taken a shard away and brought it back.
+            if (failures := failures + (manifest.shards == older.shards)) > 2:
+                raise
+
+
+def open_all(folder: str, manifest: Manifest, verify: bool = True) -> list[Opened]:
     """Verify and map each shard."""
     indexes, types = [], manifest.types
     for shard in manifest.shards:
         path = os.path.join(folder, shard.file)
-        indexes.append(index := Opened.load(path, types=types))
+        indexes.append(index := Opened.load(path, verify, types))
         if (index.stats.documents, index.stats.symbols) != (shard.documents, shard.symbols):
             raise FormatError(f"{safe(path)}: the shard is not the one that the manifest lists")
     return indexes
@@ -172,34 +162,26 @@ def _mapped(path: str, types: tuple[str, ...], identity: tuple[int, int]) -> Ope
     return Opened.load(path, types=list(types))
 
 
-def count(shard: Index | tuple[str, list[str]], pattern: Text) -> int:
-    return _index(shard).core.count(pattern)
+def count(shard: Handle, pattern: Text) -> int:
+    return opened(shard).core.count(pattern)
 
 
-def count_many(shard: Index | tuple[str, list[str]], patterns: list[Text]) -> NDArray[np.int64]:
-    return _index(shard).core.count_many(patterns)
+def count_many(shard: Handle, patterns: list[Text]) -> NDArray[np.int64]:
+    return opened(shard).core.count_many(patterns)
 
 
-def document(shard: Index | tuple[str, list[str]], number: int) -> Any:  # noqa: ANN401
-    index = _index(shard)
+def document(shard: Handle, number: int) -> Any:  # noqa: ANN401
+    index = opened(shard)
     return index.extract(*index.core.document(number))
 
 
-def places(
-    shard: Index | tuple[str, list[str]], pattern: Text, limit: int | None
-) -> list[tuple[int, str | None, int]]:
-    core = _index(shard).core
+def places(shard: Handle, pattern: Text, limit: int | None) -> list[tuple[int, str | None, int]]:
+    core = opened(shard).core
     name = cache(core.name)
     return [(document, name(document), start) for document, start in core.places(pattern, limit)]
 
 
-def renaming(
-    shard: Index | tuple[str, list[str]], pattern: Text, document: int, start: int
-) -> dict[Symbol, Symbol]:
-    return _index(shard).renaming(pattern, document, start)
-
-
-def _index(shard: Index | tuple[str, list[str]]) -> Opened:
+def opened(shard: Handle) -> Opened:
     """A worker verifies and maps each shard once."""
     if isinstance(shard, Index):
         return as_opened(shard)
