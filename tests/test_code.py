@@ -159,7 +159,7 @@ def test_a_saved_index_never_shows_wrong_lines(cli, layout):
     os.utime("src/plain.py", ns=(before.st_atime_ns, before.st_mtime_ns))
     os.remove("src/gone.py")
     os.chdir("src")
-    report = cli.json("grep", "t = t + i", "--index", "../code.plst")
+    report = cli.json("grep", "t = t + i", "--index", "../code.plst", code=2)
     assert [Path(match["path"]).stem for match in report["matches"]] == ["other", "same"]
     reasons = {Path(file["path"]).stem: file["reason"].split()[2] for file in report["skipped"]}
     assert reasons == {"moved": "changed", "plain": "changed", "gone": "gone", "new": "newer"}

@@ -134,7 +134,7 @@ def test_fasta_patterns_mixed_folders_and_faults(cli):
     Path("patterns.txt").write_text(">p\nacg\ntt\n>q\nGACA\n")
     assert (
         cli("find", "-f", "patterns.txt", "a.fasta").out
-        == "a.fasta:1:5: one ACGTT\na.fasta:3:3: one GACA\n"
+        == "a.fasta:1:5: one ACGTT p\na.fasta:3:3: one GACA q\n"
     )
     assert cli("find", "GACA", ".").out == "a.fasta:3:3: one\npatterns.txt:5:1: GACA\n"
     assert "--as fasta or --as text" in cli("index", ".", "-o", "out", code=2).err

@@ -144,7 +144,7 @@ def test_words(cli, layout):
     Path("log").write_text(f"{log}\nmore")
     assert cli.json("find", "user 1 paid 1", "--index", "saved")["matches"] == found
     Path("log").write_text(f"\n{log}")
-    report = cli.json("find", "user 1 paid 1", "--index", "saved", code=1)
+    report = cli.json("find", "user 1 paid 1", "--index", "saved", code=2)
     assert report["matches"] == [] and "changed" in report["skipped"][0]["reason"]
 
 

@@ -80,7 +80,7 @@ def test_both_strands(cli):
         assert cli("find", "-f", "p.fa", *both, "--count-by", "pattern").out == "p:2\nq:1\nr:1\n"
     report = cli.json("find", "-f", "p.fa", *both, "--count-by", "pattern")
     assert (report["count"], report["counts"][0]) == (
-        3,
+        4,
         {"pattern": "GATTACA", "name": "p", "count": 2},
     )
     renamed = cli("find", "GATTACA", "a.fa", "--strand", "both", "--parameters", "AT")

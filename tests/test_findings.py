@@ -12,6 +12,7 @@ from pathlib import Path
 import pytest
 
 import golden
+from repositories import Repo
 from test_code import FUNCTION, renamed, write
 
 CASES = Path(__file__).parent / "data" / "cases"
@@ -330,3 +331,31 @@ def test_changed(cli, monkeypatch):
     for revision in ("nowhere", "--output=x"):
         assert "is no commit" in cli("clones", f"--changed={revision}", code=2).err
     assert "needs git" in cli("clones", "--changed", "HEAD", env={"PATH": ""}, code=2).err
+
+
+@pytest.mark.skipif(not shutil.which("git") or sys.platform == "win32", reason="needs git, POSIX")
+@pytest.mark.parametrize("kind", ["clean", "process"])
+def test_changed_runs_no_filter_and_sets_the_form_of_its_diff(cli, kind):
+    repo = Repo(".")
+    repo.commit(
+        {"a.py": f"{FUNCTION}x = 1\n", "b.py": FUNCTION, ".gitattributes": "* filter=a=b\n"}
+    )
+    repo.git("config", f"filter.a=b.{kind}", "touch ran; cat")
+    repo.git("config", "filter.a=b.required", "true")
+    write({"a.py": f"{FUNCTION}x = 2\n", "b.py": FUNCTION})
+    before, wide = Path(".git/index").read_bytes(), {"GIT_DIFF_OPTS": "-u5"}
+    assert cli.json("clones", "--changed", "HEAD", env=wide)["groups"] == []
+    write({"b.py": FUNCTION.replace("limit):", "limit):  # why")})
+    assert len(cli.json("clones", "--changed", "HEAD", env=wide)["groups"]) == 1
+    assert not os.path.exists("ran") and Path(".git/index").read_bytes() == before
+
+
+@pytest.mark.parametrize(("tail", "code"), [(b"# caf\xe9\n", 0), (b"# \xc3\xa9 \xe9\n", 2)])
+def test_settings_and_baselines_are_utf8_whatever_the_encoding(cli, tail, code):
+    write({"a.py": FUNCTION})
+    Path("pyproject.toml").write_bytes(b"[tool.plst]\n" + tail)
+    said = cli("clones", "--encoding", "cp1252", code=code).err
+    assert "UTF-8: TOML" in said and "--encoding" not in said
+    os.rename("pyproject.toml", "old.json")
+    said = cli("clones", "--baseline", "old.json", code=2).err
+    assert "UTF-8: JSON" in said and "--encoding" not in said

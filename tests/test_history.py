@@ -16,6 +16,7 @@ import golden
 import plst
 from plst._core.adding import stored
 from plst._core.build import build
+from plst._core.index import as_index
 from plst._core.opened import Opened
 from repositories import Repo, renamed_over_time
 
@@ -328,5 +329,42 @@ def test_a_damaged_list_of_commits_is_refused(cli):
     ]:
         origin = json.loads(json.dumps(old.metadata.origin)) | {key: value}
         documents = stored(old, range(old.stats.documents))
-        build(documents, old.metadata.alphabet, old.layout, origin=origin, base=old).save("bad")
+        bad = build(documents, old.metadata.alphabet, old.layout, origin=origin, base=old)
+        as_index(bad).save("bad")
         assert "list of commits" in cli("grep", SUM, "--index", "bad", code=2).err
+
+
+@pytest.mark.parametrize("tree", ["..", "../../elsewhere"])
+def test_a_folder_of_a_repository_that_names_its_working_tree(here, tree):
+    repo = Repo("r")
+    commit = repo.commit({"sub/a.py": f"{SUM}\n", "b.py": f"{SUM}\n"})
+    repo.git("config", "core.worktree", tree)
+    if tree != "..":
+        shutil.copytree("r/sub", "elsewhere/sub")
+        Path("elsewhere/.git").write_text("gitdir: ../r/.git\n")
+    path = "r/sub" if tree == ".." else "elsewhere/sub"
+    assert both_ways(here, path, SUM) == [(commit, "sub/a.py", 0, 1)]
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="only Linux sets the size of a pipe")
+def test_a_system_that_refuses_a_large_pipe(here, monkeypatch):
+    def refuse(*arguments):
+        asked.append(arguments)
+        raise PermissionError(1, "Operation not permitted")
+
+    asked, _ = [], renamed_over_time("r")
+    monkeypatch.setattr("fcntl.fcntl", refuse)
+    assert len(plst.code.history(SUM, "r")) == 4 and asked
+
+
+@pytest.mark.parametrize(("when", "date"), [("86400", "1970-01-02T00:00:00+00:00"), ("", None)])
+def test_a_commit_without_a_time_zone(here, when, date):
+    repo = Repo("r")
+    repo.commit({"a.py": f"{SUM}\n"})
+    tree, person = repo.git("rev-parse", "HEAD^{tree}").decode(), f"t <t@example.com> {when}"
+    Path("raw").write_text(f"tree {tree}author {person}\ncommitter {person}\n\nOld\n")
+    commit = repo.git("hash-object", "-t", "commit", "-w", "--literally", "../raw")
+    repo.git("update-ref", "HEAD", commit.decode().strip())
+    assert len(both_ways(here, "r", SUM)) == 1
+    assert here.json("grep", SUM, "--index", "saved")["changes"][0]["date"] == date
+    assert here("grep", SUM, "--history", "r")[13:].startswith((date or "no date")[:10])

@@ -37,6 +37,12 @@ def _escaping() -> Iterator[None]:
         raise click.UsageError(safe(error.format_message()), error.ctx) from None
 
 
+def _discard_output() -> None:
+    """Python would try once more, as it exits, to write what could not be written."""
+    if isinstance(sys.stdout, io.TextIOWrapper) and sys.stdout is sys.__stdout__:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+
+
 class _Commands(click.Group):
     """Imports only the command that runs. Turns what goes wrong into a line and an exit code."""
 
@@ -75,9 +81,7 @@ class _Commands(click.Group):
             code = ERROR
         else:
             ctx.exit(code or 0)
-        # Python would try once more, as it exits, to write what could not be written.
-        if isinstance(sys.stdout, io.TextIOWrapper) and sys.stdout is sys.__stdout__:
-            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        _discard_output()
         ctx.exit(code)
 
 
@@ -105,4 +109,32 @@ def main() -> NoReturn:
         sys.stdout = io.StringIO()
     elif isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")
-    sys.exit(commands.main(prog_name="plst", windows_expand_args=False))
+    sys.exit(_run())
+
+
+def _run() -> int:
+    """Python and click would end most failures with 1, which says that there is no match."""
+    try:
+        arguments = sys.argv[1:]
+        # This is how click itself completes words for a shell.
+        if "_PLST_COMPLETE" in os.environ:
+            commands.main(arguments, "plst")
+        with commands.make_context("plst", arguments) as context:
+            commands.invoke(context)
+        return 0
+    except click.exceptions.Exit as end:
+        return end.exit_code
+    except click.ClickException as error:
+        with contextlib.suppress(OSError):
+            error.show()
+    except BrokenPipeError:
+        _discard_output()
+        return _PIPE_CLOSED
+    except KeyboardInterrupt:
+        return _INTERRUPTED
+    except SystemExit:
+        raise
+    except BaseException as error:  # A panic in the extension is no `Exception`.
+        with contextlib.suppress(Exception):
+            sys.excepthook(type(error), error, error.__traceback__)
+    return ERROR

@@ -114,7 +114,7 @@ def clones(
             raise ValueError(
                 f"there is no baseline yet; write it with --format json -o {baseline_path}"
             )
-        baseline = Baseline(options.read_file(baseline_path, None), baseline_path)
+        baseline = Baseline(options.read_utf8(baseline_path, "JSON"), baseline_path)
         threshold = threshold or 0
     for path in set(paths) - {STDIN}:
         os.stat(path)

@@ -96,7 +96,7 @@ def find(
     if file is not None:
         pattern = options.read_file(file, reader.encoding, Reading("text"))
     wildcard = wildcard and options.as_text(wildcard, "--any")
-    query = Query(pattern or "", file, wildcard, strand == "both", options.Unforgiving())
+    query = Query(pattern or "", file, wildcard, strand == "both", console)
     query.check()
     walk = options.walk(shared, saved)
     if saved is not None:

@@ -103,7 +103,7 @@ def _print(
             sites |= {n: list(snippet.find_in(files, ListLog())) for n, files in batch.items()}
     for change, before, after in found:
         say(
-            f"{paint(change.commit[:12], 'yellow')} {paint(change.date[:10])} "
+            f"{paint(change.commit[:12], 'yellow')} {paint((change.date or 'no date')[:10])} "
             f"{paint(change.path, 'magenta')}: {change.before:,} → {change.after:,}  "
             f"{paint(subjects.get(change.commit, ''))}".rstrip()
         )

@@ -6,7 +6,6 @@ import sys
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
-from itertools import groupby
 from typing import Any
 
 from plst._cli.options import Listing
@@ -14,7 +13,7 @@ from plst._cli.terminal import Console, Painter, say
 from plst._code.reports.places import PLACE, context_json
 from plst._core.safe import safe
 from plst._find.protocol import Around, Batch, Place, Search
-from plst._find.terms import Terms
+from plst._find.terms import Given, Terms
 
 #: The most characters of a match that are shown.
 SHOWN = 200
@@ -27,9 +26,9 @@ def report(searches: Sequence[Search], listing: Listing, out: Console, with_patt
         return out.print_files(paths, listing.is_json)
     if listing.count_by == "file":
         rows = (({"path": path}, path, count) for path, count in _by_file(searches, False))
-        return _print_counts(rows, None, listing, out)
+        return _print_counts(rows, listing, out)
     if listing.count_by:
-        return _print_counts(*_by_pattern(searches), listing, out)
+        return _print_counts(_by_pattern(searches), listing, out)
     if listing.counts:
         return out.print_count(sum(sum(search.by_term()) for search in searches), listing.is_json)
     batches = ((s.terms, batch) for s in searches for batch in s.matches(listing.around))
@@ -50,30 +49,33 @@ def report(searches: Sequence[Search], listing: Listing, out: Console, with_patt
 
 
 def _by_file(searches: Sequence[Search], any_will_do: bool) -> Iterator[tuple[str, int]]:
-    """An index counts by record, and a file of them may span shards."""
-    counts = (each for search in searches for each in search.by_file(any_will_do))
-    for path, parts in groupby(counts, lambda each: each[0]):
-        yield path, 1 if any_will_do else sum(count for _, count in parts)
+    """Each path once. In an index it may have many records, or texts, in any of the shards."""
+    waiting: Counter[str] = Counter()
+    for search in searches:
+        for path, count in search.by_file(any_will_do):
+            if search.may_repeat_paths:
+                waiting[path] += count
+            else:
+                yield path, count
+    yield from waiting.items()
 
 
 Row = tuple[dict[str, str], str, int]
 
 
-def _by_pattern(searches: Sequence[Search]) -> tuple[list[Row], int]:
-    """The rows, and their total, in which a pattern that has two names counts once."""
-    counts: Counter[str] = Counter()
+def _by_pattern(searches: Sequence[Search]) -> Iterator[Row]:
+    counts: Counter[Given] = Counter()
     for search in searches:
         for pattern, count in zip(search.terms.patterns, search.by_term(), strict=True):
             counts[pattern] += count
-    named = dict.fromkeys(each for search in searches for each in search.terms.named)
-    rows = [
-        ({"pattern": text} | ({} if name is None else {"name": name}), name or text, counts[text])
-        for name, text in named
-    ]
-    return rows, counts.total()
+    return ((_keys(pattern), pattern.name or pattern.text, n) for pattern, n in counts.items())
 
 
-def _print_counts(rows: Iterable[Row], total: int | None, listing: Listing, out: Console) -> bool:
+def _keys(pattern: Given) -> dict[str, str]:
+    return {"pattern": pattern.text} | ({} if pattern.name is None else {"name": pattern.name})
+
+
+def _print_counts(rows: Iterable[Row], listing: Listing, out: Console) -> bool:
     paint, every, added = Painter(), [], 0
     for keys, label, count in rows:
         added += count
@@ -82,7 +84,7 @@ def _print_counts(rows: Iterable[Row], total: int | None, listing: Listing, out:
         else:
             say(f"{paint(label, 'magenta')}:{count}")
     if listing.is_json:
-        out.print_json({"count": added if total is None else total, "counts": every})
+        out.print_json({"count": added, "counts": every})
     return added > 0
 
 
@@ -90,7 +92,7 @@ def _as_json(terms: Terms, batch: Batch) -> list[dict[str, Any]]:
     matches = []
     for number, place in enumerate(batch.places):
         match = dict(zip(PLACE, (batch.path, *place[:4]), strict=True))
-        match["pattern"] = terms.patterns[place[4]]
+        match |= _keys(terms.patterns[place[4]])
         if terms.are_sequences:
             match |= {"record": place[5], "position": place[1]}
         else:
@@ -108,8 +110,9 @@ def _lines(terms: Terms, batch: Batch, paint: Painter, with_patterns: bool) -> l
         return text if len(text) <= SHOWN else f"{text[:SHOWN]}…"
 
     def line(place: Place) -> str:
-        pattern = terms.patterns[place[4]][:SHOWN] if with_patterns and terms.are_sequences else ""
-        more = "".join(f" {paint(each)}" for each in (pattern, terms.strands[place[4]]) if each)
+        text, name, _ = terms.patterns[place[4]]
+        pattern = text[:SHOWN] if with_patterns and terms.are_sequences else ""
+        more = "".join(f" {paint(one)}" for one in (pattern, terms.strands[place[4]], name) if one)
         return f"{paint.place(batch.path, *place[:2])}: {paint(shown(place[5]), bold=True)}{more}"
 
     if paint.is_on or (terms.are_sequences and (with_patterns or terms.strands[0])):

@@ -5,7 +5,7 @@ from __future__ import annotations
 import os
 from typing import Any
 
-from plst._cli.options import read_file
+from plst._cli.options import read_utf8
 from plst._files.worktree import upward
 
 _KINDS: dict[str, tuple[tuple[type, ...], str]] = {
@@ -26,7 +26,7 @@ def load(first_path: str) -> dict[str, Any]:
     """The nearest table at or above the working folder, or else at or above the first path."""
     for folder in (*upward("."), *upward(first_path)):
         path = os.path.join(folder, "pyproject.toml")
-        if os.path.isfile(path) and "plst" in (text := read_file(path, None)):
+        if os.path.isfile(path) and "plst" in (text := read_utf8(path, "TOML")):
             import tomllib
 
             try:

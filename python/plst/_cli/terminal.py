@@ -12,9 +12,21 @@ from typing import Any, TextIO
 import click
 
 from plst._core.safe import safe
-from plst._files.inputs import Input, ListLog, NotTextError, UnreadableError, located, reason
+from plst._files.inputs import (
+    Input,
+    LeftOutError,
+    ListLog,
+    NotTextError,
+    UnreadableError,
+    UnshownError,
+    located,
+    reason,
+)
+from plst._plst import LimitError
 
 FOUND, NOT_FOUND, ERROR = 0, 1, 2
+#: For what no search reads: by its kind, by a stated limit, or since it is not there.
+_NEVER_READ = (NotTextError, LeftOutError, LimitError, FileNotFoundError)
 
 
 def _is_terminal(stream: TextIO | None) -> bool:
@@ -134,9 +146,16 @@ class Console(ListLog):
         return [{"path": file.path, "reason": reason(error)} for file, error in self.skipped]
 
     def exit_code(self, found: bool) -> int:
-        """As grep's: a named file that could not be searched is an error, whatever was found."""
+        """As grep's: a named file that could not be searched is an error, whatever was found. So
+        are matches that could not be shown. And "no match" is said only if it is known.
+        """
         self.finish()
-        return ERROR if self.has_failed else FOUND if found else NOT_FOUND
+        errors = [error for _, error in self.skipped]
+        if self.has_failed or any(isinstance(error, UnshownError) for error in errors):
+            return ERROR
+        if found:
+            return FOUND
+        return NOT_FOUND if all(isinstance(error, _NEVER_READ) for error in errors) else ERROR
 
     @property
     def has_failed(self) -> bool:

@@ -9,12 +9,13 @@ from collections import defaultdict
 from functools import cache
 
 from plst._code.sites import Site
-from plst._files.git import GitError, run
+from plst._files.git import GitError, run, without_filters
 from plst._files.worktree import top_of
 
 _EVERY_LINE = [range(1, 1 << 62)]
+#: Plumbing, which leaves git's index alone.
 #: Neither a program that the repository configures, nor a setting that changes the format.
-_DIFF = "diff --no-ext-diff --no-textconv --no-color --text -M -U0 --inter-hunk-context=0"
+_DIFF = "diff-index -p --no-ext-diff --no-textconv --no-color --text -M -U0 --inter-hunk-context=0"
 
 
 def _changed(top: str, revision: str) -> dict[str, list[range]]:
@@ -30,7 +31,7 @@ def _changed(top: str, revision: str) -> dict[str, list[range]]:
     options = [*_DIFF.split(), "--ignore-submodules", "--no-prefix", commit.decode().strip(), "--"]
     changed: dict[str, list[range]] = defaultdict(list)
     path, added = "", 0
-    for line in run(top, *options).split(b"\n"):
+    for line in run(top, *without_filters(top), *options).split(b"\n"):
         if added:
             added -= line.startswith(b"+")
         elif line.startswith(b"+++ "):

@@ -68,8 +68,8 @@ class Change:
 
     #: The full hash.
     commit: str
-    #: When it was committed, in ISO 8601.
-    date: str
+    #: When it was committed, in ISO 8601; or `None` if the commit does not say.
+    date: str | None
     #: From the top of the repository.
     path: str
     before: int

@@ -10,7 +10,16 @@ from plst._code.snippets import Snippet
 from plst._core.opened import Opened
 from plst._core.reading import FIRST_RULES
 from plst._files import languages
-from plst._files.inputs import Input, ListLog, Log, UnreadableError, find_inputs
+from plst._files.inputs import (
+    Input,
+    LeftOutError,
+    ListLog,
+    Log,
+    UnreadableError,
+    UnshownError,
+    find_inputs,
+    reason,
+)
 from plst._files.languages import EMBEDDED, Choice
 from plst._files.reader import ReadFile
 from plst._files.source_files import SourceFile, batches
@@ -51,12 +60,12 @@ def search(snippet: Snippet, indexes: Sequence[Opened], log: Log) -> Iterator[Si
         wanted = {
             p: f for (p, f), s in zip(files.items(), same, strict=True) if f in picked or not s
         }
-        yield from scan(snippet, _read_again(wanted, origin, snippet, log), log)
+        yield from scan(snippet, _read_again(wanted, picked, origin, snippet, log), log)
     yield from _in_new_files(snippet, origins, known, log)
 
 
 def _read_again(
-    files: dict[str, ReadFile], origin: Origin, snippet: Snippet, log: Log
+    files: dict[str, ReadFile], picked: set[ReadFile], origin: Origin, snippet: Snippet, log: Log
 ) -> Iterator[list[SourceFile]]:
     def choose(file: Input) -> Choice:
         saved = files[file.path].language or ""
@@ -64,21 +73,26 @@ def _read_again(
             return languages.renewed(file.path, saved)
         return lambda _: EMBEDDED if saved.startswith(EMBEDDED) else saved
 
+    def skip(path: str, why: str, otherwise: type[Exception] = UnreadableError) -> None:
+        is_known = files[path] in picked and origin.reading.rules != FIRST_RULES
+        kind = UnshownError if is_known else otherwise
+        log.skip(Input(path, named=False), kind(why))
+
     regular, events = [], ListLog()
     for path in files:
         if os.path.isfile(path):
             regular.append(Input(path, named=False))
         else:
-            log.skip(Input(path, named=False), UnreadableError(GONE))
+            skip(path, GONE, LeftOutError)
     for batch in batches(regular, origin.encoding, choose, events, snippet.lexing):
         changed = {
             source.path: None for source in batch if source.stamp != files[source.path].stamp
         }
         for path in changed:
-            log.skip(Input(path, named=False), UnreadableError(CHANGED))
+            skip(path, CHANGED)
         yield [source for source in batch if source.path not in changed]
     for file, error in events.skipped:
-        log.skip(file, error if isinstance(error, OSError) else UnreadableError(CHANGED))
+        skip(file.path, reason(error) if isinstance(error, OSError) else CHANGED)
 
 
 def _pick(snippet: Snippet, core: Core, files: list[ReadFile]) -> set[ReadFile]:

@@ -7,15 +7,23 @@ import re
 from bisect import bisect_left
 from collections import Counter
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field, replace
-from itertools import accumulate, groupby, islice
+from dataclasses import dataclass, replace
+from itertools import groupby, islice
 from typing import Any, NamedTuple
 
 from plst._core.layout import COMPACT_ROOM
 from plst._core.opened import Opened
 from plst._core.reading import Reading
 from plst._files import raw
-from plst._files.inputs import READ_ERRORS, Input, ListLog, Log, UnreadableError
+from plst._files.inputs import (
+    READ_ERRORS,
+    Input,
+    ListLog,
+    Log,
+    UnreadableError,
+    UnshownError,
+    reason,
+)
 from plst._find import lines, streams
 from plst._find.protocol import Around, Batch, Place
 from plst._find.terms import Terms
@@ -40,42 +48,79 @@ class Before:
     """What the earlier shards of a collection have, since records are numbered through them."""
 
     documents: int = 0
-    records: Counter[str] = field(default_factory=Counter)
+    #: The path of the last file, and the records that it has had so far.
+    last: str | None = None
+    records: int = 0
+
+
+def _files(
+    index: Opened, origin: Origin | None, last: str | None
+) -> Iterator[tuple[str | None, int, bool]]:
+    """The path of each, its number of documents, and whether an earlier shard has its start."""
+    if origin:
+        yield from ((file.path, file.documents, file.continues) for file in origin.files)
+        return
+    start = 0
+    for path, end in index.metadata.paths:
+        yield path, end - start, start == 0 and path == last
+        start = end
 
 
 class Indexed:
+    may_repeat_paths = True
+
     def __init__(
         self, index: Opened, origin: Origin | None, terms: Terms, log: Log, before: Before
     ) -> None:
         self.terms, self._index, self._origin, self._log = terms, index, origin, log
         self._first_document = before.documents
         before.documents += index.stats.documents
-        files = origin.files if origin else []
-        #: For each file: where its documents end, and what to add to one for its record's number.
-        self._ends, self._shifts = list(accumulate(file.documents for file in files)), []
-        for file, end in zip(files, self._ends, strict=True):
-            earlier = before.records[file.path] if file.continues else 0
-            before.records[file.path] = earlier + file.documents
-            self._shifts.append(earlier + 1 - (end - file.documents))
+        #: For each file: its path, where its documents end, and what to add to one of those for
+        #: the number of its record.
+        self._paths: list[str | None] = []
+        self._ends: list[int] = []
+        self._shifts: list[int] = []
+        for path, documents, continues in _files(index, origin, before.last):
+            earlier, start = before.records if continues else 0, sum(self._ends[-1:])
+            before.last, before.records = path, earlier + documents
+            self._paths.append(path)
+            self._ends.append(start + documents)
+            self._shifts.append(earlier + 1 - start)
+
+    def _wildcards(self, symbols: Any) -> set[int]:  # noqa: ANN401
+        return {at for at, symbol in enumerate(symbols) if symbol == self.terms.wildcard}
 
     def _places(self, symbols: Any) -> list[tuple[int, int]]:  # noqa: ANN401
-        if wildcards := {at for at, symbol in enumerate(symbols) if symbol == self.terms.wildcard}:
+        if wildcards := self._wildcards(symbols):
             return self._index.core.places_around(symbols, wildcards)
         return self._index.core.places(symbols, None)
 
+    def _counts(self, symbols: Any) -> list[tuple[int, int]]:  # noqa: ANN401
+        if wildcards := self._wildcards(symbols):
+            return self._index.core.counts_around(symbols, wildcards)
+        return self._index.core.counts_by_document(symbols)
+
     def _path(self, document: int) -> str:
         if (origin := self._origin) is None:
-            return self._index.core.name(document) or f"document {self._first_document + document}"
+            path = self._index.metadata.path(document) or self._index.core.name(document)
+            return path or f"document {self._first_document + document}"
         path = origin.files[bisect_left(self._ends, document + 1)].path
         return origin.paths([path])[0] if origin.reading.has_words else path
 
     def by_term(self) -> Sequence[int]:
+        count = self._index.core.count
         if self.terms.wildcard is None:
-            return list(map(self._index.core.count, self.terms.symbols))
-        return [len(self._places(symbols)) for symbols in self.terms.symbols]
+            return list(map(count, self.terms.symbols))
+        return [
+            sum(n for _, n in self._counts(symbols)) if self._wildcards(symbols) else count(symbols)
+            for symbols in self.terms.symbols
+        ]
 
     def by_file(self, any_will_do: bool) -> Iterator[tuple[str, int]]:
-        counts = Counter(d for symbols in self.terms.symbols for d, _ in self._places(symbols))
+        counts: Counter[int] = Counter()
+        for symbols in self.terms.symbols:
+            for document, count in self._counts(symbols):
+                counts[document] += count
         return ((self._path(document), counts[document]) for document in sorted(counts))
 
     def sample(self) -> Sequence[object]:
@@ -93,8 +138,8 @@ class Indexed:
             for term, symbols in enumerate(self.terms.symbols)
             for document, start in self._places(symbols)
         )
-        if origin and self.terms.are_sequences:
-            yield from _batched(self._in_records(origin, hits))
+        if self._ends and self.terms.are_sequences:
+            yield from _batched(self._in_records(hits))
         elif (origin and origin.is_read_again) or (around and not self.terms.are_sequences):
             for document, some in groupby(hits, lambda hit: hit.document):
                 listed = [(start, length, term) for _, start, length, term in some]
@@ -104,12 +149,15 @@ class Indexed:
         else:
             yield from _batched(self._in_text(hits))
 
-    def _in_records(self, origin: Origin, hits: Sequence[Hit]) -> Iterator[tuple[str, Place]]:
+    def _in_records(self, hits: Sequence[Hit]) -> Iterator[tuple[str, Place]]:
         """A record counts as one line, so that wrapping changes nothing."""
         for document, start, length, term in hits:
-            number = bisect_left(self._ends, document + 1)
+            number = min(bisect_left(self._ends, document + 1), len(self._ends) - 1)
             line, name = document + self._shifts[number], self._index.core.name(document) or ""
-            yield origin.files[number].path, (line, start + 1, line, start + length + 1, term, name)
+            yield (
+                self._paths[number] or name,
+                (line, start + 1, line, start + length + 1, term, name),
+            )
 
     def _in_stream(
         self, document: int, scanner: Scanner, count: int, around: Around | None
@@ -123,7 +171,7 @@ class Indexed:
             if count:
                 raise UnreadableError(CHANGED)
         except READ_ERRORS as error:
-            self._log.skip(file, error)
+            self._log.skip(file, UnshownError(f"{reason(error)}, so its matches cannot be shown"))
 
     def _chunks(self, document: int) -> Iterator[str]:
         """Only the file has the space between words, and the case of letters."""
@@ -131,7 +179,7 @@ class Indexed:
             read = origin.files[document]
             # A log that has grown since is read as far as it went then.
             file = Input(origin.paths([read.path])[0], named=False, size=read.stamp.size)
-            if os.path.isfile(file.path) and raw.starts_with(file, [read.stamp]):
+            if os.path.isfile(file.path) and raw.starts_with(file, read.stamp):
                 file = replace(file, part=range(read.stamp.size))
                 return origin.reader(self._log).chunks(file, ListLog(), None, COMPACT_ROOM)
             if origin.reading.has_words:

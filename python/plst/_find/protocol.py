@@ -37,6 +37,8 @@ class Search(Protocol):
     """Of files that are all read in one way. It is run once, by one of its first three methods."""
 
     terms: Terms
+    #: Whether `by_file` may give a path again, or one that another search gives.
+    may_repeat_paths: bool
 
     def matches(self, around: Around | None) -> Iterator[Batch]: ...
 

@@ -20,6 +20,8 @@ SAMPLE, OF_EACH = 1 << 18, 1 << 16
 
 
 class Scanned:
+    may_repeat_paths = False
+
     def __init__(
         self,
         inputs: Iterable[Input],

@@ -4,13 +4,14 @@ from __future__ import annotations
 
 import os
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Any
+from functools import cache
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from plst._core.reading import FIRST_RULES, Reading
 from plst._files import sequences
-from plst._files.inputs import Input, Log, UnreadableError, located
+from plst._files.inputs import Input, LeftOutError, Log, UnreadableError, located
 
 if TYPE_CHECKING:
     from plst._core.metadata import Metadata
@@ -19,21 +20,32 @@ _NUCLEOTIDES = "ACGTURYKMBVDHSWN-.*?~"
 _COMPLEMENTS = dict(zip(_NUCLEOTIDES, "TGCAAYRMKVBHDSWN-.*?~", strict=True))
 
 
+class Given(NamedTuple):
+    """A pattern as the user wrote it. Equal lines are one pattern, but each read is its own."""
+
+    text: str
+    name: str | None = None
+    #: Tells apart the reads that share a name.
+    number: int = 0
+
+
+class _UnusableError(ValueError):
+    """For a pattern that cannot be searched for."""
+
+
 @dataclass(eq=False, repr=False)
 class Terms:
-    """What is searched for: each distinct pattern, and with both strands its reverse complement."""
+    """What is searched for: each pattern, and with both strands its reverse complement."""
 
     #: `None` for an index that was not made from files.
     reading: Reading | None
     is_parameter: Callable[[Any], bool]
     #: The symbol that matches any.
     wildcard: Any = None
-    #: For each term: its symbols, its pattern as the user wrote it, and its strand if that counts.
+    #: For each term: its symbols, its pattern, and its strand if that counts.
     symbols: list[Any] = field(default_factory=list)
-    patterns: list[str] = field(default_factory=list)
+    patterns: list[Given] = field(default_factory=list)
     strands: list[str | None] = field(default_factory=list)
-    #: The name, if it has one, and the text of each pattern.
-    named: list[tuple[str | None, str]] = field(default_factory=list)
 
     @property
     def are_sequences(self) -> bool:
@@ -51,6 +63,8 @@ class Query:
     wildcard: str | None
     both_strands: bool
     log: Log
+    _records: list[Given] | None = None
+    _skipped: set[Given] = field(default_factory=set)
 
     def check(self) -> None:
         if not (self.text if self.file is None else self.text.strip()):
@@ -68,43 +82,65 @@ class Query:
         split = _splitter(how)
         if self.wildcard is not None:
             terms.wildcard, split = _with_wildcard(self.wildcard, split, reading)
-        terms.named = self._named(reading)
-        for pattern in dict.fromkeys(text for _, text in terms.named):
-            if not (symbols := split(pattern)):
-                raise ValueError(
-                    "the pattern is nothing but space, which this way of reading leaves out"
-                )
-            if self.wildcard is not None and set(symbols) == {terms.wildcard}:
-                raise ValueError("a pattern needs a symbol other than that of --any")
-            terms.symbols.append(symbols)
-            terms.patterns.append(pattern)
-        terms.strands = [None] * len(terms.symbols)
-        if terms.are_sequences and self.both_strands:
-            _add_reverse_complements(terms)
+        has_strands = terms.are_sequences and self.both_strands
+        strands = _Strands(is_parameter, terms.wildcard) if has_strands else None
+        unusable: dict[Given, _UnusableError] = {}
+        for pattern in self._given(reading):
+            try:
+                symbols = _usable(split(pattern.text), pattern, terms.wildcard)
+                reverses = strands.reverses(symbols) if strands else []
+            except _UnusableError as error:
+                unusable[pattern] = error.with_traceback(None)
+                continue
+            terms.symbols += [symbols, *reverses]
+            terms.patterns += [pattern] * (1 + len(reverses))
+            terms.strands += ["+", *"-" * len(reverses)] if strands else [None]
+        if not terms.symbols:
+            reasons = (str(error) for pattern, error in unusable.items() if pattern.text)
+            raise ValueError(next(reasons, self._nothing()))
+        for pattern, why in unusable.items():
+            self._skip(pattern, why)
         return terms
 
-    def _named(self, reading: Reading | None) -> list[tuple[str | None, str]]:
+    def _skip(self, pattern: Given, why: Exception) -> None:
+        """It costs only itself. Each shard may ask for the terms, so it is told of once."""
+        if pattern not in self._skipped:
+            self._skipped.add(pattern)
+            what = (
+                f"{pattern.text[:60]!r}" if pattern.name is None else f"the read {pattern.name!r}"
+            )
+            self.log.skip(Input(self.file or "", named=False), LeftOutError(f"{what}: {why}"))
+
+    def _given(self, reading: Reading | None) -> list[Given]:
         if self.file is None:
             # A line that was cut from a file with CRLF ends in half a line end.
             return [
-                (None, reading.clean(re.sub(r"\r\Z", "\n", self.text)) if reading else self.text)
+                Given(reading.clean(re.sub(r"\r\Z", "\n", self.text)) if reading else self.text)
             ]
-        named: list[tuple[str | None, str]]
-        has_records = re.search(r"(?m)^[ \t]*>", self.text) or sequences.looks_like(self.text)
-        if reading and reading.mode == "fasta" and has_records:
-            named = [(name, text) for name, text in self._records(Input(self.file)) if text]
-        else:
-            named = [(None, line) for line in self.text.split("\n") if line.strip()]
-        if not named:
-            raise ValueError(self._nothing())
-        return list(dict.fromkeys(named))
+        if not (
+            reading and reading.mode == "fasta" and sequences.has_records(self.file, self.text)
+        ):
+            return [Given(line) for line in dict.fromkeys(self.text.split("\n")) if line.strip()]
+        if self._records is None:
+            file = Input(self.file)
+            try:
+                records = enumerate(sequences.whole_records(file, self.text, self.log))
+            except UnreadableError as error:
+                raise located(file, error) from None
+            self._records = [Given(text, name, number) for number, (name, text) in records]
+        return self._records
 
-    def _records(self, file: Input) -> Iterator[tuple[str, str]]:
-        try:
-            [(residues, names)] = sequences.batches(file, iter([self.text]), self.log)
-        except UnreadableError as error:
-            raise located(file, error) from None
-        return zip(names.split("\n")[1:], residues.split("\n")[1:], strict=True)
+
+def _usable(symbols: Any, pattern: Given, wildcard: Any) -> Any:  # noqa: ANN401
+    if not pattern.text:
+        raise _UnusableError("it is empty")
+    if not symbols:
+        raise _UnusableError(
+            "the pattern is nothing but space, which this way of reading leaves out"
+        )
+    if wildcard is not None and set(symbols) == {wildcard}:
+        raise _UnusableError("a pattern needs a symbol other than that of --any")
+    return symbols
 
 
 def _splitter(how: Reading | Metadata) -> Callable[[str], Any]:
@@ -123,7 +159,7 @@ def _integers(pattern: str) -> list[int]:
     try:
         return list(map(int, pattern.split()))
     except ValueError:
-        raise ValueError("this index holds integers; separate them with spaces") from None
+        raise _UnusableError("this index holds integers; separate them with spaces") from None
 
 
 def _with_wildcard(
@@ -152,7 +188,7 @@ def on_residues(terms: Terms) -> str | None:
     lost = [number for number, own in enumerate(terms.symbols) if not strange.isdisjoint(own)]
     symbol = next(symbol for symbol in terms.symbols[lost[0]] if symbol in strange)
     problem = (
-        f"the pattern {terms.patterns[lost[0]][:60]!r} has {symbol!r}, which no sequence has. "
+        f"the pattern {terms.patterns[lost[0]].text[:60]!r} has {symbol!r}, which no sequence has. "
         "Classes and mismatches are not offered: list the variants in a file for -f, or match any "
         "residue with --any N"
     )
@@ -161,23 +197,30 @@ def on_residues(terms: Terms) -> str | None:
     return problem
 
 
-def _add_reverse_complements(terms: Terms) -> None:
+class _Strands:
     """A parameter stays as it is, since its complement is one of its renamings."""
-    is_parameter, symbols = terms.is_parameter, terms.distinct_symbols()
-    if is_parameter("C") != is_parameter("G") or is_parameter("A") not in map(is_parameter, "TU"):
-        raise ValueError("with --strand both, a base and its complement must be of one class")
-    constants = {symbol for symbol in symbols if not is_parameter(symbol)}
-    constants = {symbol for symbol in constants if symbol.isalpha() or symbol in _COMPLEMENTS}
-    if strange := sorted(constants - _COMPLEMENTS.keys()):
-        raise ValueError(f"{strange[0]} is no nucleotide, so the pattern has no other strand")
-    dna = str.maketrans({symbol: _COMPLEMENTS[symbol] for symbol in constants})
-    rna = dna | ({ord("A"): "U"} if "A" in constants else {})
-    forward = list(zip(terms.symbols, terms.patterns, strict=True))
-    terms.symbols, terms.patterns, terms.strands = [], [], []
-    for sequence, pattern in forward:
+
+    def __init__(self, is_parameter: Callable[[Any], bool], wildcard: str | None) -> None:
+        self._is_parameter = is_parameter = cache(is_parameter)
+        if is_parameter("C") != is_parameter("G") or is_parameter("A") not in map(
+            is_parameter, "TU"
+        ):
+            raise ValueError("with --strand both, a base and its complement must be of one class")
+        constants = {
+            s: other for s, other in _COMPLEMENTS.items() if not is_parameter(s) and s != wildcard
+        }
+        self._dna = str.maketrans(constants)
+        self._rna = self._dna | ({ord("A"): "U"} if "A" in constants else {})
+        self._known = {*_COMPLEMENTS, wildcard}
+
+    def reverses(self, sequence: str) -> list[str]:
+        for symbol in sorted(set(sequence) - self._known):
+            if symbol.isalpha() and not self._is_parameter(symbol):
+                raise _UnusableError(
+                    f"{symbol} is no nucleotide, so the pattern has no other strand"
+                )
         # Without a T or a U, it could be either.
-        tables = [table for table, other in ((dna, "U"), (rna, "T")) if other not in sequence]
-        reverses = dict.fromkeys(sequence[::-1].translate(table) for table in tables or [dna])
-        terms.symbols += [sequence, *reverses]
-        terms.patterns += [pattern] * (1 + len(reverses))
-        terms.strands += ["+", *"-" * len(reverses)]
+        tables = [t for t, other in ((self._dna, "U"), (self._rna, "T")) if other not in sequence]
+        return list(
+            dict.fromkeys(sequence[::-1].translate(table) for table in tables or [self._dna])
+        )

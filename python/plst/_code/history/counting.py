@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from plst import _plst
 from plst._code.history import versions
-from plst._code.history.repository import Repository
+from plst._code.history.repository import Repository, is_date
 from plst._code.history.walk import History, Shown, quietly
 from plst._code.occurrences import Change
 from plst._code.snippets import Snippet
@@ -121,7 +121,8 @@ def changes(
             continue
         if not is_wanted(path := history.paths[number]):
             continue
-        name, date = history.commits[commit], history.dates[commit]
+        name, saved = history.commits[commit], history.dates[commit]
+        date = saved if is_date(saved) else None
         if commit not in merges:
             found.append(
                 (commit, Found(Change(name, date, path, counts[old], counts[new]), old, new))

@@ -5,7 +5,9 @@ git is given nothing but hashes that it printed itself, and one path after `--`.
 
 from __future__ import annotations
 
+import contextlib
 import os
+import re
 import sys
 from collections.abc import Iterable, Iterator, Sequence
 from functools import cached_property
@@ -15,11 +17,16 @@ from plst._core.safe import safe
 from plst._files import git
 from plst._files.git import GitError
 
+#: git runs in the repository's own folder. If that were within a working tree, as `core.worktree`
+#: can make it, paths would start from there.
+_HERE = ("--git-dir=.", "--work-tree=.")
+
 
 class Stub(NamedTuple):
     """A commit without its edits."""
 
     hash: str
+    #: In ISO 8601, or "" if it has none.
     date: str
     parents: list[str]
 
@@ -32,6 +39,11 @@ class Difference(NamedTuple):
     path: str
     before: str
     after: str
+
+
+def is_date(text: str) -> bool:
+    """In place of one that it cannot read, git prints the placeholder, or nothing."""
+    return text[:4].isdigit()
 
 
 def _fields(output: IO[bytes]) -> Iterator[bytes]:
@@ -64,7 +76,7 @@ class Repository:
         self.part = (prefix + name).removesuffix("/")
 
     def _run(self, *arguments: str, lines: Iterable[str] = ()) -> str:
-        output = git.run(self._folder, "--git-dir=.", *arguments, lines=lines)
+        output = git.run(self._folder, *_HERE, *arguments, lines=lines)
         return output.decode(errors="replace")
 
     @cached_property
@@ -84,12 +96,22 @@ class Repository:
 
     def commits(self, head: str) -> list[Stub]:
         """By date, oldest first, but none before its parents."""
-        how = ["--date-order", "--reverse", "--parents", "--encoding=UTF-8", "--format=%cI"]
-        lines = self._run("rev-list", *how, head, "--").splitlines()
+        how = ["--date-order", "--reverse", "--parents", "--encoding=UTF-8", "--format=%cI."]
+        lines = self._run("rev-list", *how, head, "--").replace(".\n", "\n").splitlines()
         return [
-            Stub(header[1], date, header[2:])
+            Stub(header[1], date if is_date(date) else self._utc_date(header[1]), header[2:])
             for header, date in zip(map(str.split, lines[::2]), lines[1::2], strict=True)
         ]
+
+    def _utc_date(self, commit: str) -> str:
+        """git gives no date for a commit that has seconds but no time zone."""
+        from datetime import UTC, datetime
+
+        header = self._run("cat-file", "commit", commit).partition("\n\n")[0]
+        with contextlib.suppress(ValueError, OverflowError, OSError):
+            if seconds := re.search(r"(?m)^committer .*> *(\d+)", header):
+                return datetime.fromtimestamp(int(seconds[1]), UTC).isoformat()
+        return ""
 
     def reaches(self, commit: str) -> bool:
         try:
@@ -111,7 +133,7 @@ class Repository:
     def differences(self, commits: Sequence[str]) -> Iterator[tuple[str, Difference]]:
         """Each with its commit. Links and submodules are no files."""
         how = ["--stdin", "-r", "-z", "-c", "--raw", "--root", "--no-renames", "--no-abbrev", "--"]
-        command = ["--git-dir=.", "diff-tree", *how, *filter(None, [self.part])]
+        command = [*_HERE, "diff-tree", *how, *filter(None, [self.part])]
         with git.stream(self._folder, *command, lines=commits) as output:
             fields, commit = _fields(output), ""
             for field in fields:
@@ -153,7 +175,7 @@ class Repository:
 
     def blobs(self, blobs: Sequence[str]) -> Iterator[bytes]:
         """Each must have a size."""
-        command = ["--git-dir=.", "cat-file", "--batch", "--buffer"]
+        command = [*_HERE, "cat-file", "--batch", "--buffer"]
         left = len(blobs)
         with git.stream(self._folder, *command, lines=blobs) as output:
             while (words := output.readline().split())[2:]:

@@ -10,7 +10,7 @@ from itertools import groupby
 
 from plst._code.history.repository import Repository
 from plst._code.history.walk import History, Shown, quietly
-from plst._files.inputs import Input, Log, NotTextError, UnreadableError, reason
+from plst._files.inputs import Input, LeftOutError, Log, NotTextError, UnreadableError, reason
 from plst._files.languages import MAX_BYTES, Lexing
 from plst._files.reader import Reader
 from plst._files.source_files import SourceFile
@@ -102,7 +102,7 @@ def report(history: History, log: Log, is_wanted: Callable[[str], bool] = bool) 
     for path in sorted(filter(is_wanted, problems), key=rank):
         file = Input(path, named=False)
         if real := [problem for problem in problems[path] if not problem.startswith(ROUTINE)]:
-            log.skip(file, UnreadableError(f"in {len(real):,} of its versions, {real[0]}"))
+            log.skip(file, LeftOutError(f"in {len(real):,} of its versions, {real[0]}"))
         else:
             log.skip(file, NotTextError(problems[path][0].removeprefix(ROUTINE)))
     if absent:
