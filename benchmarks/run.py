@@ -10,9 +10,9 @@ import re
 from importlib.metadata import version
 from pathlib import Path
 
+import adding
 import compact
 import copies
-import extending
 import growth
 import history
 import near_misses
@@ -32,7 +32,7 @@ def main() -> None:
         "code": source_code.main,
         "near": near_misses.main,
         "history": lambda: history.main(options.history),
-        "extended": extending.main,
+        "extended": adding.main,
         "paper": paper.main,
         "scaling": growth.scaling,
         "gigabyte": growth.gigabyte,

@@ -62,3 +62,8 @@ def test_links_lead_somewhere():
                 titles = re.findall(r"(?m)^#+ (.*)", target.read_text("utf-8").lower())
                 anchors = [re.sub(r"[^\w -]", "", title).replace(" ", "-") for title in titles]
                 assert anchor in anchors, (page, name, anchor)
+
+
+def test_the_changelog_starts_with_this_version(here):
+    [version, *earlier] = re.findall(r"(?m)^## (\S+)", (ROOT / "CHANGELOG.md").read_text("utf-8"))
+    assert here("--version").split()[-1] == version and version not in earlier

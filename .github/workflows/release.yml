@@ -49,7 +49,7 @@ jobs:
         shell: bash
         run: |
           python -m pip install dist/*.whl hypothesis pytest
-          python -m pytest tests/test_api.py tests/test_exact.py tests/test_storage.py
+          python -m pytest tests/test_api.py tests/test_exact.py tests/test_storage.py tests/test_released.py
       - uses: actions/upload-artifact@v4
         with:
           name: wheel-${{ matrix.os }}

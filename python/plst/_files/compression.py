@@ -23,7 +23,7 @@ _SIGNATURES = {
     "zstd": rb"\x28\xb5\x2f\xfd|[\x50-\x5f]\x2a\x4d\x18",
 }
 _ANY = re.compile("|".join(f"(?P<{k}>{v.decode()})" for k, v in _SIGNATURES.items()).encode())
-#: Packed bytes are passed on in pieces this small, since the end of each member copies the rest.
+#: Compressed bytes are passed on in pieces this small, since the end of each member copies the rest.
 _PIECE = 1 << 14
 
 
@@ -50,7 +50,7 @@ class _Blocks(io.RawIOBase):
         return size
 
 
-def unpacked(name: str, blocks: Iterator[bytes], most: int) -> Iterator[bytes]:
+def decompressed(name: str, blocks: Iterator[bytes], most: int) -> Iterator[bytes]:
     """Pieces of up to `most` bytes. What comes before a fault is yielded first."""
     stream = io.BufferedReader(_Blocks(blocks))
     try:

@@ -1,4 +1,4 @@
-"""A file's bytes, unpacked, within a limit."""
+"""A file's bytes, decompressed, within a limit."""
 
 from __future__ import annotations
 
@@ -19,9 +19,9 @@ from plst._plst import LimitError
 BLOCK = 1 << 20
 #: Blocks of this size stay in the cache, and take no fresh pages of memory.
 QUICK_BLOCK = 120_000
-#: About so many times larger is text once it is unpacked.
-PACKED_RATIO = 5
-#: A packed file that comes to more than this is measured, before a trie takes any more of it.
+#: About so many times larger is text once it is decompressed.
+COMPRESSION_RATIO = 5
+#: A compressed file that comes to more than this is measured, before a trie takes any more of it.
 MEASURED_FROM = 12 << 20
 
 
@@ -59,7 +59,7 @@ def check_size(file: Input, limit: int) -> None:
     if file.size and limit <= TRIE_ROOM and (name := compression_of(file)):
         # That is many times faster than indexing up to the limit, and takes no memory.
         with contextlib.suppress(OSError, UnreadableError):
-            for _ in _unpack(name, packed(file, None, limit), limit, BLOCK):
+            for _ in _decompress(name, on_disk(file, None, limit), limit, BLOCK):
                 pass
 
 
@@ -69,7 +69,7 @@ def compression_of(file: Input) -> str | None:
     return None
 
 
-def packed(
+def on_disk(
     file: Input, stamp: Stamp | None, limit: int, later: int = QUICK_BLOCK
 ) -> Iterator[bytes]:
     """The bytes as they lie: a whole block, and then `later` at a time. Those of a pipe are passed
@@ -97,7 +97,7 @@ def starts_with(file: Input, stamp: Stamp) -> bool:
 
 def stamp_of(file: Input) -> Stamp:
     stamp = Stamp()
-    for _ in packed(file, stamp, COMPACT_ROOM, BLOCK):
+    for _ in on_disk(file, stamp, COMPACT_ROOM, BLOCK):
         pass
     return stamp
 
@@ -106,22 +106,22 @@ def lines_above(file: Input) -> int:
     """How many lines end before the part that is read. Only files of sequences are cut."""
     count, last = 0, b""
     if file.part and file.part.start:
-        for block in packed(replace(file, part=range(file.part.start)), None, COMPACT_ROOM, BLOCK):
+        for block in on_disk(replace(file, part=range(file.part.start)), None, COMPACT_ROOM, BLOCK):
             count += block.count(b"\n") + block.count(b"\r") - (last + block).count(b"\r\n")
             last = block[-1:]
     return count
 
 
 def likely_size(file: Input) -> int:
-    """A guess at the bytes of a regular file once it is unpacked."""
-    return (file.size or 0) * (PACKED_RATIO if compression_of(file) else 1)
+    """A guess at the bytes of a regular file once it is decompressed."""
+    return (file.size or 0) * (COMPRESSION_RATIO if compression_of(file) else 1)
 
 
 def blocks(file: Input, stamp: Stamp | None, limit: int, later: int) -> Iterator[bytes]:
-    """The bytes, unpacked whatever the file is called. The first block is there even if empty, and
+    """The bytes, decompressed whatever the file is called. The first block is there even if empty, and
     is a whole one or has a whole line.
     """
-    rest, head = packed(file, stamp, limit, later), b""
+    rest, head = on_disk(file, stamp, limit, later), b""
     for block in rest:
         head += block
         if b"\n" in block or len(head) >= max(BLOCK, compression.SIGNATURE):
@@ -130,7 +130,7 @@ def blocks(file: Input, stamp: Stamp | None, limit: int, later: int) -> Iterator
         yield from chain([head], rest)
         return
     total, is_measured = 0, False
-    for block in _unpack(name, chain([head], rest), limit, later):
+    for block in _decompress(name, chain([head], rest), limit, later):
         if file.stop is not None and total + len(block) >= file.stop:
             yield block[: file.stop - total]
             return
@@ -140,11 +140,11 @@ def blocks(file: Input, stamp: Stamp | None, limit: int, later: int) -> Iterator
         yield block
 
 
-def _unpack(name: str, packed_blocks: Iterator[bytes], limit: int, later: int) -> Iterator[bytes]:
-    """Blocks as from `packed`, or larger."""
+def _decompress(name: str, compressed: Iterator[bytes], limit: int, later: int) -> Iterator[bytes]:
+    """Blocks as from `on_disk`, or larger."""
     total, pending, step = 0, bytearray(), BLOCK
     try:
-        for piece in compression.unpacked(name, packed_blocks, min(BLOCK, later)):
+        for piece in compression.decompressed(name, compressed, min(BLOCK, later)):
             if (total := total + len(piece)) > limit:
                 raise LimitError(f"it unpacks to more than {_named(limit)}")
             pending += piece

@@ -138,7 +138,7 @@ class Replacing:
         found: dict[Input, list[_Candidate]] = {file: [] for file in files}
         by_bytes = _Stamped({text: text.stamp for text in loose})
         for file in files if loose else ():
-            for key in by_bytes.starting(raw.packed(file, None, COMPACT_ROOM)):
+            for key in by_bytes.starting(raw.on_disk(file, None, COMPACT_ROOM)):
                 start = replace(file, part=range(key[0]))
                 found[file].append(_Candidate(by_bytes.texts[key], key, start))
             if raw.compression_of(file):

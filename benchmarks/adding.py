@@ -60,4 +60,4 @@ def main() -> None:
                     yield _row(name, layout, Path(folder))
 
     head = ["Text", "Layout", "Seconds", "Whole", "Peak MB", "Whole", "Old index, MB"]
-    table("Growing", head, rows())
+    table("Adding documents", head, rows())
