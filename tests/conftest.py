@@ -26,6 +26,12 @@ def layout(compact):
     return ["--compact"] if compact else []
 
 
+@pytest.fixture(params=[[], ["--shard-size", "1MB"]], ids=["file", "shards"])
+def form(request):
+    """The flags of `plst index` for one file, and for shards."""
+    return request.param
+
+
 @pytest.fixture
 def cli(tmp_path, monkeypatch):
     """Runs the real command, in a folder of the test's own, and checks its exit code."""
@@ -35,7 +41,9 @@ def cli(tmp_path, monkeypatch):
         command = [sys.executable, "-m", "plst", *arguments]
         env = {**os.environ, "PYTHONIOENCODING": "utf-8", **(env or {})}
         done = subprocess.run(command, input=stdin, capture_output=True, env=env, timeout=120)
-        done.out, done.err = done.stdout.decode(), done.stderr.decode()
+        done.out, done.err = (
+            each.decode().replace(os.linesep, "\n") for each in (done.stdout, done.stderr)
+        )
         assert done.returncode == code and "Traceback" not in done.err, (done.out, done.err)
         return done
 

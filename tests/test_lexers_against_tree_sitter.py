@@ -36,6 +36,7 @@ TYPESCRIPT = f"{JAVASCRIPT} abstract accessor any assert asserts boolean declare
 # What we take for a keyword and the grammars for a name: constants, and types among the
 # arguments of what may be a macro.
 FIXED = "Infinity NaN undefined NULL nil iota true false Self 'static '_ _ this void const const_cast static_cast dynamic_cast reinterpret_cast typeid operator template typename"
+C_TYPES = "char short int long float double signed unsigned"
 # suffixes: (language, words that the grammar knows but that can name a variable)
 KINDS = {
     "js mjs cjs": ("javascript", JAVASCRIPT),
@@ -73,8 +74,9 @@ def leaves(tree):
 
 
 def is_in_macro(node):
-    """There the grammar cannot tell a keyword."""
-    return node.parent.type.startswith(("token_", "preproc_", "macro_"))
+    """There the grammar cannot tell a keyword. A call with a type for an argument is one too."""
+    is_type = node.parent.type == "argument_list" and node.text.decode() in C_TYPES.split()
+    return is_type or node.parent.type.startswith(("token_", "preproc_", "macro_"))
 
 
 def compare(source, language, tree, soft):

@@ -24,11 +24,6 @@ from test_code import write
 LOGROTATE = shutil.which("logrotate", path=f"{os.environ['PATH']}{os.pathsep}/usr/sbin")
 
 
-@pytest.fixture(params=[[], ["--shard-size", "1MB"]], ids=["file", "shards"])
-def form(request):
-    return request.param
-
-
 def texts(path="saved"):
     """The documents of an index or of shards, in any order."""
     paths = Path(path).glob("shard-*") if os.path.isdir(path) else [path]
@@ -201,6 +196,31 @@ def test_a_rotation_during_an_add(here, form, monkeypatch, rotations):
     if rotations > 1:
         here("index", "v", "--add", "-o", "saved")
     assert count(here) == 2 + rotations
+
+
+def test_an_add_while_gzip_is_at_work(here, form):
+    text = "".join(f"job {n}\n" for n in range(3000)).encode()
+    write({"v/log.1": text.decode()})
+    here("index", "v", "-o", "saved", *form)
+    Path("v/log.1.gz").write_bytes(gzip.compress(text)[:2000])
+    here("index", "v", "--add", "-o", "saved")
+    assert count(here) > 3000
+    Path("v/log.1.gz").write_bytes(gzip.compress(text))
+    os.remove("v/log.1")
+    here("index", "v", "--add", "-o", "saved")
+    assert count(here) == 3000
+
+
+def test_equal_files_of_which_one_is_decompressed(here, form):
+    os.mkdir("v")
+    for name in "ab":
+        Path(f"v/{name}.gz").write_bytes(gzip.compress(b"job\n", mtime=0))
+    here("index", "v", "-o", "saved", *form)
+    os.rename("v/a.gz", "v/z.gz")
+    os.remove("v/b.gz")
+    Path("v/b").write_bytes(b"job\n")
+    here("index", "v", "--add", "-o", "saved")
+    assert count(here) == 2
 
 
 def test_moved_code_and_split_sequences(here, form):

@@ -48,11 +48,6 @@ fcntl.flock = flock
 """
 
 
-@pytest.fixture(params=[[], ["--shard-size", "1MB"]], ids=["file", "shards"])
-def form(request):
-    return request.param
-
-
 @pytest.fixture
 def at_once(here):
     """Gives each of three processes a line, and returns their exit codes."""

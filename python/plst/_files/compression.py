@@ -23,7 +23,7 @@ _SIGNATURES = {
     "zstd": rb"\x28\xb5\x2f\xfd|[\x50-\x5f]\x2a\x4d\x18",
 }
 _ANY = re.compile("|".join(f"(?P<{k}>{v.decode()})" for k, v in _SIGNATURES.items()).encode())
-#: Compressed bytes are passed on in pieces this small, since the end of each member copies the rest.
+#: Compressed bytes go in pieces this small, since the end of each member copies the rest.
 _PIECE = 1 << 14
 
 

@@ -118,8 +118,8 @@ def likely_size(file: Input) -> int:
 
 
 def blocks(file: Input, stamp: Stamp | None, limit: int, later: int) -> Iterator[bytes]:
-    """The bytes, decompressed whatever the file is called. The first block is there even if empty, and
-    is a whole one or has a whole line.
+    """The bytes, decompressed whatever the file is called. The first block is there even if
+    empty, and is a whole one or has a whole line.
     """
     rest, head = on_disk(file, stamp, limit, later), b""
     for block in rest:

@@ -208,8 +208,8 @@ def read(
     `mode` is "text" (characters), "words", "log" (words, with ids as parameters), "fasta" (a
     document for each record, of FASTQ too) or "code". Without it, a file is FASTA or text by its
     suffix. What the regular expression `word` matches is one word. The path "-" is standard input,
-    and gzip, bzip2, xz and Zstandard are decompressed. `encoding` overrides the guess, and `language`
-    is that of code that is named, or whose files do not tell.
+    and gzip, bzip2, xz and Zstandard are decompressed. `encoding` overrides the guess, and
+    `language` is that of code that is named, or whose files do not tell.
 
     A named file that cannot be read raises. One in a folder is skipped with a warning. One that is
     damaged in part gives a warning, and the rest of it.

@@ -41,6 +41,10 @@ class Held:
     def path(self) -> str:
         return self.parts[0][0].path
 
+    @property
+    def is_damaged(self) -> bool:
+        return any(part.damage for part, _, _ in self.parts)
+
     @cached_property
     def stamp(self) -> tuple[int, int]:
         return joined_stamp([(part.stamp.size, part.stamp.crc) for part, _, _ in self.parts])

@@ -13,7 +13,7 @@ from __future__ import annotations
 import contextlib
 import os
 import zlib
-from collections import defaultdict, deque
+from collections import Counter, defaultdict, deque
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import replace
 from itertools import chain
@@ -146,8 +146,8 @@ class Replacing:
                     start = replace(file, stop=key[0])
                     found[file].append(_Candidate(by_bytes.texts[key], key, start))
         if files and not self._is_code:
-            seen = {each.key for some in found.values() for each in some}
-            rest = [text for text in loose if text.stamp not in seen and text.symbols]
+            seen = Counter(each.key for some in found.values() for each in some)
+            rest = [t for t in loose if len(by_bytes.texts[t.stamp]) > seen[t.stamp] and t.symbols]
             for file, candidate in self._by_symbols(rest, files):
                 found[file].append(candidate)
         for some in found.values():
@@ -187,9 +187,14 @@ class Replacing:
         """The file as it must be read: no further than it went when it was compared."""
         own = self._at[self._locations[file]]
         claimed = [t for t in own if t not in self._taken and (self._is_code or not t.symbols)]
-        now = None
+        now, has_one = None, False
         for candidate in candidates:
-            if (text := self._own(file, [candidate]) or self._free(candidate.texts)) is None:
+            text = self._own(file, [candidate]) or (
+                None if has_one else self._free(candidate.texts)
+            )
+            # A damaged start of this very file was a copy on its way, as while gzip is at work.
+            is_partial = text is not None and text.is_damaged and text in own
+            if text is None or text in claimed or (has_one and not is_partial):
                 continue
             if not self._is_code:
                 try:
@@ -199,7 +204,7 @@ class Replacing:
                 if not _starts_with(text_of(candidate.start, self._origin), text.text()):
                     continue
             claimed.append(text)
-            break
+            has_one |= not is_partial
         self._taken.update(claimed)
         self._claims[file.path] = claimed, None if now is None else (now.size, now.crc)
         return file if now is None else replace(file, size=now.size, part=range(now.size))

@@ -39,6 +39,10 @@ class Dropping:
         for number, (_, origin) in reversed(list(enumerate(self._old))):
             if not dropped.isdisjoint(origin.files):
                 shards[number : number + 1] = self._without(number, dropped)
+        # Windows cannot remove a shard that is mapped.
+        self._old.clear()
+        for text in self.held:
+            text.parts.clear()
 
     def _without(self, number: int, dropped: set[ReadFile]) -> list[Shard]:
         """The shard, built again from its own text, since its other files may be gone."""
