@@ -150,13 +150,16 @@ def test_the_longest_text_gives_way_and_only_to_all_of_itself(here, form):
     assert texts() == ["a\n", "a\nb\n", "job 1\n", "job 12\n", "x\n", "x\ny\n"]
 
 
-def test_words_that_only_start_a_line_are_kept(here, form):
+def test_words_give_way_only_to_whole_lines(here, form):
     Path("a.gz").write_bytes(gzip.compress(b"job 1\n"))
     here("index", "a.gz", "--as", "words", "-o", "saved", *form)
     os.remove("a.gz")
     write({"b": "job 1 failed\n"})
     here("index", "b", "--add", "-o", "saved")
     assert texts() == ["job 1", "job 1 failed"]
+    write({"c": "job 1\njob 2\n"})
+    here("index", "c", "--add", "-o", "saved")
+    assert texts() == ["job 1 failed", "job 1 job 2"]
 
 
 def test_no_checksum_drops_text(here, form):
@@ -202,10 +205,10 @@ def test_an_add_while_gzip_is_at_work(here, form):
     text = "".join(f"job {n}\n" for n in range(3000)).encode()
     write({"v/log.1": text.decode()})
     here("index", "v", "-o", "saved", *form)
-    Path("v/log.1.gz").write_bytes(gzip.compress(text)[:2000])
+    Path("v/log.1.gz").write_bytes((whole := gzip.compress(text))[:2000])
     here("index", "v", "--add", "-o", "saved")
     assert count(here) > 3000
-    Path("v/log.1.gz").write_bytes(gzip.compress(text))
+    Path("v/log.1.gz").write_bytes(whole)
     os.remove("v/log.1")
     here("index", "v", "--add", "-o", "saved")
     assert count(here) == 3000

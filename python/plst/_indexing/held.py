@@ -19,7 +19,7 @@ from plst._files.inputs import READ_ERRORS, Input, ListLog
 from plst._files.raw import Stamp
 from plst._files.reader import ReadFile
 from plst._indexing.origin import Origin
-from plst._plst import joined_stamp
+from plst._plst import Scanner, joined_stamp
 
 #: The first piece of a text that comes from an index has this many symbols.
 HEAD = 256
@@ -87,9 +87,23 @@ def text_of(file: Input, origin: Origin) -> Iterator[bytes]:
         yield from _spelled(origin, ((each.name, incoming(each).chunks) for each in documents))
 
 
+def ends_a_line(file: Input, origin: Origin, words: int) -> bool:
+    """Whether the word after so many is on another line, which an index of words cannot tell."""
+    how, log = origin.reading, ListLog()
+    scanner = Scanner.listed([(words - 1, 1, 0), (words, 1, 0)], how.words, how.ignore_case)
+    lines: list[int] = []
+    with contextlib.suppress(*READ_ERRORS):
+        for chunk in chain(origin.reader(log).chunks(file, log, None, COMPACT_ROOM), [None]):
+            scanner.feed(chunk or "", chunk is None, True)
+            lines += (place[0] for place in scanner.take())
+            if lines[1:]:
+                break
+    return len(set(lines)) == len(lines) > 0
+
+
 def _spelled(origin: Origin, documents: Iterable[tuple[str, Iterable[Any]]]) -> Iterator[bytes]:
-    """One text starts another only if it ends with a line or a record there. Words have lost their
-    lines, so they must be all of it. The marks are bytes that UTF-8 lacks.
+    """One text starts another only if it ends with a line, a word or a record there. The marks are
+    bytes that UTF-8 lacks.
     """
     for name, chunks in documents:
         if origin.mode == "fasta":
@@ -99,7 +113,7 @@ def _spelled(origin: Origin, documents: Iterable[tuple[str, Iterable[Any]]]) -> 
                 yield chunk.encode(errors="surrogatepass")
             elif chunk:
                 yield b"\xff".join(map(str.encode, chunk)) + b"\xff"
-        if origin.mode != "text":
+        if origin.mode == "fasta":
             yield b"\xfe"
 
 

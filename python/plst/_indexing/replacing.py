@@ -23,7 +23,7 @@ from plst._core.layout import COMPACT_ROOM
 from plst._files import raw
 from plst._files.inputs import READ_ERRORS, Input, ListLog, Log
 from plst._files.reader import ReadFile
-from plst._indexing.held import HEAD, Held, text_of
+from plst._indexing.held import HEAD, Held, ends_a_line, text_of
 from plst._indexing.origin import Origin
 from plst._plst import Prefixes, joined_stamp
 
@@ -167,7 +167,9 @@ class Replacing:
         whole = _Stamped({text: _key(text.text()) for text in likely})
         for file in filter(starts.get, files):
             for key in whole.starting(text_of(file, self._origin)):
-                yield file, _Candidate(whole.texts[key], key, file)
+                words = whole.texts[key][0].symbols if self._origin.reading.has_words else 0
+                if not words or ends_a_line(file, self._origin, words):
+                    yield file, _Candidate(whole.texts[key], key, file)
 
     def _is_in_place(self, text: Held) -> bool:
         """Whether a file that was not given still stands for it."""
