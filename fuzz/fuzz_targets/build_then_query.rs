@@ -27,7 +27,11 @@ libfuzzer_sys::fuzz_target!(|data: &[u8]| {
     for source in [query, text] {
         for start in (0..source.len()).step_by(5) {
             let stop = source.len().min(start + 1 + (start + usize::from(flags)) % 40);
-            assert_answers(&index, &all, &tokens(&source[start..stop]));
+            let pattern = tokens(&source[start..stop]);
+            assert_answers(&index, &all, &pattern);
+            if pattern.len() > 1 {
+                assert_wildcard(&index, &all, &pattern, pattern.len() / 2, pattern.len() % 4);
+            }
         }
     }
 });
