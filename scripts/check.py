@@ -71,25 +71,37 @@ def find_sarif_schema() -> None:
         os.environ.setdefault("PLST_SARIF_SCHEMA", str(schema))
 
 
-def check_all(python: Path) -> None:
+def install_checkers(python: Path) -> None:
+    project = tomllib.loads((ROOT / "pyproject.toml").read_text("utf-8"))
+    run(python, "-m", "pip", "install", "--quiet", *project["dependency-groups"]["check"])
+
+
+def check_python(python: Path) -> None:
+    """All that needs the wheel but its tests."""
+    install_checkers(python)
     run(python, "-m", "ruff", "check")
     run(python, "-m", "ruff", "format", "--check")
     run(python, "scripts/notices.py", "--check")
-    # Linking the wheel takes long, on one core.
-    with ThreadPoolExecutor() as pool:
-        building = pool.submit(build, python)
-        check_rust()
-        _, wheel = building.result()
+    _, wheel = build(python)
     run(python, "-m", "pip", "uninstall", "--quiet", "--yes", "plst")
     run(python, "-m", "pip", "install", "--quiet", f"{wheel}[dask]")
     run(shutil.which("lint-imports"), "--no-cache")
     run(python, "-m", "mypy")
     run(python, "-m", "mypy.stubtest", "plst._plst")
     find_sarif_schema()
+
+
+def check_all(python: Path) -> None:
+    # Installing, linking and checking types each leave a core idle.
+    with ThreadPoolExecutor() as pool:
+        checking = pool.submit(check_python, python)
+        check_rust()
+        checking.result()
     run(python, "-m", "pytest", "-q", "-rs", "-n", "auto", "--maxprocesses", 4)
 
 
 def check_installs(python: Path) -> None:
+    install_checkers(python)
     for source in (*build(python), f"git+{ROOT.as_uri()}"):
         with tempfile.TemporaryDirectory() as folder:
             clean = environment(Path(folder))
@@ -105,9 +117,7 @@ def main() -> None:
     start, python = time.monotonic(), environment(WORK / "venv")
     os.environ.setdefault("CARGO_TARGET_DIR", str(ROOT / "target"))
     os.environ["PATH"] = f"{python.parent}{os.pathsep}{os.environ['PATH']}"
-    project = tomllib.loads((ROOT / "pyproject.toml").read_text("utf-8"))
     forget_extension()
-    run(python, "-m", "pip", "install", "--quiet", *project["dependency-groups"]["check"])
     check(python)
     print(f"\nAll passed, in {time.monotonic() - start:.0f} seconds.")
 
