@@ -112,7 +112,7 @@ def index(
     if is_one_file:
         if shard_size is not None:
             raise click.UsageError("this index is one file, so drop --shard-size")
-        _check_output(output, False)
+        _check_output(output)
     with turns.taken(output) if is_one_file else writing.turn_of(output, not add) as turn:
         try:
             if not is_one_file:
@@ -124,7 +124,6 @@ def index(
                 else:
                     run.build(writing.New(reader, declaration.alphabet, layout, False))
             elif add:
-                _check_output(output, True)
                 twice_if_moved(partial(_add, paths, turn, reader, console, walk, layout, history))
             elif history:
                 _of_history(paths, reader, walk, None).save(turn)
@@ -159,12 +158,15 @@ def _add(
     history: bool,
     is_last: bool,
 ) -> None:
-    base, new = Opened.load(turn.path), None
+    if not os.path.isfile(path := turn.path):
+        raise ValueError(f"{path} is no saved index, so there is nothing to add to; drop --add")
+    base = Opened.load(path)
+    new: Opened | None
     base.layout.check_kept(layout)
     if history or is_history(base):
         new = _of_history(paths, reader, walk, base)
     else:
-        new = _with_files(base, paths, turn.path, reader, console, walk, is_last)
+        new = _with_files(base, paths, path, reader, console, walk, is_last)
     # Windows cannot replace a file that is mapped.
     del base
     if new is not None:
@@ -233,14 +235,7 @@ def _with_files(
     origin_for(inputs, reader, roots)  # It refuses a pipe, if files must be read again.
     shown = _Progress(inputs, reader)
     return add_files.add_files(
-        base,
-        origin,
-        roots,
-        inputs,
-        reader,
-        shown.watched,
-        shown.show,
-        is_last,
+        base, origin, roots, inputs, reader, shown.watched, shown.show, is_last
     )
 
 
@@ -309,7 +304,7 @@ def _is_same(path: str, other: str) -> bool:
     )
 
 
-def _check_output(path: str, adds: bool) -> None:
+def _check_output(path: str) -> None:
     """Fail before the work is done, and never write over a file that is not an index."""
     if os.path.isdir(path):
         raise ValueError(
@@ -317,7 +312,5 @@ def _check_output(path: str, adds: bool) -> None:
         )
     if not os.path.isdir(os.path.dirname(path) or "."):
         raise FileNotFoundError(errno.ENOENT, "its folder does not exist", path)
-    if adds and not os.path.isfile(path):
-        raise ValueError(f"{path} is no saved index, so there is nothing to add to; drop --add")
     if os.path.isfile(path) and not is_index(path):
         raise ValueError(f"{path} exists and is not an index; remove it or choose another name")

@@ -38,7 +38,8 @@ def named(
             yield text, document.name if isinstance(document, Streamed) else None
         else:
             # The caller's names stand for the paths too.
-            yield replace(text, path=None), _name(next(rest, _MISSING), count)
+            text = text if text.path is None else replace(text, path=None)
+            yield text, _name(next(rest, _MISSING), count)
         count += 1
     if next(rest, _MISSING) is not _MISSING:
         raise ValueError(f"there are more names than documents ({count} documents)")

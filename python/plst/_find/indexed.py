@@ -75,15 +75,12 @@ class Indexed:
         self.terms, self._index, self._origin, self._log = terms, index, origin, log
         self._first_document = before.documents
         before.documents += index.stats.documents
-        #: For each file: its path, where its documents end, and what to add to one of those for
-        #: the number of its record.
-        self._paths: list[str | None] = []
+        #: For each file: where its documents end, and what to add to one for its record's number.
         self._ends: list[int] = []
         self._shifts: list[int] = []
         for path, documents, continues in _files(index, origin, before.last):
             earlier, start = before.records if continues else 0, sum(self._ends[-1:])
             before.last, before.records = path, earlier + documents
-            self._paths.append(path)
             self._ends.append(start + documents)
             self._shifts.append(earlier + 1 - start)
 
@@ -154,10 +151,7 @@ class Indexed:
         for document, start, length, term in hits:
             number = min(bisect_left(self._ends, document + 1), len(self._ends) - 1)
             line, name = document + self._shifts[number], self._index.core.name(document) or ""
-            yield (
-                self._paths[number] or name,
-                (line, start + 1, line, start + length + 1, term, name),
-            )
+            yield self._path(document), (line, start + 1, line, start + length + 1, term, name)
 
     def _in_stream(
         self, document: int, scanner: Scanner, count: int, around: Around | None

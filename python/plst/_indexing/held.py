@@ -60,8 +60,8 @@ class Held:
     @cached_property
     def is_in_place(self) -> bool:
         with contextlib.suppress(OSError):
-            file = Input(self.location, size=os.path.getsize(self.location))
-            return os.path.isfile(file.path) and raw.starts_with(file, Stamp(*self.stamp))
+            file, stamp = Input(self.location), Stamp(*self.stamp)
+            return os.path.isfile(file.path) and raw.starts_with(file, stamp)
         return False
 
     def text(self) -> Iterator[bytes]:
