@@ -16,7 +16,7 @@
 //! builder.end_document()?;
 //! let index = builder.finish(Extras::default(), watch)?;
 //! let found = index.search(prev_encode(tokens("xayby")))?;
-//! assert_eq!(index.places(found, usize::MAX)?, [(0, 2), (0, 6)]);
+//! assert_eq!(index.places(&found, usize::MAX, watch)?, [(0, 2), (0, 6)]);
 //! # Ok::<(), plst::Error>(())
 //! ```
 

@@ -13,10 +13,10 @@ from plst._core.layout import Layout
 PARAMETERS = "stuvwxyz"
 
 
-def index_of(documents, fold=True, short=None, compact=False, parameters=PARAMETERS):
+def index_of(documents, fold=True, short=None, compact=False, window=None, parameters=PARAMETERS):
     """With a small `short`, even a small text has fast links, or long jumps and wide sources."""
     alphabet = plst.Alphabet(parameters=parameters)
-    layout = Layout(compact, fold, short)
+    layout = Layout(compact, fold, window, short)
     return as_index(build(named(documents, None, layout), alphabet, layout))
 
 

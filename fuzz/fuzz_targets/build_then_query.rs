@@ -13,8 +13,7 @@ libfuzzer_sys::fuzz_target!(|data: &[u8]| {
         text.iter().take(160).map(|byte| b"stuvwxyzxyxaabc|"[usize::from(byte % 16)]).collect();
     let (query, text) = text.split_at(usize::from(split % 32).min(text.len()));
     let documents: Vec<Vec<u8>> = text.split(|&c| c == b'|').map(<[u8]>::to_vec).collect();
-    // Half of the texts get a compact layout, and most of those the tiny one.
-    let layout = LAYOUTS[[0, 1, 2, 3, 4, 5, 6, 6, 6, 6, 6, 7][usize::from(flags) % 12]];
+    let layout = LAYOUTS[usize::from(flags) % LAYOUTS.len()];
     let all: Vec<_> = documents.iter().map(|document| tokens(document)).collect();
     let index = build(&documents, layout);
     index.check(&mut plst::Watch::silent()).unwrap();
@@ -24,6 +23,7 @@ libfuzzer_sys::fuzz_target!(|data: &[u8]| {
     }
     assert_eq!(extract(&index, 0..index.symbols()).unwrap(), all.concat());
     assert_matching_statistics(&index, &all, &tokens(query));
+    assert_batch(&index, &Vec::from_iter(query.chunks(5).chain([query]).map(tokens)));
     for source in [query, text] {
         for start in (0..source.len()).step_by(5) {
             let stop = source.len().min(start + 1 + (start + usize::from(flags)) % 40);

@@ -129,7 +129,7 @@ def clones(
 class CodeIndex:
     """An index of a tree of source code, for many searches. `plst grep --index` takes its file.
 
-    `compact` chooses the layout, as for `plst.Index`.
+    `compact` and `window` choose the layout, as for `plst.Index`.
 
     >>> _ = Path("swap.go").write_text("a, b = b, a\\n")
     >>> CodeIndex("swap.go").search("x, y = y, x")
@@ -143,11 +143,12 @@ class CodeIndex:
         language: str | None = None,
         encoding: str | None = None,
         compact: bool = False,
+        window: int | None = None,
     ) -> None:
         roots, reader = as_paths(paths), _Reader("code", encoding, language)
-        inputs = find_inputs(roots, reader.log)
+        layout, inputs = _Layout(compact, window=window), find_inputs(roots, reader.log)
         origin = _origin.origin_for(inputs, reader, roots)
-        built = _origin.index_files(inputs, reader, origin, _origin.NAMES, _Layout(compact))
+        built = _origin.index_files(inputs, reader, origin, _origin.NAMES, layout)
         self._index = _as_index(built)
 
     @classmethod

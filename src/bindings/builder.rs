@@ -19,13 +19,14 @@ struct Settings {
     compact: bool,
     fold: bool,
     short: Option<u32>,
+    window: Option<u64>,
 }
 
 impl From<Settings> for Layout {
-    fn from(Settings { compact, fold, short }: Settings) -> Layout {
-        let usual = Options::default();
+    fn from(Settings { compact, fold, short, window }: Settings) -> Layout {
+        let (usual, tuning) = (Options::default(), short.map_or(Tuning::USUAL, |_| Tuning::TINY));
         match compact {
-            true => Layout::Compact(short.map_or(Tuning::USUAL, |_| Tuning::TINY)),
+            true => Layout::Compact(Tuning { window: window.unwrap_or(0), ..tuning }),
             false => Layout::Trie(Options { fold, short: short.unwrap_or(usual.short), ..usual }),
         }
     }

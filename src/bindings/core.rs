@@ -16,8 +16,7 @@ use super::objects::{new_bytes, new_list};
 use super::patterns::{Form, PatternReader};
 use super::saved::Saved;
 use crate::plst::memory::{Grow, collected};
-use crate::plst::parallel::{default_threads, map_chunks};
-use crate::plst::{Found, Index, Result, Symbol, Token, prev_encode};
+use crate::plst::{Found, Index, Result, Symbol, Token, Watch, prev_encode};
 use crate::scan::Shape;
 
 #[pyclass(frozen, module = "plst._plst")]
@@ -46,45 +45,35 @@ impl Core {
         Ok(unless_brief(pattern.py(), encoded.len(), || self.index.search(encoded))?)
     }
 
-    /// Searches, then lists at most `limit` occurrences with `list`.
-    fn listed<T: Send>(
+    /// Searches, then asks about at most `limit` occurrences.
+    #[inline]
+    fn ask<T: Send>(
         &self,
         pattern: &Bound<'_, PyAny>,
         limit: Option<usize>,
-        list: impl FnOnce(Found, usize) -> Result<T> + Send,
+        ask: impl FnOnce(&Found, usize, &mut Watch) -> Result<T> + Send,
     ) -> PyResult<T> {
-        let found = self.search(pattern)?;
-        let count = self.index.count(found).min(limit.unwrap_or(usize::MAX));
-        Ok(unless_brief(pattern.py(), count, || list(found, count))?)
+        let (py, found, limit) = (pattern.py(), self.search(pattern)?, limit.unwrap_or(usize::MAX));
+        let Some(count) = self.index.known_count(&found).map(|count| count.min(limit)) else {
+            return watched(py, |watch| ask(&found, limit, watch));
+        };
+        Ok(unless_brief(py, count, || ask(&found, count, &mut Watch::silent()))?)
     }
 
-    /// Answers each pattern, on threads.
-    fn batch<T: Send + Clone>(
+    /// Searches for each pattern, then asks about all.
+    fn ask_all<T: Send>(
         &self,
         patterns: &Bound<'_, PyAny>,
-        answer: impl Fn(Found) -> Result<T> + Sync,
-    ) -> PyResult<Vec<T>> {
+        ask: impl FnOnce(&Index, &[Found], &mut Watch) -> Result<T> + Send,
+    ) -> PyResult<T> {
         let mut encoded = Vec::new();
         for pattern in patterns.try_iter()? {
             patterns.py().check_signals()?;
             encoded.try_push(self.encode(&pattern?)?)?;
         }
         watched(patterns.py(), |watch| {
-            let threads = if encoded.len() < 64 { 1 } else { default_threads() };
-            let work = |range: std::ops::Range<usize>| -> Result<Vec<T>> {
-                encoded[range]
-                    .iter()
-                    .map(|pattern| answer(self.index.search(pattern.clone())?))
-                    .collect()
-            };
-            let mut answers = Vec::new();
-            answers.try_reserve_exact(encoded.len())?;
-            let chunk = (encoded.len() / (8 * threads)).clamp(1, 256);
-            map_chunks(threads, encoded.len(), chunk, work, |range, more| {
-                answers.extend(more);
-                watch.look(range.end)
-            })?;
-            Ok(answers)
+            let all = self.index.search_each(&{ encoded }, watch)?;
+            ask(&self.index, &all, watch)
         })
     }
 }
@@ -112,7 +101,17 @@ impl Core {
     }
 
     fn count(&self, pattern: &Bound<'_, PyAny>) -> PyResult<usize> {
-        Ok(self.index.count(self.search(pattern)?))
+        let found = self.search(pattern)?;
+        let scan = || watched(pattern.py(), |watch| self.index.count(&found, watch));
+        self.index.known_count(&found).map_or_else(scan, Ok)
+    }
+
+    /// A scan stops at the first occurrence.
+    fn occurs(&self, pattern: &Bound<'_, PyAny>) -> PyResult<bool> {
+        self.ask(pattern, Some(1), |found, most, watch| match found {
+            Found::Short(_) => Ok(!self.index.locate(found, most, watch)?.is_empty()),
+            _ => Ok(most > 0),
+        })
     }
 
     /// How many edges and pieces of labels a search of the trie reads.
@@ -128,12 +127,13 @@ impl Core {
     ) -> PyResult<Bound<'py, PyList>> {
         new_list(
             pattern.py(),
-            self.listed(pattern, limit, |found, limit| self.index.sorted(found, limit))?,
+            self.ask(pattern, limit, |found, most, watch| self.index.sorted(found, most, watch))?,
         )
     }
 
     fn locate<'py>(&self, pattern: &Bound<'py, PyAny>) -> PyResult<Bound<'py, PyArray1<i64>>> {
-        let starts = self.listed(pattern, None, |found, all| self.index.locate(found, all))?;
+        let starts =
+            self.ask(pattern, None, |found, all, watch| self.index.locate(found, all, watch))?;
         Ok(starts.into_pyarray(pattern.py()))
     }
 
@@ -145,14 +145,13 @@ impl Core {
     ) -> PyResult<Bound<'py, PyList>> {
         new_list(
             pattern.py(),
-            self.listed(pattern, limit, |found, limit| self.index.places(found, limit))?,
+            self.ask(pattern, limit, |found, most, watch| self.index.places(found, most, watch))?,
         )
     }
 
-    /// The (document, count) of each that has an occurrence.
-    fn counts_by_document(&self, pattern: &Bound<'_, PyAny>) -> PyResult<Vec<(usize, usize)>> {
-        let found = self.search(pattern)?;
-        watched(pattern.py(), |watch| self.index.counts_by_document(found, watch))
+    /// The (document, count) of each that has an occurrence of any of the patterns.
+    fn counts_by_document(&self, patterns: &Bound<'_, PyAny>) -> PyResult<Vec<(usize, usize)>> {
+        self.ask_all(patterns, Index::counts_by_document)
     }
 
     /// Each symbol of the vocabulary, and whether it is a parameter.
@@ -183,14 +182,29 @@ impl Core {
     }
 
     fn count_many<'py>(&self, patterns: &Bound<'py, PyAny>) -> PyResult<Bound<'py, PyArray1<i64>>> {
-        Ok(self
-            .batch(patterns, |found| Ok(self.index.count(found) as i64))?
-            .into_pyarray(patterns.py()))
+        let counts = self.ask_all(patterns, Index::count_each)?.into_iter().map(|n| n as i64);
+        Ok(collected(counts)?.into_pyarray(patterns.py()))
+    }
+
+    /// The same as a list, which needs no NumPy.
+    fn counts<'py>(&self, patterns: &Bound<'py, PyAny>) -> PyResult<Bound<'py, PyList>> {
+        new_list(patterns.py(), self.ask_all(patterns, Index::count_each)?)
     }
 
     fn find_many<'py>(&self, patterns: &Bound<'py, PyAny>) -> PyResult<Bound<'py, PyList>> {
-        let all = self.batch(patterns, |found| self.index.sorted(found, usize::MAX))?;
+        let all = self.ask_all(patterns, Index::sorted_each)?;
         new_list(patterns.py(), all.into_iter().map(|starts| starts.into_pyarray(patterns.py())))
+    }
+
+    /// The (document, start within it, number of the pattern) of each occurrence. None is empty.
+    fn places_of_all<'py>(&self, patterns: &Bound<'py, PyAny>) -> PyResult<Bound<'py, PyList>> {
+        let (all, documents) =
+            (self.ask_all(patterns, Index::sorted_each)?, self.index.documents());
+        let places = (0usize..).zip(all).flat_map(|(number, starts)| {
+            let places = starts.into_iter().map(move |at| documents.place(at as usize));
+            places.map(move |(document, start)| (document, start, number))
+        });
+        new_list(patterns.py(), collected(places)?)
     }
 
     /// Whether the first symbol of a pattern is a parameter.

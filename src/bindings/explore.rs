@@ -26,7 +26,12 @@ pub fn matching_statistics<'py>(
 pub fn following<'py>(core: &Core, pattern: &Bound<'py, PyAny>) -> PyResult<Bound<'py, PyList>> {
     let (py, encoded) = (pattern.py(), core.encode(pattern)?);
     let (length, pairs) = (encoded.len(), PyList::empty(py));
-    for (symbol, count) in core.index.following(encoded)? {
+    let following = |watch: &mut Watch| core.index.following(encoded, watch);
+    let counts = match length < core.index.window() {
+        true => watched(py, following)?,
+        false => following(&mut Watch::silent())?,
+    };
+    for (symbol, count) in counts {
         let key = match symbol {
             ..0 => Some(core.symbol(py, Token(symbol))?),
             0 => None,

@@ -54,6 +54,10 @@ impl Saved {
         self.0.is_compact()
     }
 
+    fn window(&self) -> Option<usize> {
+        Some(self.0.window()).filter(|&window| window > 0)
+    }
+
     /// How many parameters the text has or the alphabet lists.
     fn parameters(&self) -> usize {
         self.0.vocabulary().parameters()

@@ -101,7 +101,7 @@ impl Finder<'_> {
     }
 
     fn starts(&self, candidate: &Candidate) -> Result<Vec<u32>> {
-        let starts = self.index.sorted(candidate.found, usize::MAX)?;
+        let starts = self.index.sorted(&candidate.found, usize::MAX, &mut Watch::silent())?;
         collected(starts.into_iter().map(|start| start as u32 + candidate.shift))
     }
 
@@ -177,14 +177,12 @@ impl Finder<'_> {
             leftmost.into_iter().chain([run.start]).filter_map(|start| fit(start, length))
         {
             let found = self.index.search(prev_encode(self.tokens(start, length)))?;
+            let count = self.index.count(&found, &mut Watch::silent())?;
             let unit = Candidate { found, shift: 0, is_unit: true };
             let mut starts = self.starts(&unit)?;
             disjoint(&mut starts, length);
             if best.as_ref().is_none_or(|(most, _)| starts.len() > *most) {
-                best = Some((
-                    starts.len(),
-                    ((Reverse(length), Reverse(self.index.count(found)), starts[0]), unit),
-                ));
+                best = Some((starts.len(), ((Reverse(length), Reverse(count), starts[0]), unit)));
             }
         }
         Ok(best.map(|(_, unit)| unit))

@@ -5,8 +5,8 @@ use hashbrown::HashMap;
 use super::source::{Rules, Source};
 use crate::lex::Kind;
 use crate::plst::memory::Grow;
+use crate::plst::{Automaton, AutomatonBuilder, State};
 use crate::plst::{END, Result, Symbol, Token};
-use crate::scan::{Automaton, AutomatonBuilder, State};
 
 type Constants<'a> = HashMap<(Kind, &'a str), Symbol>;
 

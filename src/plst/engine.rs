@@ -28,6 +28,9 @@ pub type Figures = Vec<(&'static str, u64)>;
 /// Takes some starts, in no order.
 pub(crate) type Sink<'a> = &'a mut dyn FnMut(Vec<i64>) -> Result<()>;
 
+/// The same, with the number of their pattern.
+pub(crate) type NumberedSink<'a> = &'a mut dyn FnMut(usize, Vec<i64>, &mut Watch) -> Result<()>;
+
 /// A finished layout. Its bytes may be damaged: no method may panic, loop for ever, or take more
 /// memory than the header's figures account for.
 pub(crate) trait Engine: Any + Send + Sync {
@@ -36,7 +39,12 @@ pub(crate) trait Engine: Any + Send + Sync {
     /// The fields of Python's `Stats` that this layout has, but for those that all have.
     fn figures(&self) -> Figures;
 
-    /// Finds a prev-encoded pattern that is not empty.
+    /// A pattern is *short* if it has fewer symbols than this.
+    fn window(&self) -> usize {
+        0
+    }
+
+    /// Finds a prev-encoded pattern that is neither empty nor short.
     fn search(&self, pattern: Vec<Symbol>) -> Result<Option<Subtree>>;
 
     /// The starts of all occurrences, or of any `limit` of them, in no order.
@@ -48,11 +56,28 @@ pub(crate) trait Engine: Any + Send + Sync {
     /// Hands all the starts to `sink`, fewer than twice `size` at a time.
     fn in_batches(&self, subtree: Subtree, size: usize, sink: Sink) -> Result<()>;
 
+    /// Counts short patterns, in one scan. None is empty.
+    fn count_short(&self, _patterns: &[&[Symbol]], _: &mut Watch) -> Result<Vec<usize>> {
+        unreachable!("only a window makes a pattern short")
+    }
+
+    /// Lists them in one scan, as `in_batches` does, up to a limit on all together.
+    fn list_short(
+        &self,
+        _patterns: &[&[Symbol]],
+        _limit: usize,
+        _size: usize,
+        _: &mut Watch,
+        _: NumberedSink,
+    ) -> Result<()> {
+        unreachable!("only a window makes a pattern short")
+    }
+
     /// The first tokens of `range`, one at least. It lies in the document of this number.
     fn piece(&self, document: usize, range: Range<usize>) -> Result<Vec<Token>>;
 
     /// Each symbol that follows the pattern, encoded as its next one, with its count.
-    fn following(&self, pattern: Vec<Symbol>) -> Result<Vec<(Symbol, u64)>>;
+    fn following(&self, pattern: Vec<Symbol>, watch: &mut Watch) -> Result<Vec<(Symbol, u64)>>;
 
     /// For each i, the length of the longest prefix of `query[i..]` that p-matches in the text.
     fn matching_statistics(&self, query: &[Symbol], watch: &mut Watch) -> Result<Vec<i64>>;

@@ -37,12 +37,30 @@ pub(crate) const TRIE: Format = {
 
 pub(crate) const COMPACT: Format = {
     use Section::*;
-    let own = &[Jumps, JumpBounds, Members, MemberBounds, BundleEnds, Steps, Phrases, Literals];
-    Format { version: 2, figures: 5, capacity: 140_000_000_000_000, own }
+    let own = &[
+        Jumps,
+        JumpBounds,
+        Members,
+        MemberBounds,
+        BundleEnds,
+        Steps,
+        Phrases,
+        Literals,
+        Fans,
+        Fresh,
+        SeedEnds,
+        SeedMarks,
+        SeedPlaces,
+    ];
+    Format { version: 3, figures: 6, capacity: 140_000_000_000_000, own }
 };
 
+/// It is no longer written. It has no window, and its sections end with the literals.
+const FIRST_COMPACT: Format =
+    Format { version: 2, figures: 5, own: COMPACT.own.split_at(8).0, ..COMPACT };
+
 /// By version.
-const FORMATS: [&Format; 2] = [&TRIE, &COMPACT];
+const FORMATS: [&Format; 3] = [&TRIE, &FIRST_COMPACT, &COMPACT];
 
 impl Format {
     fn sections(&self) -> impl Iterator<Item = usize> {
@@ -57,7 +75,7 @@ impl Format {
 
 const SECTIONS: usize = Section::Metadata as usize + 1;
 
-/// Every section is an array of integers of one width.
+/// Every section is an array of integers of one width. One that is not written is empty.
 #[derive(Clone, Copy)]
 pub(crate) enum Section {
     Kept,
@@ -74,6 +92,11 @@ pub(crate) enum Section {
     Steps,
     Phrases,
     Literals,
+    Fans,
+    Fresh,
+    SeedEnds,
+    SeedMarks,
+    SeedPlaces,
     // All layouts have the rest.
     DocumentEnds,
     Slots,

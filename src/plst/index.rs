@@ -3,14 +3,14 @@
 use std::any::Any;
 use std::fs::File;
 use std::ops::{Deref, Range};
+use std::slice;
 use std::sync::Arc;
 
 use super::compact::Compact;
-use super::documents::Tally;
 use super::engine::{Engine, Figures, Subtree};
 use super::error::{Error, Result};
 use super::lazy::Lazy;
-use super::memory::collected;
+use super::memory::{Grow, collected};
 use super::stored::{Extras, Stored};
 use super::symbol::{MAX_SYMBOLS, Symbol, Token};
 use super::trie::{self, Trie};
@@ -24,19 +24,24 @@ pub const BATCH: usize = 1 << 20;
 /// Positions count through the documents laid end to end, without sentinels.
 pub struct Index {
     stored: Arc<Stored>,
-    engine: Box<dyn Engine>,
+    pub(super) engine: Box<dyn Engine>,
     /// That of the same text, if this is another layout.
     trie: Lazy<Trie>,
 }
 
 /// The occurrences of a pattern, not yet listed.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Debug)]
 pub enum Found {
     Nothing,
     /// The empty pattern: it occurs before each symbol, and at the end of each document.
     Everywhere,
     At(Subtree),
+    /// A pattern that is shorter than the window, and so is yet to be looked for.
+    Short(Vec<Symbol>),
 }
+
+/// A document, and a start within it.
+pub type Place = (usize, usize);
 
 impl Deref for Index {
     type Target = Stored;
@@ -76,90 +81,69 @@ impl Index {
         shared.chain(self.engine.figures()).collect()
     }
 
-    /// Finds a prev-encoded pattern.
-    pub fn search(&self, pattern: Vec<Symbol>) -> Result<Found> {
-        if pattern.is_empty() {
-            return Ok(Found::Everywhere);
-        }
-        Ok(self.engine.search(pattern)?.map_or(Found::Nothing, Found::At))
+    /// A pattern of fewer symbols takes a scan of all that is new in the text. 0 for no window.
+    pub fn window(&self) -> usize {
+        self.engine.window()
     }
 
-    pub fn count(&self, found: Found) -> usize {
-        match found {
-            Found::Nothing => 0,
-            Found::Everywhere => self.symbols() + self.documents().count(),
-            Found::At(subtree) => subtree.count,
+    /// Finds a prev-encoded pattern.
+    pub fn search(&self, pattern: Vec<Symbol>) -> Result<Found> {
+        match pattern.len() {
+            0 => Ok(Found::Everywhere),
+            length if length < self.window() => Ok(Found::Short(pattern)),
+            _ => Ok(self.engine.search(pattern)?.map_or(Found::Nothing, Found::At)),
         }
+    }
+
+    /// The number of occurrences, unless only a scan can tell.
+    #[inline]
+    pub fn known_count(&self, found: &Found) -> Option<usize> {
+        match found {
+            Found::Nothing => Some(0),
+            Found::Everywhere => Some(self.symbols() + self.documents().count()),
+            Found::At(subtree) => Some(subtree.count),
+            Found::Short(_) => None,
+        }
+    }
+
+    pub fn count(&self, found: &Found, watch: &mut Watch) -> Result<usize> {
+        let scan = || Ok(self.count_each(slice::from_ref(found), watch)?[0]);
+        self.known_count(found).map_or_else(scan, Ok)
     }
 
     /// The starts of all occurrences, or of any `limit` of them, in no order.
-    pub fn locate(&self, found: Found, limit: usize) -> Result<Vec<i64>> {
+    pub fn locate(&self, found: &Found, limit: usize, watch: &mut Watch) -> Result<Vec<i64>> {
         match found {
-            Found::At(subtree) => self.engine.locate(subtree, limit),
-            _ => self.sorted(found, limit),
+            Found::Nothing => Ok(Vec::new()),
+            Found::Everywhere => self.documents().gaps(limit, |_, start| start as i64),
+            Found::At(subtree) => self.engine.locate(*subtree, limit),
+            Found::Short(pattern) => {
+                let mut starts = Vec::new();
+                let take = &mut |_, more: Vec<i64>, _: &mut Watch| starts.try_extend(&more);
+                self.engine.list_short(&[pattern], limit, BATCH, watch, take).map(|()| starts)
+            }
         }
     }
 
     /// The same starts, ascending.
-    pub fn sorted(&self, found: Found, limit: usize) -> Result<Vec<i64>> {
-        match found {
-            Found::Nothing => Ok(Vec::new()),
-            Found::Everywhere => self.documents().gaps(limit, |_, start| start as i64),
-            Found::At(subtree) => self.engine.sorted(subtree, limit),
+    pub fn sorted(&self, found: &Found, limit: usize, watch: &mut Watch) -> Result<Vec<i64>> {
+        if let Found::At(subtree) = found {
+            return self.engine.sorted(*subtree, limit);
         }
+        let mut starts = self.locate(found, limit, watch)?;
+        starts.sort_unstable();
+        Ok(starts)
     }
 
     /// The (document, start within it) of the same occurrences, in order.
-    pub fn places(&self, found: Found, limit: usize) -> Result<Vec<(usize, usize)>> {
+    pub fn places(&self, found: &Found, limit: usize, watch: &mut Watch) -> Result<Vec<Place>> {
         let documents = self.documents();
         if let Found::Everywhere = found {
             return documents
                 .gaps(limit, |number, at| (number, at - documents.range(number).start));
         }
-        collected(self.sorted(found, limit)?.into_iter().map(|at| documents.place(at as usize)))
-    }
-
-    /// Hands the starts of a pattern that is not empty to `sink`, in batches that each ascend, and
-    /// have fewer than twice `size`.
-    pub fn in_batches(
-        &self,
-        found: Found,
-        size: usize,
-        mut sink: impl FnMut(&[i64]) -> Result<()>,
-    ) -> Result<()> {
-        let Found::At(subtree) = found else { return Ok(()) };
-        self.engine.in_batches(subtree, size.max(1), &mut |mut starts| {
-            starts.sort_unstable();
-            sink(&starts)
-        })
-    }
-
-    /// The (document, count) of each that has an occurrence, ascending. No occurrence is kept.
-    pub fn counts_by_document(
-        &self,
-        found: Found,
-        watch: &mut Watch,
-    ) -> Result<Vec<(usize, usize)>> {
-        let (documents, mut tally) = (self.documents(), Tally::default());
-        match found {
-            Found::Everywhere => {
-                let gaps = |number| (number, documents.range(number).len() + 1);
-                return collected((0..documents.count()).map(gaps));
-            }
-            Found::At(subtree) if documents.count() == 1 => return Ok(vec![(0, subtree.count)]),
-            _ => {}
-        }
-        self.in_batches(found, BATCH, |mut rest| {
-            while let Some(&first) = rest.first() {
-                let number = documents.at(first as usize);
-                let end = documents.range(number).end as i64;
-                let count = rest.partition_point(|&start| start < end).max(1);
-                tally.add(number, count)?;
-                rest = &rest[count..];
-            }
-            watch.look(0)
-        })?;
-        tally.ascending()
+        let starts = self.sorted(found, limit, watch)?;
+        collected(starts.into_iter().map(|at| documents.place(at as usize)))
     }
 
     /// Hands the tokens of `range` to `sink`, a piece at a time.
@@ -178,8 +162,8 @@ impl Index {
 
     /// Each symbol that follows the pattern, encoded as its next one, with its count. They are in
     /// one order on every layout: constants as they first occur, and then distances.
-    pub fn following(&self, pattern: Vec<Symbol>) -> Result<Vec<(Symbol, u64)>> {
-        let mut pairs = self.engine.following(pattern)?;
+    pub fn following(&self, pattern: Vec<Symbol>, watch: &mut Watch) -> Result<Vec<(Symbol, u64)>> {
+        let mut pairs = self.engine.following(pattern, watch)?;
         pairs.sort_unstable_by_key(|&(symbol, _)| (symbol >= 0, symbol.unsigned_abs()));
         Ok(pairs)
     }

@@ -2,6 +2,8 @@
 //!
 //! Each layout has a folder. What the layouts share is here, with `Builder` and `Index` over them.
 
+mod automaton;
+mod batch;
 mod bits;
 mod builder;
 mod compact;
@@ -22,6 +24,7 @@ mod vocabulary;
 mod watch;
 mod work;
 
+pub use automaton::{Automaton, AutomatonBuilder, State};
 pub use builder::{Builder, Layout};
 pub use compact::Tuning;
 pub(crate) use documents::Tally;

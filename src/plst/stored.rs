@@ -7,7 +7,7 @@ use memmap2::Mmap;
 use super::bits::Packed;
 use super::documents::Documents;
 use super::error::Result;
-use super::file::{COMPACT, Header, Image, Section};
+use super::file::{Header, Image, Section, TRIE};
 use super::strings::{Strings, StringsBuilder};
 use super::vocabulary::{Vocabulary, VocabularyBuilder};
 use super::watch::Watch;
@@ -83,7 +83,7 @@ impl Stored {
     }
 
     pub fn is_compact(&self) -> bool {
-        self.header.format.version == COMPACT.version
+        self.header.format.version != TRIE.version
     }
 
     pub fn symbols(&self) -> usize {

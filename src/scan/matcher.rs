@@ -6,12 +6,11 @@ use std::collections::BinaryHeap;
 use std::ops::Range;
 
 use super::anchors::{Anchor, Anchors, CANDIDATES, FEW_PATTERNS};
-use super::automaton::{Automaton, AutomatonBuilder, State};
 use super::places::Span;
 use super::shape::Shape;
 use super::symbols::{Classify, Symbols};
 use crate::plst::memory::{Grow, filled};
-use crate::plst::{END, Error, Symbol};
+use crate::plst::{Automaton, AutomatonBuilder, END, Error, State, Symbol};
 use crate::read::{Split, Window};
 
 /// Anchors are chosen anew when the text read has grown by this factor.

@@ -1,12 +1,10 @@
 //! Searching without an index, in one pass. `docs/design.md` explains it.
 //!
-//! `Automaton` is the one matcher. Source code feeds it tokens, and all other files go through
+//! The core's `Automaton` is the one matcher. Source code feeds it tokens, and all other files go through
 //! `Scan`, which takes their text a chunk at a time.
 
-mod automaton;
 mod shape;
 
-pub use automaton::{Automaton, AutomatonBuilder, State};
 pub use shape::Shape;
 
 #[cfg(feature = "python")]

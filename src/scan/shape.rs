@@ -83,15 +83,14 @@ impl Shape {
         watch: &mut Watch,
         mut visit: impl FnMut((usize, usize)) -> Result<()>,
     ) -> Result<()> {
-        let mut pieces = Vec::new();
+        let (mut pieces, mut offsets) = (Vec::new(), Vec::new());
         for range in self.pieces() {
-            pieces.try_push((index.search(collected(self.piece(range.clone()))?)?, range.start))?;
+            offsets.try_push(range.start)?;
+            pieces.try_push(index.search(collected(self.piece(range))?)?)?;
         }
-        let Some((found, offset)) = pieces.into_iter().min_by_key(|piece| index.count(piece.0))
-        else {
-            return Ok(());
-        };
-        let (documents, count) = (index.documents(), index.count(found));
+        let counts = index.count_each(&pieces, watch)?.into_iter().enumerate();
+        let Some((rarest, count)) = counts.min_by_key(|piece| piece.1) else { return Ok(()) };
+        let (documents, offset) = (index.documents(), offsets[rarest]);
         // Each batch reads the text around its places, so with many it is less work to read it all.
         if count > batch && count.saturating_mul(DENSE) > index.symbols() {
             return (0..documents.count()).try_for_each(|document| {
@@ -102,7 +101,7 @@ impl Shape {
                 })
             });
         }
-        index.in_batches(found, batch, |mut rest| {
+        index.in_batches(&pieces[rarest..=rarest], batch, watch, |mut rest, watch| {
             // One extract serves the places that lie close together.
             while let Some(&first) = rest.first() {
                 let document = documents.at(first as usize);

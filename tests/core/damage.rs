@@ -4,7 +4,7 @@ use plst::{Error, Index, Layout, Tuning, seal};
 use proptest::prelude::*;
 
 use crate::exercise::exercise;
-use crate::oracle::{build, trie};
+use crate::oracle::{build, trie, windowed};
 use crate::texts::runner;
 
 const TINY: Layout = Layout::Compact(Tuning::TINY);
@@ -16,7 +16,7 @@ fn small_file(layout: Layout) -> Vec<u8> {
 
 #[test]
 fn every_truncation_is_named() {
-    [trie(true, 2), TINY].map(small_file).into_iter().for_each(truncate);
+    [trie(true, 2), TINY, windowed(4, 32)].map(small_file).into_iter().for_each(truncate);
 }
 
 fn truncate(bytes: Vec<u8>) {
@@ -31,7 +31,7 @@ fn truncate(bytes: Vec<u8>) {
 
 #[test]
 fn every_flipped_bit_is_refused_and_harmless() {
-    [trie(true, 2), TINY].map(small_file).into_iter().for_each(flip_each_bit);
+    [trie(true, 2), TINY, windowed(4, 32)].map(small_file).into_iter().for_each(flip_each_bit);
 }
 
 fn flip_each_bit(bytes: Vec<u8>) {
@@ -51,8 +51,14 @@ fn flip_each_bit(bytes: Vec<u8>) {
 #[test]
 fn seeded_byte_changes_are_harmless() {
     let mut rng = runner(1).new_rng();
-    let layouts =
-        [trie(true, 1), trie(true, 4), trie(true, 32), TINY, Layout::Compact(Tuning::USUAL)];
+    let layouts = [
+        trie(true, 1),
+        trie(true, 4),
+        trie(true, 32),
+        TINY,
+        Layout::Compact(Tuning::USUAL),
+        windowed(5, 4),
+    ];
     for bytes in layouts.map(small_file) {
         let mut noticed = 0;
         for _ in 0..1500 {
@@ -88,5 +94,5 @@ fn a_newer_version_is_named() {
     bytes[16] += 1;
     assert!(matches!(Index::from_bytes(bytes.clone(), false), Err(Error::Damaged(_))));
     seal(&mut bytes);
-    assert_eq!(Index::from_bytes(bytes, false).err(), Some(Error::Newer { found: 3, known: 2 }));
+    assert_eq!(Index::from_bytes(bytes, false).err(), Some(Error::Newer { found: 4, known: 3 }));
 }

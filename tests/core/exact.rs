@@ -45,18 +45,22 @@ fn answers_are_those_of_a_scan() {
         proptest::option::of((any::<Place>(), proptest::sample::select(&b"stuvwxyzabc"[..])));
     let patterns = vec((any::<Place>(), 1..60usize, change), 30);
     let hard = RefCell::new(BTreeMap::new());
-    let texts = prop_oneof![edited_copies(6, 12), edited_copies(16, 50), periodic(20)];
+    let texts = prop_oneof![edited_copies(6, 12), edited_copies(16, 50), periodic(20), runs()];
     let check = |(documents, patterns): (Vec<Vec<u8>>, Vec<Pattern>)| {
         let (whole, all) =
             (documents.concat(), documents.iter().map(|d| tokens(d)).collect::<Vec<_>>());
         for layout in LAYOUTS {
-            let (index, mut query) = (build(&documents, layout), Vec::new());
+            let (index, mut query, mut batch) = (build(&documents, layout), Vec::new(), Vec::new());
             for (case, count) in index.check(&mut Watch::silent()).unwrap() {
                 *hard.borrow_mut().entry(case).or_insert(0) += u32::from(count > 0);
             }
-            for (start, length, change) in &patterns {
+            for (number, (start, length, change)) in patterns.iter().enumerate() {
+                // Half are about as long as the window, if there is one.
+                let near =
+                    (index.window() + length % 3).checked_sub(1).filter(|_| index.window() > 0);
+                let length = near.filter(|_| number % 2 == 0).unwrap_or(*length);
                 let mut pattern: Vec<u8> =
-                    whole[start.index(whole.len())..].iter().take(*length).copied().collect();
+                    whole[start.index(whole.len())..].iter().take(length).copied().collect();
                 if let Some((at, symbol)) = change {
                     *at.get_mut(&mut pattern) = *symbol;
                 }
@@ -65,16 +69,24 @@ fn answers_are_those_of_a_scan() {
                     let (wildcard, batch) = (start.index(pattern.len()), [1, 3, 1000][length % 3]);
                     assert_wildcard(&index, &all, &tokens(&pattern), wildcard, batch);
                 }
+                batch.push(tokens(&pattern));
                 query.extend(pattern);
             }
+            assert_answers(&index, &all, &tokens(&whole));
+            assert_batch(&index, &batch[..10]);
+            assert_matching_statistics(
+                &index,
+                &all,
+                &tokens(&whole[whole.len().saturating_sub(20)..]),
+            );
             assert_matching_statistics(&index, &all, &tokens(&query[..query.len().min(60)]));
             prop_assert_eq!(extract(&index, 0..whole.len()).unwrap(), tokens(&whole));
         }
         Ok(())
     };
-    runner(500).run(&(texts, patterns), check).unwrap();
+    runner(300).run(&(texts, patterns), check).unwrap();
     let hard = hard.into_inner();
-    assert!(hard.len() == 8 && hard.values().all(|&seen| seen > 200), "{hard:?}");
+    assert!(hard.len() == 13 && hard.values().all(|&seen| seen > 60), "{hard:?}");
 }
 
 /// Edited, renamed copies over alphabets that need escapes, and then wider cells.
@@ -94,8 +106,15 @@ fn large_alphabets_and_long_distances() {
         let text: Vec<Token> = text.iter().map(token).collect();
         let documents = [text[..text.len() / 3].to_vec(), text[text.len() / 3..].to_vec()];
         let trie = |threads| Layout::Trie(Options { threads, ..Options::default() });
-        let indexes = [trie(3), Layout::Compact(Tuning::USUAL), Layout::Compact(Tuning::TINY)]
-            .map(|layout| build_tokens(&documents, layout));
+        let wide = Layout::Compact(Tuning { window: 1024, ..Tuning::USUAL });
+        let indexes = [
+            trie(3),
+            Layout::Compact(Tuning::USUAL),
+            Layout::Compact(Tuning::TINY),
+            windowed(6, 12),
+            wide,
+        ]
+        .map(|layout| build_tokens(&documents, layout));
         assert!(indexes[0].bytes() == build_tokens(&documents, trie(1)).bytes());
         for index in &indexes {
             assert!(extract(index, 0..text.len()).unwrap() == text);

@@ -27,18 +27,25 @@ pub fn exercise(index: &Index) -> usize {
     let mut patterns: Vec<Vec<Symbol>> =
         own.map(|tokens| plst::prev_encode(tokens.collect())).collect();
     patterns.extend([vec![], vec![0], vec![0; 9], vec![0, 1, 1], vec![-2], vec![-3, 0, -2, 2]]);
+    let longest = tokens.chunk_by(|a, b| a == b).max_by_key(|run| run.len()).unwrap_or_default();
+    patterns.push(plst::prev_encode(longest[longest.len() / 3..].to_vec()));
     // A compact index changes how it searches after a number of searches that grows with its text.
     (0..index.symbols().min(4000) / 4).for_each(|_| drop(index.search(vec![-2])));
     for pattern in &patterns {
-        results.push(index.following(pattern.clone()).map(drop));
+        results.push(index.following(pattern.clone(), watch).map(drop));
         results.push(index.search(pattern.clone()).and_then(|found| {
             assert!(
-                index.places(found, usize::MAX)?.len()
+                index.places(&found, usize::MAX, watch)?.len()
                     <= index.symbols() + index.documents().count()
             );
-            index.counts_by_document(found, &mut Watch::silent())?;
-            index.in_batches(found, 2, |_| Ok(()))?;
-            index.locate(found, 3).map(drop)
+            index.locate(&found, 3, watch).map(drop)
+        }));
+    }
+    for some in patterns.chunks(4) {
+        results.push(index.search_each(some, watch).and_then(|all| {
+            index.count_each(&all, watch)?;
+            index.counts_by_document(&all, watch)?;
+            index.in_batches(&all, 2, watch, |_, _| Ok(()))
         }));
     }
     let query =

@@ -1,6 +1,7 @@
 //! The PLST read straight off its definition, and queries by scanning. The fuzzers use it too.
 
 use std::collections::{BTreeMap, BTreeSet};
+use std::slice::from_ref;
 
 use plst::scan::Shape;
 use plst::{
@@ -21,9 +22,13 @@ pub const fn trie(fold: bool, short: u32) -> Layout {
     Layout::Trie(Options { fold, short, threads: 1 })
 }
 
+pub const fn windowed(window: u64, hash_bits: u32) -> Layout {
+    Layout::Compact(Tuning { window, hash_bits, ..Tuning::TINY })
+}
+
 /// With `short` at 1 every label goes through fast links, even in a small text. The tiny compact
-/// layout likewise has long jumps, wide sources and deep copies.
-pub const LAYOUTS: [Layout; 8] = [
+/// layout likewise has long jumps, wide sources, fans and deep copies. With few bits, hashes collide.
+pub const LAYOUTS: [Layout; 13] = [
     trie(true, 1),
     trie(true, 2),
     trie(true, 4),
@@ -32,6 +37,11 @@ pub const LAYOUTS: [Layout; 8] = [
     trie(false, 4),
     Layout::Compact(Tuning::TINY),
     Layout::Compact(Tuning::USUAL),
+    windowed(4, 32),
+    windowed(5, 32),
+    windowed(7, 4),
+    windowed(8, 1),
+    windowed(13, 32),
 ];
 
 pub fn build_tokens(documents: &[Vec<Token>], layout: Layout) -> Index {
@@ -147,11 +157,12 @@ pub fn extract(index: &Index, range: std::ops::Range<usize>) -> plst::Result<Vec
 
 pub fn assert_answers(index: &Index, documents: &[Vec<Token>], pattern: &[Token]) {
     let expected = scan(documents, pattern);
-    let found = index.search(prev_encode(pattern.to_vec())).unwrap();
-    assert_eq!(index.places(found, usize::MAX).unwrap(), expected, "{pattern:?}");
-    assert_eq!(index.count(found), expected.len());
+    let (found, watch) =
+        (&index.search(prev_encode(pattern.to_vec())).unwrap(), &mut Watch::silent());
+    assert_eq!(index.places(found, usize::MAX, watch).unwrap(), expected, "{pattern:?}");
+    assert_eq!(index.count(found, watch).unwrap(), expected.len());
     if !index.is_compact() {
-        let trie = index.trie(&mut Watch::silent()).unwrap();
+        let trie = index.trie(watch).unwrap();
         let visits = trie.visits(prev_encode(pattern.to_vec())).unwrap();
         assert!(visits <= 4 * pattern.len() as u64, "{visits} visits for {pattern:?}");
     }
@@ -161,27 +172,42 @@ pub fn assert_answers(index: &Index, documents: &[Vec<Token>], pattern: &[Token]
             *next.entry(prev_encode(longer.to_vec())[pattern.len()]).or_insert(0) += 1;
         }
     }
-    let mut following = index.following(prev_encode(pattern.to_vec())).unwrap();
+    let mut following = index.following(prev_encode(pattern.to_vec()), watch).unwrap();
     following.sort_unstable();
     assert_eq!(following, Vec::from_iter(next), "{pattern:?}");
     let by_document = expected.chunk_by(|a, b| a.0 == b.0).map(|same| (same[0].0, same.len()));
-    let counts = index.counts_by_document(found, &mut Watch::silent()).unwrap();
+    let counts = index.counts_by_document(from_ref(found), watch).unwrap();
     assert_eq!(counts, Vec::from_iter(by_document), "{pattern:?}");
     if !pattern.is_empty() {
         let (size, mut listed) = (1 + expected.len() / (2 + pattern.len() % 5), Vec::new());
-        let take = |starts: &[i64]| {
+        let take = |starts: &[i64], _: &mut Watch| {
             assert!(starts.len() < 2 * size);
             listed.extend(starts.iter().map(|&at| index.documents().place(at as usize)));
             Ok(())
         };
-        index.in_batches(found, size, take).unwrap();
+        index.in_batches(from_ref(found), size, watch, take).unwrap();
         listed.sort_unstable();
         assert_eq!(listed, expected, "{pattern:?}");
     }
     let limit = expected.len() * 2 / 3;
-    let mut some = index.places(found, limit).unwrap();
+    let mut some = index.places(found, limit, watch).unwrap();
     some.dedup();
     assert!(some.len() == limit && some.iter().all(|place| expected.binary_search(place).is_ok()));
+}
+
+/// A batch must answer as its patterns do, one by one.
+pub fn assert_batch(index: &Index, patterns: &[Vec<Token>]) {
+    let (encoded, watch) = (patterns.iter().cloned().map(prev_encode), &mut Watch::silent());
+    let all = index.search_each(&Vec::from_iter(encoded), watch).unwrap();
+    let starts =
+        Vec::from_iter(all.iter().map(|one| index.sorted(one, usize::MAX, watch).unwrap()));
+    assert_eq!(index.sorted_each(&all, watch).unwrap(), starts);
+    assert!(index.count_each(&all, watch).unwrap().into_iter().eq(starts.iter().map(Vec::len)));
+    let mut sums = BTreeMap::new();
+    for (document, _) in all.iter().flat_map(|one| index.places(one, usize::MAX, watch).unwrap()) {
+        *sums.entry(document).or_insert(0) += 1;
+    }
+    assert_eq!(index.counts_by_document(&all, watch).unwrap(), Vec::from_iter(sums));
 }
 
 /// The symbol at `wildcard` matches any. `batch` decides how the places are tried.

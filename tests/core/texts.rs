@@ -58,6 +58,20 @@ pub fn periodic(times: usize) -> impl Strategy<Value = Vec<Vec<u8>>> {
     })
 }
 
+/// Runs that are longer and shorter than earlier ones, some at the ends of documents. A run is of a
+/// constant, of one parameter, or of some parameters in turn, which look new until they come round.
+pub fn runs() -> impl Strategy<Value = Vec<Vec<u8>>> {
+    let cycles: &[&[u8]] = &[b"a", b"a", b"a", b"b", b"x", b"xy", b"stuvw", PARAMETERS];
+    let after = vec(proptest::sample::select(&b"abcxys||"[..]), 0..3);
+    vec((proptest::sample::select(cycles), 1..24usize, after), 1..12).prop_map(|runs| {
+        let run = |(cycle, length, after): (&'static [u8], usize, Vec<u8>)| {
+            cycle.iter().copied().cycle().take(length).chain(after)
+        };
+        let text = Vec::from_iter(runs.into_iter().flat_map(run));
+        text.split(|&c| c == b'|').map(<[u8]>::to_vec).collect()
+    })
+}
+
 /// A seeded runner. `PLST_CASES` multiplies the number of cases, for a longer search.
 pub fn runner(cases: u32) -> TestRunner {
     let times = std::env::var("PLST_CASES").map_or(1, |times| times.parse().unwrap());

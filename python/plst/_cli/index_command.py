@@ -70,6 +70,12 @@ def _size(_: click.Context, __: click.Parameter, text: str | None) -> int | None
     help="Make FILE a folder of shards, each of this much input.",
 )
 @click.option("--compact", is_flag=True, help="A much smaller index, built in much less memory.")
+@click.option(
+    "--window",
+    type=int,
+    metavar="W",
+    help="Compact, and smaller still where much is new. Patterns shorter than W are then slow.",
+)
 @click.option("--add", is_flag=True, help="Add to the index, or the shards, that FILE is.")
 @click.option(
     "--history", is_flag=True, help="PATH is a git repository: index every version of its code."
@@ -87,6 +93,7 @@ def index(
     language: str | None,
     shard_size: int | None,
     compact: bool,
+    window: int | None,
     add: bool,
     history: bool,
     **walking: Any,  # noqa: ANN401
@@ -96,11 +103,12 @@ def index(
     \b
     Examples:
       plst index genomes.fasta.gz --compact -o genomes.plst
+      plst index chromosomes.fa.gz --window 32 -o chromosomes.plst
       plst index src --as code -o code.plst
       plst index . --as code --history -o history.plst
       plst index logs --as log --shard-size 200MB -o logs.shards
     """
-    console, layout = Console(strict=True), Layout(compact)
+    console, layout = Console(strict=True), Layout(compact, window=window)
     declaration = options.Declaration(parameters, constants, matching)
     reader = Reader(mode, encoding, language, console, word, ignore_case)
     paths, walk = options.expanded(paths), options.walk(walking)
@@ -126,7 +134,7 @@ def index(
             elif add:
                 twice_if_moved(partial(_add, paths, turn, reader, console, walk, layout, history))
             elif history:
-                _of_history(paths, reader, walk, None).save(turn)
+                _of_history(paths, reader, walk, layout, None).save(turn)
             else:
                 _of_files(paths, output, reader, console, declaration, walk, layout).save(turn)
         except ValueError as error:
@@ -164,7 +172,7 @@ def _add(
     new: Opened | None
     base.layout.check_kept(layout)
     if history or is_history(base):
-        new = _of_history(paths, reader, walk, base)
+        new = _of_history(paths, reader, walk, base.layout, base)
     else:
         new = _with_files(base, paths, path, reader, console, walk, is_last)
     # Windows cannot replace a file that is mapped.
@@ -239,7 +247,7 @@ def _with_files(
     )
 
 
-def _of_history(paths: Sequence[str], given: Reader, walk: Walk, base: Opened | None) -> Opened:
+def _of_history(paths: Sequence[str], given: Reader, walk: Walk, layout: Layout, base: Opened | None) -> Opened:
     if given.mode not in (None, "code") or given.ignore_case:
         raise click.UsageError("a history is read as code, so drop --as, --word and -i")
     settings = Settings(given.encoding, given.language, tuple(walk.exclude))
@@ -252,8 +260,9 @@ def _of_history(paths: Sequence[str], given: Reader, walk: Walk, base: Opened | 
                 "commits are added as the first were read, so drop --exclude, --encoding and --lang"
             )
         settings = first
+    repository = Repository(options.repository(paths))
     built = index_history(
-        Repository(options.repository(paths)), settings, given.log, bar.show, bar.indexing, base
+        repository, settings, layout.window, given.log, bar.show, bar.indexing, base
     )
     if not built.stats.documents:
         raise ValueError(NOTHING)

@@ -56,6 +56,9 @@ class Index:
     smaller, is built from a stream, and holds more than two billion symbols, but lists occurrences
     more slowly. `fold=False` builds the trie of the paper node for node.
 
+    `window=W`, from 4 to 1,024, makes a compact index several times smaller still where the text
+    has much that is new. A pattern of fewer than W symbols then takes a scan of what is new.
+
     Patterns for documents from `plst.read` are spelled as those were, as on the command line.
 
     `progress(done, total)` is called now and then while the index is built.
@@ -79,10 +82,11 @@ class Index:
         constants: Symbols | None = None,
         alphabet: Alphabet | None = None,
         compact: bool = False,
+        window: int | None = None,
         fold: bool = True,
         progress: Progress | None = None,
     ) -> None:
-        alphabet, layout = declared(parameters, constants, alphabet), Layout(compact, fold)
+        alphabet, layout = declared(parameters, constants, alphabet), Layout(compact, fold, window)
         whole = incoming(text, room=layout.room)
         self._open(build([(whole, None)], alphabet, layout, progress=progress))
 
@@ -95,6 +99,7 @@ class Index:
         constants: Symbols | None = None,
         alphabet: Alphabet | None = None,
         compact: bool = False,
+        window: int | None = None,
         fold: bool = True,
         progress: Progress | None = None,
         names: Iterable[Name] | None = None,
@@ -107,7 +112,7 @@ class Index:
         >>> [(match.name, match.start) for match in index.matches("ba")]
         [('first', 1), ('second', 0)]
         """
-        alphabet, layout = declared(parameters, constants, alphabet), Layout(compact, fold)
+        alphabet, layout = declared(parameters, constants, alphabet), Layout(compact, fold, window)
         return cls._of(build(named(documents, names, layout), alphabet, layout, progress=progress))
 
     def extended(self, documents: Iterable[Text], names: Iterable[Name] | None = None) -> Self:
@@ -165,13 +170,14 @@ class Index:
         return self._opened.stats.symbols
 
     def __contains__(self, pattern: Text) -> bool:
-        return self._core.count(self._read(pattern) if self._is_read else pattern) > 0
+        return self._core.occurs(self._read(pattern) if self._is_read else pattern)
 
     def __repr__(self) -> str:
         stats, kind = self._opened.stats, self._opened.metadata.kind
         documents = "" if stats.documents == 1 else f" in {stats.documents:,} documents"
         symbols = f"{stats.symbols:,} symbols{f' ({kind})' if kind else ''}{documents}"
-        return f"<plst.Index of {symbols}, {'compact, ' * self.compact}{stats.nbytes:,} bytes>"
+        layout = self._opened.layout.label
+        return f"<plst.Index of {symbols}, {layout and f'{layout}, '}{stats.nbytes:,} bytes>"
 
     @property
     def compact(self) -> bool:
@@ -181,6 +187,15 @@ class Index:
         (True, False)
         """
         return self._opened.layout.compact
+
+    @property
+    def window(self) -> int | None:
+        """The least length of a pattern that needs no scan, or `None` if it has no window.
+
+        >>> Index("abab", window=32).window, Index("abab", compact=True).window
+        (32, None)
+        """
+        return self._opened.layout.window
 
     def stats(self) -> Stats:
         """Return the index's size, and the counts that its layout has.

@@ -105,8 +105,8 @@ class Repeat(Record):
 class Stats:
     """The figures of an index. The node counts are those of the paper's trie, folded or not.
 
-    A count that the index's layout lacks is `None`: `jumps` in the trie, and all from `type1` to
-    `kept_symbols` in the compact layout.
+    A count that the index's layout lacks is `None`: `jumps` in the trie, `seeds` without a window,
+    and all from `type1` to `kept_symbols` in the compact layout.
     """
 
     #: The length of the text.
@@ -129,10 +129,13 @@ class Stats:
     #: The size of the index in bytes, in memory and on disk alike.
     nbytes: int
     #: Ways to go on from a string, other than as the text does where that string first occurs.
+    #: Those at the end of a run of one symbol count as one.
     jumps: int | None = None
+    #: Pieces of the text by which a pattern's first window is found.
+    seeds: int | None = None
 
     if not TYPE_CHECKING:
 
         def __getattr__(self, name: str) -> None:
-            """A pickle from before the compact layout leaves `jumps` unset."""
-            return None if name == "jumps" else object.__getattribute__(self, name)
+            """A pickle of an earlier release leaves the fields that it lacked unset."""
+            return None if name in ("jumps", "seeds") else object.__getattribute__(self, name)

@@ -87,15 +87,22 @@ class Indexed:
     def _wildcards(self, symbols: Any) -> set[int]:  # noqa: ANN401
         return {at for at, symbol in enumerate(symbols) if symbol == self.terms.wildcard}
 
-    def _places(self, symbols: Any) -> list[tuple[int, int]]:  # noqa: ANN401
-        if wildcards := self._wildcards(symbols):
-            return self._index.core.places_around(symbols, wildcards)
-        return self._index.core.places(symbols, None)
+    def _apart(self) -> tuple[dict[int, Any], dict[int, tuple[Any, set[int]]]]:
+        """By number: the terms that the index takes as one batch, and those with wildcards."""
+        plain, wild = dict(enumerate(self.terms.symbols)), {}
+        for term, symbols in enumerate(() if self.terms.wildcard is None else self.terms.symbols):
+            if wildcards := self._wildcards(symbols):
+                wild[term] = plain.pop(term), wildcards
+        return plain, wild
 
-    def _counts(self, symbols: Any) -> list[tuple[int, int]]:  # noqa: ANN401
-        if wildcards := self._wildcards(symbols):
-            return self._index.core.counts_around(symbols, wildcards)
-        return self._index.core.counts_by_document(symbols)
+    def _hits(self) -> Iterator[Hit]:
+        core, (plain, wild) = self._index.core, self._apart()
+        terms = list(plain)
+        for document, start, number in core.places_of_all(plain.values()):
+            yield Hit(document, start, len(plain[terms[number]]), terms[number])
+        for term, (symbols, wildcards) in wild.items():
+            for document, start in core.places_around(symbols, wildcards):
+                yield Hit(document, start, len(symbols), term)
 
     def _path(self, document: int) -> str:
         if (origin := self._origin) is None:
@@ -105,19 +112,16 @@ class Indexed:
         return origin.paths([path])[0] if origin.reading.has_words else path
 
     def by_term(self) -> Sequence[int]:
-        count = self._index.core.count
-        if self.terms.wildcard is None:
-            return list(map(count, self.terms.symbols))
-        return [
-            sum(n for _, n in self._counts(symbols)) if self._wildcards(symbols) else count(symbols)
-            for symbols in self.terms.symbols
-        ]
+        core, (plain, wild) = self._index.core, self._apart()
+        counts = dict(zip(plain, core.counts(plain.values()), strict=True))
+        counts |= {term: sum(n for _, n in core.counts_around(*one)) for term, one in wild.items()}
+        return [counts[term] for term in range(len(counts))]
 
     def by_file(self, any_will_do: bool) -> Iterator[tuple[str, int]]:
-        counts: Counter[int] = Counter()
-        for symbols in self.terms.symbols:
-            for document, count in self._counts(symbols):
-                counts[document] += count
+        core, (plain, wild) = self._index.core, self._apart()
+        counts = Counter(dict(core.counts_by_document(plain.values())))
+        for one in wild.values():
+            counts.update(dict(core.counts_around(*one)))
         return ((self._path(document), counts[document]) for document in sorted(counts))
 
     def sample(self) -> Sequence[object]:
@@ -130,11 +134,7 @@ class Indexed:
         origin, reading = self._origin, self.terms.reading
         if around and not origin and self._index.metadata.kind != "str":
             raise ValueError("this index has no lines to show; drop -A, -B and -C")
-        hits = sorted(
-            Hit(document, start, len(symbols), term)
-            for term, symbols in enumerate(self.terms.symbols)
-            for document, start in self._places(symbols)
-        )
+        hits = sorted(self._hits())
         if self._ends and self.terms.are_sequences:
             yield from _batched(self._in_records(hits))
         elif (origin and origin.is_read_again) or (around and not self.terms.are_sequences):

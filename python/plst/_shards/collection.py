@@ -42,8 +42,8 @@ class Shards:
     """Documents that are split, in order, over ordinary index files in one folder.
 
     `Shards(folder)` opens a collection, and `from_files` or `from_documents` builds one. A build
-    that was interrupted resumes when it is run again. `compact` chooses the layout of its shards,
-    as for `Index`, and those that are added later have the same.
+    that was interrupted resumes when it is run again. `compact` and `window` choose the layout of
+    its shards, as for `Index`, and those that are added later have the same.
 
     Builds and adds in one folder take turns. A search meanwhile sees the old or the new.
 
@@ -76,6 +76,7 @@ class Shards:
         constants: Symbols | None = None,
         alphabet: Alphabet | None = None,
         compact: bool = False,
+        window: int | None = None,
         encoding: str | None = None,
         language: str | None = None,
         shard_size: int = SHARD_SIZE,
@@ -87,11 +88,12 @@ class Shards:
         unless the input is empty.
         """
         reader, given = Reader(mode, encoding, language), declared(parameters, constants, alphabet)
+        layout = Layout(compact, window=window)
         if mode == "code" and given != Alphabet():
             raise ValueError("in code the names are the parameters, so it takes no alphabet")
         with turn_of(folder, True) as turn:
             run = Run(turn, as_paths(paths), Log(), shard_size, executor)
-            run.build(New(reader, lambda _: given, Layout(compact)))
+            run.build(New(reader, lambda _: given, layout))
         return cls(folder)
 
     @classmethod
@@ -104,6 +106,7 @@ class Shards:
         constants: Symbols | None = None,
         alphabet: Alphabet | None = None,
         compact: bool = False,
+        window: int | None = None,
         names: Iterable[Name] | None = None,
         shard_size: int = SHARD_SIZE,
         executor: Executor | None = None,
@@ -113,7 +116,8 @@ class Shards:
         `shard_size` is in symbols. A collection that is already in `folder` is replaced,
         unless the input is empty.
         """
-        manifest = Manifest(declared(parameters, constants, alphabet), None, Layout(compact))
+        layout = Layout(compact, window=window)
+        manifest = Manifest(declared(parameters, constants, alphabet), None, layout)
         texts = named(documents, names, manifest.layout)
         jobs = plan.text_jobs(texts, manifest, checked_size(shard_size))
         with turn_of(folder, True) as turn:

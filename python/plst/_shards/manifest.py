@@ -19,7 +19,7 @@ from plst._plst import FormatError
 
 NAME = "plst-shards.json"
 #: The newest that can be read. A collection is written as the oldest that can describe it.
-VERSION = 2
+VERSION = 3
 SHARD_NAME = re.compile(r"shard-[0-9a-f]{32}\.plst")
 
 

@@ -1,7 +1,12 @@
-//! Reads every jump, and holds them against what must be true of all together.
+//! Reads every jump and seed, and holds them against what must be true of all together.
+
+use std::ops::ControlFlow::Continue;
 
 use super::build::{self, JumpList, Weights};
-use super::jumps::{BUNDLE, Jump};
+use super::fresh::{Fresh, Stretch};
+use super::hashes::piece_sizes;
+use super::jumps::{BUNDLE, Jump, Jumps};
+use super::seeds::Guess;
 use super::{BROKEN, View};
 use crate::plst::engine::Figures;
 use crate::plst::error::Result;
@@ -12,52 +17,47 @@ use crate::plst::watch::Watch;
 #[derive(Clone, Copy)]
 struct Taken {
     first: u64,
-    source: u64,
+    /// Its source, or the path that a fan leaves.
+    anchor: u64,
     row: u32,
     is_member: bool,
+    is_fan: bool,
 }
 
-/// There must be `count` jumps, every start but 0 must take just one, and the weights must be those
-/// that follow from that. It returns how often each rare case came up.
-pub fn check(view: &View, count: u64, watch: &mut Watch) -> Result<Figures> {
-    let (saved, starts) = (&view.jumps, view.length + 1);
-    let jump_of = |row: u32, is_member| {
-        Jump::at(if is_member { saved.members } else { saved.main }, row as usize)
-    };
-    let (mut all, mut last_source) = (Vec::new(), 0);
-    for row in 0..saved.main.rows() {
-        let jump = Jump::at(saved.main, row);
-        let (source, is_member) = (jump.source(), jump.key() == BUNDLE);
-        for row in if is_member { saved.members_of(jump) } else { row..row + 1 } {
-            watch.tick(0)?;
-            let (row, jump) = (row as u32, jump_of(row as u32, is_member));
-            let path = source.checked_sub(jump.lengths()[1]);
-            let is_sound = source >= last_source && jump.shift() > 0 && (all.len() as u64) < count;
-            let first = path.filter(|_| is_sound).ok_or(BROKEN)? + jump.shift();
-            all.try_push(Taken { first, source, row, is_member })?;
-        }
-        last_source = source;
+impl Taken {
+    fn jump<'a>(self, saved: &Jumps<'a>) -> Jump<'a> {
+        let own = if self.is_fan { saved.fans } else { saved.main };
+        Jump::at(if self.is_member { saved.members } else { own }, self.row as usize)
     }
-    all.sort_unstable_by_key(|taken| taken.first);
+}
 
-    let (mut list, mut next) = (JumpList::default(), 1);
-    for &Taken { first, source, row, is_member } in &all {
-        let jump = jump_of(row, is_member);
-        let ([shortest, longest], target) = (jump.lengths(), source + jump.shift());
-        if first != next || shortest > longest || target >= starts {
+/// There must be `count` jumps, every start that is not fresh must take just one, and the weights
+/// must be those that follow from that. It returns how often each rare case came up.
+pub fn check(view: &View, fresh: Option<Fresh>, count: u64, watch: &mut Watch) -> Result<Figures> {
+    let (saved, starts) = (&view.jumps, view.length + 1);
+    let all = by_start(saved, count, watch)?;
+    let (window, runs) = fresh.as_ref().map_or((0, 1), |fresh| (fresh.window, fresh.runs.rows()));
+    let (mut list, mut next) = (JumpList::new(window as u64), 1);
+    for &taken @ Taken { first, anchor, is_fan, .. } in &all {
+        let jump = taken.jump(saved);
+        let ([shortest, longest], target) = (jump.lengths(), anchor + jump.shift());
+        let source = if is_fan { anchor + longest } else { anchor };
+        let least = if is_fan { saved.long.max(list.window) } else { list.window };
+        let is_next = first == next || (first > next && window > 0);
+        if !is_next || !(least..=longest).contains(&shortest) || target >= starts {
             return Err(BROKEN);
         }
         next = target - shortest + 1;
-        list.push(build::Jump { source, key: 0, longest, target, note: 0 })?;
-    }
-    if next != starts || all.len() as u64 != count {
-        return Err(BROKEN);
+        list.push(build::Jump { source, key: 0, longest, target, is_fan, note: 0 })?;
     }
     // No more steps can be right than were saved, and working them out stops there.
-    let weights = Weights::new(&mut list, starts, all.len() + saved.steps.rows(), watch)?;
+    let weights = Weights::new(&mut list, starts, all.len() + saved.steps.rows() + runs, watch)?;
     for (number, taken) in all.iter().enumerate() {
-        let jump = jump_of(taken.row, taken.is_member);
+        let jump = taken.jump(saved);
         let mut from = jump.lengths()[0];
+        if from != list.get(number).target + 1 - list.stop(number, starts) {
+            return Err(BROKEN);
+        }
         for [until, weight] in weights.of(&list, number) {
             watch.tick(0)?;
             if [from, until].map(|length| saved.weight(jump, length)) != [weight; 2] {
@@ -68,15 +68,70 @@ pub fn check(view: &View, count: u64, watch: &mut Watch) -> Result<Figures> {
     }
 
     let ends = |number: usize| (list.get(number).source, list.get(number).target);
-    let counted = [
-        ("long_jumps", (0..list.len()).filter(|&at| list.get(at).longest >= saved.long).count()),
+    let numbers = || 0..list.len();
+    let mut counted = vec![
+        ("long_jumps", numbers().filter(|&at| list.get(at).longest >= saved.long).count()),
         ("wide_sources", saved.bundles.len),
-        (
-            "several_steps",
-            (0..list.len()).filter(|&at| weights.of(&list, at).nth(1).is_some()).count(),
-        ),
-        ("two_jumps", (1..list.len()).filter(|&at| ends(at) == ends(at - 1)).count()),
+        ("several_steps", numbers().filter(|&at| weights.of(&list, at).nth(1).is_some()).count()),
+        ("two_jumps", numbers().skip(1).filter(|&at| ends(at) == ends(at - 1)).count()),
         ("deep_copies", view.text.deep_copies()),
+        ("fans", all.iter().filter(|taken| taken.is_fan).count()),
+        ("bundled_fans", all.iter().filter(|taken| taken.is_fan && taken.is_member).count()),
     ];
-    Ok(counted.map(|(name, count)| (name, count as u64)).into())
+    match fresh {
+        None if weights.of_fresh().len() == 1 => {}
+        Some(fresh) if weights.of_fresh().eq((0..runs).map(|row| fresh.run(row))) => {
+            let names = ["half_seeds", "longer_seeds", "whole_seeds"];
+            counted.extend(names.into_iter().zip(check_seeds(&fresh, watch)?));
+        }
+        _ => return Err(BROKEN),
+    }
+    Ok(counted.into_iter().map(|(name, count)| (name, count as u64)).collect())
+}
+
+fn by_start(saved: &Jumps, count: u64, watch: &mut Watch) -> Result<Vec<Taken>> {
+    let mut all = Vec::new();
+    for (table, is_fan) in [(saved.main, false), (saved.fans, true)] {
+        let mut last_anchor = 0;
+        for row in 0..table.rows() {
+            let jump = Jump::at(table, row);
+            let (anchor, is_member) = (jump.source(), jump.key() == BUNDLE);
+            for row in if is_member { saved.members_of(jump) } else { row..row + 1 } {
+                watch.tick(0)?;
+                let taken = Taken { first: 0, anchor, row: row as u32, is_member, is_fan };
+                let (shift, [_, longest]) =
+                    (taken.jump(saved).shift(), taken.jump(saved).lengths());
+                // Each start leaves an earlier one.
+                let is_sound =
+                    if is_fan { shift > longest } else { shift > 0 && anchor >= longest };
+                if !is_sound || anchor < last_anchor || all.len() as u64 == count {
+                    return Err(BROKEN);
+                }
+                all.try_push(Taken { first: anchor + shift - longest, ..taken })?;
+            }
+            last_anchor = anchor;
+        }
+    }
+    all.sort_unstable_by_key(|taken| taken.first);
+    if all.len() as u64 == count { Ok(all) } else { Err(BROKEN) }
+}
+
+/// A seed must lead to each fresh window. It returns how often one of each size did.
+fn check_seeds(fresh: &Fresh, watch: &mut Watch) -> Result<[usize; 3]> {
+    let (sizes, mut used, mut served) = (piece_sizes(fresh.window as u64), [0; 3], 0);
+    fresh.each_stretch(fresh.window, watch, |Stretch { first, weights, symbols }, watch| {
+        for ((start, window), &weight) in (first..).zip(symbols.windows(fresh.window)).zip(weights)
+        {
+            if weight > 0 && start >= served {
+                watch.tick(0)?;
+                let own = |guess: Guess| Ok((guess.start == start).then_some(guess));
+                let Guess { piece, size, .. } = fresh.seeds.guess(window, own)?.ok_or(BROKEN)?;
+                used[sizes.partition_point(|&other| other < size)] += 1;
+                // The shortest pieces are always tried, so one serves every window that holds it.
+                served = if size == sizes[0] { piece + 1 } else { 0 };
+            }
+        }
+        Ok(Continue(()))
+    })?;
+    Ok(used)
 }

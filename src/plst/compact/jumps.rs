@@ -2,6 +2,9 @@
 //!
 //! They are rows of a table, by source. A source with many jumps has one row there, a *bundle*,
 //! whose weight is the sum of theirs. Its *members* are in a second table, by key and length.
+//!
+//! Where a run of one symbol ends, each length has a jump of its own, and all leave one path. A
+//! *fan* is one row for them. Fans are in a third table, by that path, and are bundled in the same way.
 
 use std::ops::ControlFlow::{self, Break, Continue};
 use std::ops::Range;
@@ -17,7 +20,7 @@ pub const COLUMNS: usize = 8;
 const KEY: usize = 1;
 const SHORTEST: usize = 2;
 const LONGEST: usize = 3;
-/// The target less the source.
+/// The target less the source, or in a fan less the path that it leaves.
 const SHIFT: usize = 4;
 /// The weight at the greatest length.
 const WEIGHT: usize = 5;
@@ -65,13 +68,14 @@ pub struct Jumps<'a> {
     pub main: Table<'a, COLUMNS>,
     /// Over the starts of the paths that each block's long jumps leave.
     pub reach: Bounds<'a>,
+    pub fans: Table<'a, COLUMNS>,
     pub members: Table<'a, COLUMNS>,
     /// Over the lengths that each block's members fit.
     pub lengths: Bounds<'a>,
     /// Where the members of each bundle end.
     pub bundles: Packed<'a>,
     pub steps: Table<'a, 2>,
-    /// A jump is long if it fits this length or a greater one.
+    /// A jump is long if it fits this length or a greater one. A fan fits no shorter one.
     pub long: u64,
 }
 
@@ -82,7 +86,7 @@ pub struct Stretch {
     row: usize,
 }
 
-/// A row of either table.
+/// A row of any of the tables.
 #[derive(Clone, Copy)]
 pub struct Jump<'a> {
     block: Block<'a, COLUMNS>,
@@ -112,6 +116,13 @@ impl<'a> Jump<'a> {
     #[inline(always)]
     pub fn shift(self) -> u64 {
         self.get(SHIFT)
+    }
+
+    /// The path that it leads to, from the path `start` and at this length. In a damaged file that
+    /// may be any number.
+    #[inline(always)]
+    pub fn child(self, start: u64, length: u64, is_fan: bool) -> u64 {
+        (start + self.shift()).wrapping_sub(if is_fan { length } else { 0 })
     }
 
     /// The shortest length that it fits, and the longest.
@@ -183,16 +194,58 @@ impl<'a> Jumps<'a> {
         self.candidates::<KEY, _>(
             stretch,
             #[inline(always)]
-            |jump, length, key| {
-                let wanted = wanted(length);
-                if (key != wanted) & (key != BUNDLE) || !jump.fits(length) {
-                    return Continue(());
-                }
-                let jump =
-                    if key == BUNDLE { self.member(jump, wanted, length) } else { Some(jump) };
+            |row, length, key| {
+                let jump = self.by_key(row, key, wanted(length), length);
                 jump.map_or(Continue(()), |jump| Break((jump, length)))
             },
         )
+    }
+
+    /// The jump that a row with this key stands for, by a wanted key and at a length.
+    #[inline(always)]
+    fn by_key(&self, row: Jump<'a>, key: u64, wanted: u64, length: u64) -> Option<Jump<'a>> {
+        if (key != wanted) & (key != BUNDLE) || !row.fits(length) {
+            return None;
+        }
+        if key == BUNDLE { self.member(row, wanted, length) } else { Some(row) }
+    }
+
+    /// As `leaving`, for the fans, and in no order.
+    #[inline(always)]
+    pub fn fanning<B>(
+        &self,
+        &Stretch { start, ref lengths, .. }: &Stretch,
+        mut visit: impl FnMut(Jump<'a>, u64) -> ControlFlow<B>,
+    ) -> Option<B> {
+        let fans = (self.fans.rank(start)..self.fans.rows()).map(|row| Jump::at(self.fans, row));
+        for fan in fans.take_while(|fan| fan.source() == start) {
+            let [shortest, longest] = fan.lengths();
+            for length in lengths.start.max(shortest)..lengths.end.min(longest + 1) {
+                work::count(1);
+                if let Break(found) = visit(fan, length) {
+                    return Some(found);
+                }
+            }
+        }
+        None
+    }
+
+    /// As `taken`, for the fans.
+    #[inline(never)]
+    pub fn fan_taken(
+        &self,
+        stretch: &Stretch,
+        wanted: impl Fn(u64) -> u64,
+    ) -> Option<(Jump<'a>, u64)> {
+        let mut first = None;
+        self.fanning::<()>(stretch, |row, length| {
+            if first.is_none_or(|(_, least)| length < least) {
+                let fan = self.by_key(row, row.key(), wanted(length), length);
+                first = fan.map(|fan| (fan, length)).or(first);
+            }
+            Continue(())
+        });
+        first
     }
 
     /// Visits the rows that may leave a stretch, each with its length there and its cell in `COLUMN`.

@@ -37,8 +37,14 @@ pub fn locate(
 }
 
 /// Hands all the starts to `sink`, fewer than twice `size` at a time.
-pub fn in_batches(view: &View, subtree: Subtree, size: usize, sink: Sink) -> Result<()> {
-    let (mut large, mut small, mut waiting, mut left) = (Vec::new(), Vec::new(), 0, subtree.count);
+pub fn in_batches(
+    view: &View,
+    subtrees: impl Iterator<Item = Subtree> + Clone,
+    size: usize,
+    sink: Sink,
+) -> Result<()> {
+    let mut left: usize = subtrees.clone().map(|subtree| subtree.count).sum();
+    let (mut large, mut small, mut waiting) = (Vec::new(), Vec::new(), 0);
     let mut take = |mut visit: Visit, large: &mut Vec<Visit>| {
         if visit.wanted >= size {
             large.try_push(visit)?;
@@ -54,8 +60,9 @@ pub fn in_batches(view: &View, subtree: Subtree, size: usize, sink: Sink) -> Res
         }
         Ok(())
     };
-    let Some(wanted) = subtree.count.checked_sub(1) else { return Ok(()) };
-    take(Visit { start: subtree.node, depth: subtree.depth.into(), wanted }, &mut large)?;
+    for Subtree { node, depth, count } in subtrees.filter(|subtree| subtree.count > 0) {
+        take(Visit { start: node, depth: depth.into(), wanted: count - 1 }, &mut large)?;
+    }
     while let Some(visit) = large.pop() {
         below(view, visit, |child| take(child, &mut large))?;
     }
@@ -142,17 +149,16 @@ fn walk(
 #[inline(always)]
 fn below(view: &View, path: Visit, mut take: impl FnMut(Visit) -> Result<()>) -> Result<()> {
     let (jumps, Visit { start, depth, mut wanted }) = (&view.jumps, path);
-    let done = jumps.leaving(
-        &jumps.along(start, depth..view.length),
+    let mut take_row = std::convert::identity(
         #[inline(always)]
-        |row, length| {
+        |row, length, is_fan| {
             jumps.unbundled(
                 row,
                 length,
                 #[inline(always)]
                 |jump| {
                     let weight = if wanted > 1 { jumps.weight(jump, length) as usize } else { 1 };
-                    let child = start + jump.shift();
+                    let child = jump.child(start, length, is_fan);
                     if weight == 0 || child >= view.length {
                         return Break(Err(BROKEN));
                     }
@@ -166,7 +172,15 @@ fn below(view: &View, path: Visit, mut take: impl FnMut(Visit) -> Result<()>) ->
             )
         },
     );
-    done.unwrap_or(Err(BROKEN))
+    let stretch = &jumps.along(start, depth..view.length);
+    let done = jumps.leaving(
+        stretch,
+        #[inline(always)]
+        |row, length| take_row(row, length, false),
+    );
+    // Few paths have fans, and those are the ones that still want some.
+    (done.or_else(|| jumps.fanning(stretch, |row, length| take_row(row, length, true))))
+        .unwrap_or(Err(BROKEN))
 }
 
 /// Turns positions of the saved text into those of the documents laid end to end.

@@ -1,14 +1,21 @@
 //! The compact layout: the same trie, cut into paths of the text and the jumps between them.
 //!
 //! Positions here count a sentinel after each document. Unlike the trie's, all sentinels are equal.
+//!
+//! With a *window*, it has only the jumps that fit that length or more.
 
 mod bounds;
 mod build;
 mod check;
 mod crown;
+mod fresh;
+mod hashes;
 mod jumps;
 mod locate;
+mod matching;
 mod search;
+mod seeds;
+mod short;
 mod table;
 #[cfg(test)]
 mod tests;
@@ -21,7 +28,7 @@ pub(crate) use build::Input;
 pub use build::Tuning;
 
 use super::bits::{Bits, Packed};
-use super::engine::{Engine, Figures, Sink, Subtree};
+use super::engine::{Engine, Figures, NumberedSink, Sink, Subtree};
 use super::error::{Error, Result};
 use super::file::{IMPOSSIBLE, Section};
 use super::lazy::Lazy;
@@ -33,8 +40,11 @@ use super::watch::Watch;
 use bounds::{Bounds, Levels};
 use build::Matcher;
 use crown::LazyCrown;
+use fresh::Fresh;
+use hashes::WINDOWS;
 use jumps::{COLUMNS, Jumps, Keys};
 use search::{Prefix, children, search};
+use seeds::Seeds;
 use table::{Shape, Table};
 use text::Text;
 
@@ -52,16 +62,30 @@ struct Header {
     jumps: u64,
     long: u64,
     parameters: bool,
+    /// 0 for none.
+    window: u64,
 }
 
 impl Header {
     fn parse(figures: &[u64]) -> Option<Header> {
-        let &[symbols, documents, jumps, long, parameters @ (0 | 1)] = figures else { return None };
-        Some(Header { symbols, documents, jumps, long, parameters: parameters == 1 })
+        let &[symbols, documents, jumps, long, parameters @ (0 | 1), ref rest @ ..] = figures
+        else {
+            return None;
+        };
+        let (parameters, window) = (parameters == 1, rest.first().copied().unwrap_or(0));
+        let header = Header { symbols, documents, jumps, long, parameters, window };
+        (window == 0 || WINDOWS.contains(&window)).then_some(header)
     }
 
     fn figures(self) -> Vec<u64> {
-        vec![self.symbols, self.documents, self.jumps, self.long, self.parameters.into()]
+        vec![
+            self.symbols,
+            self.documents,
+            self.jumps,
+            self.long,
+            self.parameters.into(),
+            self.window,
+        ]
     }
 }
 
@@ -69,10 +93,12 @@ pub(crate) struct Compact {
     stored: Arc<Stored>,
     header: Header,
     main: (Shape<COLUMNS>, Levels),
+    fans: Shape<COLUMNS>,
     members: (Shape<COLUMNS>, Levels),
     steps: Shape<2>,
     phrases: Shape<3>,
     literals: Shape<1>,
+    fresh: Shape<2>,
     crown: LazyCrown,
     matcher: Lazy<Matcher>,
 }
@@ -93,17 +119,57 @@ impl Compact {
             Shape::parse(Bits(stored.bytes()), stored.header.range(section)).ok_or(BROKEN)
         }
         let with_levels = |shape: Shape<COLUMNS>| (shape, Levels::new(shape.blocks()));
-        Ok(Compact {
+        let compact = Compact {
             header: Header::parse(&stored.header.figures).ok_or(IMPOSSIBLE)?,
             main: with_levels(shape(&stored, Section::Jumps)?),
+            fans: shape(&stored, Section::Fans)?,
             members: with_levels(shape(&stored, Section::Members)?),
             steps: shape(&stored, Section::Steps)?,
             phrases: shape(&stored, Section::Phrases)?,
             literals: shape(&stored, Section::Literals)?,
+            fresh: shape(&stored, Section::Fresh)?,
             stored: Arc::new(stored),
             crown: LazyCrown::default(),
             matcher: Lazy::default(),
-        })
+        };
+        if compact.fresh().is_none_or(|fresh| fresh.seeds.are_sound()) {
+            Ok(compact)
+        } else {
+            Err(IMPOSSIBLE)
+        }
+    }
+
+    /// `None` without a window.
+    #[inline(always)]
+    fn fresh(&self) -> Option<Fresh<'_>> {
+        if self.header.window == 0 {
+            return None;
+        }
+        let (stored, view) = (&*self.stored, self.view());
+        let seeds = Seeds {
+            ends: stored.integers(Section::SeedEnds),
+            marks: stored.integers(Section::SeedMarks),
+            places: stored.integers(Section::SeedPlaces),
+        };
+        let runs = Table { bits: Bits(stored.bytes()), shape: &self.fresh };
+        Some(Fresh { view, window: self.header.window as usize, runs, seeds })
+    }
+
+    /// The pattern is not shorter than the window.
+    #[inline(always)]
+    fn find(&self, pattern: &[Symbol]) -> Result<Option<Prefix>> {
+        let Some(fresh) = self.fresh() else {
+            let view = &self.view();
+            let from =
+                self.crown.get(view).map_or(Prefix::root(view), |crown| crown.descend(pattern));
+            return search(view, from, pattern);
+        };
+        let from = fresh.find(&pattern[..fresh.window])?;
+        from.map_or(Ok(None), |from| search(&fresh.view, from, pattern))
+    }
+
+    fn windowed(&self) -> Fresh<'_> {
+        self.fresh().expect("only a window makes a pattern short")
     }
 
     #[inline(always)]
@@ -114,6 +180,7 @@ impl Compact {
             jumps: Jumps {
                 main: Table { bits, shape: &self.main.0 },
                 reach: bounds(Section::JumpBounds, &self.main.1),
+                fans: Table { bits, shape: &self.fans },
                 members: Table { bits, shape: &self.members.0 },
                 lengths: bounds(Section::MemberBounds, &self.members.1),
                 bundles: stored.integers(Section::BundleEnds),
@@ -137,18 +204,21 @@ impl Engine for Compact {
     }
 
     fn figures(&self) -> Figures {
-        vec![("jumps", self.header.jumps)]
+        let seeds = self.fresh().map(|fresh| ("seeds", fresh.seeds.places.len as u64));
+        [("jumps", self.header.jumps)].into_iter().chain(seeds).collect()
+    }
+
+    fn window(&self) -> usize {
+        self.header.window as usize
     }
 
     fn search(&self, pattern: Vec<Symbol>) -> Result<Option<Subtree>> {
-        let view = &self.view();
-        let from = self.crown.get(view).map_or(Prefix::root(view), |crown| crown.descend(&pattern));
         let subtree = |Prefix { start, depth, count }| Subtree {
             node: start,
             depth: depth as u32,
             count: count as usize,
         };
-        Ok(search(view, from, &pattern)?.map(subtree))
+        Ok(self.find(&pattern)?.map(subtree))
     }
 
     fn locate(&self, subtree: Subtree, limit: usize) -> Result<Vec<i64>> {
@@ -162,7 +232,22 @@ impl Engine for Compact {
     }
 
     fn in_batches(&self, subtree: Subtree, size: usize, sink: Sink) -> Result<()> {
-        locate::in_batches(&self.view(), subtree, size, sink)
+        locate::in_batches(&self.view(), [subtree].into_iter(), size, sink)
+    }
+
+    fn count_short(&self, patterns: &[&[Symbol]], watch: &mut Watch) -> Result<Vec<usize>> {
+        self.windowed().count(patterns, watch)
+    }
+
+    fn list_short(
+        &self,
+        patterns: &[&[Symbol]],
+        limit: usize,
+        size: usize,
+        watch: &mut Watch,
+        sink: NumberedSink,
+    ) -> Result<()> {
+        self.windowed().list(patterns, limit, size, watch, sink)
     }
 
     fn piece(&self, document: usize, range: Range<usize>) -> Result<Vec<Token>> {
@@ -171,9 +256,11 @@ impl Engine for Compact {
         Ok(tokens)
     }
 
-    fn following(&self, pattern: Vec<Symbol>) -> Result<Vec<(Symbol, u64)>> {
-        let view = &self.view();
-        let Some(found) = search(view, Prefix::root(view), &pattern)? else {
+    fn following(&self, pattern: Vec<Symbol>, watch: &mut Watch) -> Result<Vec<(Symbol, u64)>> {
+        if pattern.len() < self.window() {
+            return self.windowed().following(&pattern, watch);
+        }
+        let (view, Some(found)) = (&self.view(), self.find(&pattern)?) else {
             return Ok(Vec::new());
         };
         collected(
@@ -184,14 +271,14 @@ impl Engine for Compact {
     /// They need the builder's history, which is made again on first use.
     fn matching_statistics(&self, query: &[Symbol], watch: &mut Watch) -> Result<Vec<i64>> {
         let matcher = self.matcher.get(watch, |watch| {
-            let mut input = Input::for_matching();
+            let mut input = Input::for_matching(self.header.window);
             self.replay(&mut input, watch)?;
             input.into_matcher(watch)
         })?;
-        matcher.statistics(query, watch)
+        matching::statistics(matcher, self.fresh(), query, watch)
     }
 
     fn check(&self, watch: &mut Watch) -> Result<Figures> {
-        check::check(&self.view(), self.header.jumps, watch)
+        check::check(&self.view(), self.fresh(), self.header.jumps, watch)
     }
 }

@@ -1,12 +1,12 @@
 //! Finds a pattern's leftmost occurrence, and counts the others.
 
-use std::ops::ControlFlow::{Break, Continue};
+use std::ops::ControlFlow::{self, Break, Continue};
 
-use super::jumps::LAST_KEY;
+use super::jumps::{Jump, Jumps, LAST_KEY};
 use super::{BROKEN, View};
 use crate::plst::error::Result;
 use crate::plst::memory::Grow;
-use crate::plst::symbol::{END, Symbol};
+use crate::plst::symbol::{END, Symbol, seen};
 
 /// A string that occurs: where it first starts, its length, and how often it occurs.
 #[derive(Clone, Copy)]
@@ -23,6 +23,23 @@ impl Prefix {
     }
 }
 
+/// Whether a pattern goes on past a run of `long` symbols. No other can meet a fan.
+#[inline(always)]
+fn starts_with_run(pattern: &[Symbol], long: u64) -> bool {
+    let is_repeated = |at: usize| seen(pattern[at], at - 1) == pattern[at - 1];
+    pattern.len() as u64 > long && (1..long as usize).all(is_repeated)
+}
+
+/// Takes the weights of jumps from a count, until that is 1.
+#[inline(always)]
+fn subtracting(jumps: &Jumps, count: &mut u64) -> impl FnMut(Jump, u64) -> ControlFlow<()> {
+    #[inline(always)]
+    |jump, length| {
+        *count = count.saturating_sub(jumps.weight(jump, length));
+        if *count > 1 { Continue(()) } else { Break(()) }
+    }
+}
+
 /// Goes on from a prefix of the pattern. The descent is blind: it takes a jump wherever one fits,
 /// and reads the text once, at the end.
 #[multiversion::multiversion(targets("x86_64+bmi1+bmi2+lzcnt+popcnt"))]
@@ -33,8 +50,18 @@ pub fn search(view: &View, from: Prefix, pattern: &[Symbol]) -> Result<Option<Pr
     }
     let Prefix { mut start, depth, mut count } = from;
     let (mut taken, mut stretch) = (None, jumps.along(start, depth..length));
-    while let Some((jump, at)) = jumps.taken(&stretch, |at| keys.code(pattern[at as usize])) {
-        (start, taken) = (start + jump.shift(), Some((jump, at)));
+    let (wanted, has_run) =
+        (|at| keys.code(pattern[at as usize]), starts_with_run(pattern, jumps.long));
+    loop {
+        let mut next = jumps.taken(&stretch, wanted).map(|(jump, at)| (jump, at, false));
+        if has_run
+            && let Some((fan, at)) = jumps.fan_taken(&stretch, wanted)
+            && next.is_none_or(|next| at < next.1)
+        {
+            next = Some((fan, at, true));
+        }
+        let Some((jump, at, is_fan)) = next else { break };
+        (start, taken) = (jump.child(start, at, is_fan), Some((jump, at)));
         if start >= view.length {
             return Err(BROKEN);
         }
@@ -47,14 +74,10 @@ pub fn search(view: &View, from: Prefix, pattern: &[Symbol]) -> Result<Option<Pr
         count = jumps.weight(jump, at);
     }
     if count > 1 {
-        jumps.leaving(
-            &stretch,
-            #[inline(always)]
-            |jump, at| {
-                count = count.saturating_sub(jumps.weight(jump, at));
-                if count > 1 { Continue(()) } else { Break(()) }
-            },
-        );
+        jumps.leaving(&stretch, subtracting(jumps, &mut count));
+    }
+    if has_run {
+        jumps.fanning(&stretch, subtracting(jumps, &mut count));
     }
     if count == 0 || count > view.length {
         return Err(BROKEN);
@@ -72,7 +95,7 @@ pub fn children(view: &View, parent: Prefix, least: u64) -> Result<Vec<(Symbol, 
         if symbol == END {
             Ok(())
         } else if i64::from(symbol) > depth as i64
-            || start + depth >= view.length
+            || start.saturating_add(depth) >= view.length
             || count > view.length
         {
             Err(BROKEN)
@@ -80,29 +103,23 @@ pub fn children(view: &View, parent: Prefix, least: u64) -> Result<Vec<(Symbol, 
             children.try_push((symbol, Prefix { start, depth: depth + 1, count }))
         }
     };
-    let failure = jumps.leaving(
-        &jumps.along(start, depth..depth + 1),
-        #[inline(always)]
-        |row, at| {
-            jumps.unbundled(
-                row,
-                at,
-                #[inline(always)]
-                |jump| {
-                    let count = jumps.weight(jump, at);
-                    let Some(left) = rest.checked_sub(count).filter(|_| count > 0) else {
-                        return Break(BROKEN);
-                    };
-                    rest = left;
-                    if count < least || jump.key() == LAST_KEY {
-                        return Continue(());
-                    }
-                    add(view.text.keys.symbol(jump.key() as u32), start + jump.shift(), count)
-                        .map_or_else(Break, Continue)
-                },
-            )
-        },
-    );
+    let mut take = |row, at, is_fan| {
+        jumps.unbundled(row, at, |jump| {
+            let count = jumps.weight(jump, at);
+            let Some(left) = rest.checked_sub(count).filter(|_| count > 0) else {
+                return Break(BROKEN);
+            };
+            rest = left;
+            if count < least || jump.key() == LAST_KEY {
+                return Continue(());
+            }
+            add(view.text.keys.symbol(jump.key() as u32), jump.child(start, at, is_fan), count)
+                .map_or_else(Break, Continue)
+        })
+    };
+    let stretch = &jumps.along(start, depth..depth + 1);
+    let failure = (jumps.leaving(stretch, |row, at| take(row, at, false)))
+        .or_else(|| jumps.fanning(stretch, |row, at| take(row, at, true)));
     failure.map_or(Ok(()), Err)?;
     if start + depth < view.length && rest >= least.max(1) {
         add(view.text.encoded(start, depth as usize + 1)?[depth as usize], start, rest)?;

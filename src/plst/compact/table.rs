@@ -47,8 +47,9 @@ pub struct Shape<const N: usize> {
 }
 
 impl<const N: usize> Shape<N> {
-    /// The table is at these bytes of the file.
+    /// The table is at these bytes of the file. One without bytes has no rows.
     pub fn parse(bits: Bits, bytes: Range<usize>) -> Option<Self> {
+        let (bits, bytes) = if bytes.is_empty() { (Bits(&[]), 0..BLOCK) } else { (bits, bytes) };
         let mut at = 8 * bytes.start as u64;
         let [rows, guide_len] = [(); 2].map(|()| bits.take(&mut at, CELL) as usize);
         let mut next = || bits.take(&mut at, 8) as u32;

@@ -7,7 +7,7 @@ use super::jumps::Keys;
 use super::table::{BLOCK, Table};
 use crate::plst::error::Result;
 use crate::plst::memory::filled;
-use crate::plst::symbol::{Symbol, Token, prev_encode};
+use crate::plst::symbol::{END, Symbol, Token, prev_encode, seen};
 use crate::plst::work;
 
 /// No token is more copies than this away from a literal. That bounds the cost of reading one, and
@@ -38,6 +38,17 @@ impl Text<'_> {
         let mut tokens = filled(Token(0), length)?;
         self.read(start, &mut tokens)?;
         Ok(prev_encode(tokens))
+    }
+
+    /// The same, where they may be of several documents. No distance reaches past a sentinel.
+    pub fn encoded_documents(&self, start: u64, length: usize) -> Result<Vec<Symbol>> {
+        let mut symbols = self.encoded(start, length)?;
+        if self.keys.parameters {
+            for document in symbols.split_mut(|&symbol| symbol == END).skip(1) {
+                (0..).zip(document).for_each(|(at, symbol)| *symbol = seen(*symbol, at));
+            }
+        }
+        Ok(symbols)
     }
 
     /// How many phrases end with a copy of a copy.

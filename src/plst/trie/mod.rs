@@ -96,7 +96,7 @@ impl Engine for Trie {
         extract::piece(self, document, range)
     }
 
-    fn following(&self, pattern: Vec<Symbol>) -> Result<Vec<(Symbol, u64)>> {
+    fn following(&self, pattern: Vec<Symbol>, _: &mut Watch) -> Result<Vec<(Symbol, u64)>> {
         explore::following(self, pattern)
     }
 

@@ -67,6 +67,7 @@ def history_of(index: Opened) -> History:
 def index_history(
     repository: Repository,
     settings: Settings,
+    window: int | None,
     log: Log,
     shown: Shown,
     progress: Progress,
@@ -110,7 +111,7 @@ def index_history(
     index = build(
         documents(),
         NAMES,
-        Layout(compact=True),
+        Layout(compact=True, window=window),
         progress=at_the_end,
         origin=saved,
         partial=True,

@@ -9,14 +9,15 @@ use std::cmp::Reverse;
 use hashbrown::HashTable;
 use xxhash_rust::xxh3::xxh3_64;
 
+use super::cells::Form;
 use super::rows::Rows;
+use crate::plst::compact::hashes::{GOLDEN, mixed};
 use crate::plst::error::{Result, id};
 use crate::plst::memory::Grow;
 use crate::plst::symbol::{Symbol, widened};
 
 const MAX_LEAF: usize = 255;
 const MAX_CHILDREN: usize = 32;
-const GOLDEN: u64 = 0x9E37_79B9_7F4A_7C15;
 const PIECES: &str = "distinct pieces of text";
 
 #[derive(Clone, Copy)]
@@ -30,8 +31,7 @@ pub struct Chunk {
     pub count: u8,
     /// 0 for a leaf.
     pub level: u8,
-    /// The bytes that each symbol of a leaf takes.
-    pub width: u8,
+    pub form: Form,
 }
 
 /// A chunk's number, and its length in symbols.
@@ -53,13 +53,6 @@ pub struct Chunks {
     last_leaf: Option<u32>,
     /// Leaves have at least this many symbols, and about twice as many on average.
     least: usize,
-}
-
-/// Spreads a symbol or a chunk's hash over a word.
-#[inline(always)]
-pub fn mixed(value: u64) -> u64 {
-    let product = value.wrapping_add(1).wrapping_mul(GOLDEN);
-    (product ^ product >> 32).wrapping_mul(0xD6E8_FEB8_6659_FD93)
 }
 
 impl Chunks {
@@ -141,23 +134,9 @@ impl Chunks {
 
     #[inline(always)]
     fn starts_with(&self, symbols: &[Symbol], leaf: u32) -> bool {
-        fn same<const WIDTH: usize>(cells: &[u8], symbols: &[Symbol]) -> bool {
-            let differences =
-                cells.as_chunks::<WIDTH>().0.iter().zip(symbols).map(|(cell, symbol)| {
-                    let mut word = [0; 4];
-                    word[4 - WIDTH..].copy_from_slice(cell);
-                    Symbol::from_le_bytes(word) >> (32 - 8 * WIDTH) ^ symbol
-                });
-            differences.fold(0, |all, difference| all | difference) == 0
-        }
-        let Chunk { at, count, width, .. } = self.chunks[leaf as usize];
+        let Chunk { at, count, form, .. } = self.chunks[leaf as usize];
         let cells = &self.cells[4 * at as usize..];
-        symbols.get(..count.into()).is_some_and(|symbols| match width {
-            1 => same::<1>(cells, symbols),
-            2 => same::<2>(cells, symbols),
-            3 => same::<3>(cells, symbols),
-            _ => same::<4>(cells, symbols),
-        })
+        symbols.get(..count.into()).is_some_and(|symbols| form.holds(cells, symbols))
     }
 
     /// The number of the leaf that has these symbols. Hashes only pick the ones to compare.
@@ -168,16 +147,10 @@ impl Chunks {
         {
             return Ok(number);
         }
-        let magnitudes = symbols.iter().fold(0, |all, &symbol| all | symbol ^ symbol >> 31);
-        let (width, start) =
-            (4 - (magnitudes.leading_zeros() as usize - 1) / 8, self.cells.len() - 4);
-        self.cells.try_resize((start + width * symbols.len()).next_multiple_of(4) + 4, 0)?;
-        for (at, symbol) in (start..).step_by(width).zip(symbols) {
-            self.cells[at..at + 4].copy_from_slice(&symbol.to_le_bytes());
-        }
+        let at = id(self.cells.len() / 4 - 1, PIECES)?;
+        let form = Form::write(symbols, &mut self.cells)?;
         self.novel += symbols.len();
-        let (at, follower) = (id(start / 4, PIECES)?, self.chunks.len() as u32);
-        self.insert(Chunk { at, hash, follower, count, level: 0, width: width as u8 })
+        self.insert(Chunk { at, hash, follower: self.chunks.len() as u32, count, level: 0, form })
     }
 
     /// The number of the chunk that has these children.
@@ -196,7 +169,7 @@ impl Chunks {
             end += length;
             self.children.push([number.into(), end])?;
         }
-        self.insert(Chunk { at, hash, follower: 0, count, level, width: 0 })
+        self.insert(Chunk { at, hash, follower: 0, count, level, form: Form::default() })
     }
 
     #[inline(always)]

@@ -1,7 +1,11 @@
 //! Reads a text of chunks at any position, and fastest near the last one.
 
+use std::ops::Range;
+
+use super::cells::Form;
 use super::chunks::{Chunk, Chunks};
 use crate::plst::bits::partition_point;
+use crate::plst::error::Result;
 use crate::plst::symbol::Symbol;
 use crate::plst::work;
 
@@ -19,7 +23,7 @@ pub struct Placed {
 #[derive(Clone, Copy, Default)]
 #[repr(C, packed(4))]
 pub struct Leaf {
-    /// Its start, and below that a byte each for its length and for the width of its cells.
+    /// Its start, and below that a byte each for its length and for the form of its cells.
     shape: u64,
     at: u32,
 }
@@ -42,10 +46,7 @@ impl Leaf {
 
     #[inline(always)]
     pub fn get(self, cells: &[u8], position: u64) -> Symbol {
-        let width = self.shape as u8 as usize;
-        let cell = &cells[4 * self.at as usize + (position - self.start()) as usize * width..][..4];
-        let spare = 32 - 8 * width;
-        Symbol::from_le_bytes(cell.try_into().expect("four bytes")) << spare >> spare
+        Form(self.shape as u8).get(cells, 4 * self.at as usize, (position - self.start()) as usize)
     }
 }
 
@@ -104,6 +105,26 @@ impl<'a> Cursor<'a> {
         self.leaf_at(position).get(self.cells(), position)
     }
 
+    /// Appends the symbols at some positions.
+    pub fn read(
+        &mut self,
+        Range { mut start, end }: Range<u64>,
+        to: &mut Vec<Symbol>,
+    ) -> Result<()> {
+        to.try_reserve((end - start) as usize)?;
+        while start < end {
+            let (leaf, cells) = (self.leaf_at(start), self.cells());
+            let stop = end.min(leaf.start() + leaf.len());
+            to.extend((start..stop).map(|position| leaf.get(cells, position)));
+            start = stop;
+        }
+        Ok(())
+    }
+
+    pub fn text_len(&self) -> u64 {
+        self.text.len()
+    }
+
     #[inline(always)]
     pub fn cells(&self) -> &'a [u8] {
         &self.text.chunks.cells
@@ -140,9 +161,9 @@ impl<'a> Cursor<'a> {
         loop {
             work::count(1);
             self.path.push(placed);
-            let Chunk { at, count, level, width, .. } = text.chunk(placed);
+            let Chunk { at, count, level, form, .. } = text.chunk(placed);
             if level == 0 {
-                let shape = placed.start << 16 | u64::from(count) << 8 | u64::from(width);
+                let shape = placed.start << 16 | u64::from(count) << 8 | u64::from(form.0);
                 self.leaf = Leaf { shape, at };
                 return;
             }

@@ -1,23 +1,30 @@
 //! From a stream of tokens to a compact index.
 //!
-//! As the tokens come they go into `chunks`, and `paths` reads them there and makes the jumps. At
-//! the end come `weights`, `pack_jumps` and `pack_text`.
+//! As the tokens come they go into `chunks`, and `paths` reads them there and makes the jumps.
+//! With a window, `sower` takes over wherever the text is new. At the end come `weights`, `pack_jumps` and `pack_text`.
 
+mod cells;
 mod chains;
 mod chunks;
 mod copies;
 mod cursor;
+mod history;
+mod jump_list;
+mod links;
 mod matcher;
 mod pack_jumps;
 mod pack_text;
 mod paths;
 mod rows;
 mod scanner;
+mod seed_list;
 mod shortcuts;
+mod slots;
+mod sower;
 mod table_writer;
 mod weights;
 
-pub(super) use chains::{Jump, JumpList};
+pub(super) use jump_list::{Jump, JumpList};
 pub(super) use matcher::Matcher;
 pub(super) use weights::Weights;
 
@@ -28,7 +35,7 @@ use crate::plst::encoder::Encoder;
 use crate::plst::engine::{Building, Engine};
 use crate::plst::error::{Error, Result};
 use crate::plst::file::{COMPACT, Image, Section};
-use crate::plst::memory::{Grow, collected};
+use crate::plst::memory::Grow;
 use crate::plst::parallel::{default_threads, join};
 use crate::plst::stored::{Extras, Stored};
 use crate::plst::symbol::{END, Symbol, Token};
@@ -43,7 +50,8 @@ const BATCH: usize = 1 << 16;
 /// Sizes that change no answer. Tests shrink them, so that small texts reach every path.
 #[derive(Clone, Copy, Debug)]
 pub struct Tuning {
-    /// A jump is long if it fits this length. Past it, a search reads only long jumps.
+    /// A jump is long if it fits this length. Past it, a search reads only long jumps, and the
+    /// jumps at the end of a run are fans.
     pub long: u64,
     /// The jumps of a source are bundled if there are this many.
     pub wide: usize,
@@ -53,11 +61,24 @@ pub struct Tuning {
     pub phrase: u32,
     /// The greatest depth of a copy, up to `MAX_DEPTH`.
     pub depth: u8,
+    /// No jump fits a shorter length. It is 0, or among `WINDOWS`.
+    pub window: u64,
+    /// How many bits of a piece's hash count, from 1 to 32.
+    pub hash_bits: u32,
 }
 
 impl Tuning {
-    pub const USUAL: Tuning = Tuning { long: 32, wide: 16, leaf: 32, phrase: 96, depth: MAX_DEPTH };
-    pub const TINY: Tuning = Tuning { long: 3, wide: 3, leaf: 2, phrase: 1, depth: 4 };
+    pub const USUAL: Tuning = Tuning {
+        long: 32,
+        wide: 16,
+        leaf: 32,
+        phrase: 96,
+        depth: MAX_DEPTH,
+        window: 0,
+        hash_bits: 32,
+    };
+    pub const TINY: Tuning =
+        Tuning { long: 3, wide: 3, leaf: 2, phrase: 1, depth: 4, ..Tuning::USUAL };
 }
 
 pub(crate) struct Input {
@@ -80,7 +101,7 @@ impl Input {
             tuning,
             threads,
             encoder: Encoder::default(),
-            scanner: Scanner::new(tuning.leaf, threads),
+            scanner: Scanner::new(tuning, threads),
             original: None,
             keeps_original: true,
             symbols: 0,
@@ -90,21 +111,24 @@ impl Input {
     }
 
     /// One that will not be saved.
-    pub(super) fn for_matching() -> Input {
-        Input { keeps_original: false, ..Input::new(Tuning::USUAL, default_threads()) }
+    pub(super) fn for_matching(window: u64) -> Input {
+        let tuning = Tuning { window, ..Tuning::USUAL };
+        Input { keeps_original: false, ..Input::new(tuning, default_threads()) }
     }
 
     pub(super) fn into_matcher(self, watch: &mut Watch) -> Result<Matcher> {
-        self.scanner.finish(&self.batch, watch).map(Matcher)
+        self.scanner.finish(&self.batch, watch).map(Matcher::from)
     }
 
     /// A second store of the text so far, of which `waiting` symbols are in the batch.
     fn duplicate(&mut self, waiting: usize, watch: &mut Watch) -> Result<Chunks> {
         let encoded = &self.scanner.caught_up(watch)?.encoded;
         let (text, mut copy) = (Snapshot::new(encoded), Chunks::new(self.tuning.leaf));
-        let mut cursor = text.cursor();
+        let (mut cursor, mut symbols) = (text.cursor(), Vec::new());
         for start in (0..text.len()).step_by(BATCH) {
-            copy.extend(&collected((start..text.len()).take(BATCH).map(|at| cursor.get(at)))?)?;
+            symbols.clear();
+            cursor.read(start..text.len().min(start + BATCH as u64), &mut symbols)?;
+            copy.extend(&symbols)?;
             watch.look(0)?;
         }
         copy.extend(&encoded.tail)?;
@@ -116,7 +140,7 @@ impl Input {
         let Input { tuning, encoder, batch, scanner, original, symbols, ends, threads, .. } = self;
         let Scanned { encoded, mut paths } = scanner.finish(&batch, watch)?;
         paths.close(&Snapshot::new(&encoded), watch)?;
-        let (mut text, jumps) = (original.unwrap_or(encoded), paths.into_jumps());
+        let (mut text, (jumps, seeds)) = (original.unwrap_or(encoded), paths.finish());
         text.close()?;
         let (keys, mut image) =
             (Keys { parameters: { encoder }.has_parameters() }, Image::new(&COMPACT)?);
@@ -126,7 +150,11 @@ impl Input {
             jumps: jumps.len() as u64,
             long: tuning.long,
             parameters: keys.parameters,
+            window: tuning.window,
         };
+        if tuning.window > 0 {
+            seeds.pack(tuning.hash_bits, &mut image, watch)?;
+        }
         let starts = header.symbols + header.documents + 1;
         let ((), [phrases, literals]) = join(
             if symbols < BATCH { 1 } else { threads },

@@ -1,7 +1,7 @@
 //! Puts the jumps in order of source, and writes their tables.
 
 use super::Tuning;
-use super::chains::JumpList;
+use super::jump_list::{Jump, JumpList};
 use super::table_writer::Split::{At, Best, Never};
 use super::table_writer::TableWriter;
 use super::weights::Weights;
@@ -38,6 +38,7 @@ impl Bounded {
 
 struct Packer {
     main: Bounded,
+    fans: TableWriter<COLUMNS>,
     members: Bounded,
     bundle_ends: Vec<u64>,
     steps: TableWriter<2>,
@@ -62,16 +63,19 @@ impl Packer {
     }
 
     #[inline]
-    fn push(&mut self, source: u64, mut row: [u64; COLUMNS]) -> Result<()> {
-        let [_, _, shortest, longest, ..] = row;
+    fn push(&mut self, anchor: Sortable, mut row: [u64; COLUMNS]) -> Result<()> {
+        let ([_, _, shortest, longest, ..], source) = (row, anchor.position());
         row[0] = source;
+        if anchor.is_fan() {
+            return self.fans.push(row);
+        }
         let starts = [source - longest, source - shortest];
         self.main.push(row, if longest >= self.long { starts } else { EMPTY })
     }
 
-    /// Writes all jumps of one source.
+    /// Writes all jumps of one source, or all fans of one parent.
     #[inline]
-    fn push_source(
+    fn push_all(
         &mut self,
         same: &[Sortable],
         is_wide: bool,
@@ -79,14 +83,14 @@ impl Packer {
         weights: &Weights,
         starts: u64,
     ) -> Result<()> {
-        let (source, mut changes) = (same[0].source(), Vec::new());
+        let (anchor, mut changes) = (same[0], Vec::new());
         for entry in same {
             let (number, target) = (entry.number(), jumps.get(entry.number()).target);
-            let shortest = target + 1 - jumps.first_start(number + 1, starts);
-            let row =
-                self.row([entry.key(), shortest, target - source], weights.of(jumps, number))?;
+            let shortest = target + 1 - jumps.stop(number, starts);
+            let shift = target - anchor.position();
+            let row = self.row([entry.key(), shortest, shift], weights.of(jumps, number))?;
             if !is_wide {
-                self.push(source, row)?;
+                self.push(anchor, row)?;
                 continue;
             }
             let mut from = shortest;
@@ -96,11 +100,11 @@ impl Packer {
             }
             self.members.push(row, [shortest, from - 1])?;
         }
-        if is_wide { self.push_bundle(source, &mut changes) } else { Ok(()) }
+        if is_wide { self.push_bundle(anchor, &mut changes) } else { Ok(()) }
     }
 
     /// `changes` are those of the sum of the members' weights, by the length at which they come.
-    fn push_bundle(&mut self, source: u64, changes: &mut [(u64, i64)]) -> Result<()> {
+    fn push_bundle(&mut self, anchor: Sortable, changes: &mut [(u64, i64)]) -> Result<()> {
         changes.sort_unstable_by_key(|change| change.0);
         let (mut sum, end) = (0, changes[changes.len() - 1].0);
         let steps = changes.chunk_by(|a, b| a.0 == b.0).filter_map(|same| {
@@ -111,21 +115,30 @@ impl Packer {
         });
         let row = self.row([BUNDLE, changes[0].0, self.bundle_ends.len() as u64], steps)?;
         self.bundle_ends.try_push(self.members.table.rows() as u64)?;
-        self.push(source, row)
+        self.push(anchor, row)
     }
 }
 
-/// A jump's source, the code of its key and its number, so that it sorts by them.
+/// Whether a jump is a fan, its anchor, the code of its key and its number, so that it sorts by them.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 struct Sortable(u128);
 
 impl Sortable {
-    fn new(source: u64, key: u64, number: usize) -> Sortable {
-        Sortable(u128::from(source) << 64 | u128::from(key << 31 | number as u64))
+    fn new(jump: Jump, key: u64, number: usize) -> Sortable {
+        let anchor = u64::from(jump.is_fan) << 63 | jump.anchor();
+        Sortable(u128::from(anchor) << 64 | u128::from(key << 31 | number as u64))
     }
 
-    fn source(self) -> u64 {
+    fn anchor(self) -> u64 {
         (self.0 >> 64) as u64
+    }
+
+    fn is_fan(self) -> bool {
+        self.anchor() >> 63 == 1
+    }
+
+    fn position(self) -> u64 {
+        self.anchor() << 1 >> 1
     }
 
     fn key(self) -> u64 {
@@ -137,11 +150,11 @@ impl Sortable {
     }
 }
 
-/// The numbers of the jumps, roughly by source, and where each bucket of them ends. That takes a
+/// The numbers of the jumps, roughly by anchor, and where each bucket of them ends. That takes a
 /// quarter of the memory of sorting them all at once.
 fn by_bucket(jumps: &JumpList, starts: u64) -> Result<(Vec<u32>, Vec<u32>)> {
     let precision = width(jumps.len() as u64).saturating_sub(8).min(12);
-    let bucket_of = |number| bucket(jumps.get(number).source, precision);
+    let bucket_of = |number| bucket(jumps.get(number).anchor(), precision);
     let (mut order, mut ends) =
         (filled(0, jumps.len())?, filled(0, bucket(starts, precision) + 1)?);
     (0..jumps.len()).for_each(|number| ends[bucket_of(number)] += 1);
@@ -164,12 +177,18 @@ pub fn pack(
 ) -> Result<()> {
     watch.stage(0.3, jumps.len());
     let weights = Weights::new(&mut jumps, starts, usize::MAX, watch)?;
+    if jumps.window > 0 {
+        let mut fresh = TableWriter::new([Never, Best]);
+        weights.of_fresh().try_for_each(|run| fresh.push(run))?;
+        image.bytes(Section::Fresh, &fresh.finish()?)?;
+    }
     let (order, ends) = by_bucket(&jumps, starts)?;
 
     watch.stage(0.95, jumps.len());
     let bounded = |splits| Bounded { table: TableWriter::new(splits), bounds: Vec::new() };
     let mut packer = Packer {
         main: bounded([Never, Best, Best, At(long), Best, Best, Best, Best]),
+        fans: TableWriter::new([Never, Best, Best, Best, Best, Best, Best, Best]),
         members: bounded([Best; COLUMNS]),
         bundle_ends: Vec::new(),
         steps: TableWriter::new([Best; 2]),
@@ -182,17 +201,20 @@ pub fn pack(
             jumps.prefetch(order[(at + 16).min(order.len() - 1)] as usize);
             let jump = jumps.get(order[at] as usize);
             weights.prefetch(jump.note);
-            sorted.try_push(Sortable::new(jump.source, keys.code(jump.key), order[at] as usize))?;
+            sorted.try_push(Sortable::new(jump, keys.code(jump.key), order[at] as usize))?;
         }
         sorted.sort_unstable();
-        for same in sorted.chunk_by(|a, b| a.source() == b.source()) {
+        for same in sorted.chunk_by(|a, b| a.anchor() == b.anchor()) {
             watch.tick(done)?;
-            packer.push_source(same, same.len() >= wide, &jumps, &weights, starts)?;
+            packer.push_all(same, same.len() >= wide, &jumps, &weights, starts)?;
         }
     }
     drop((jumps, weights, order, sorted));
     packer.main.write(image, [Section::Jumps, Section::JumpBounds])?;
     packer.members.write(image, [Section::Members, Section::MemberBounds])?;
+    if packer.fans.rows() > 0 {
+        image.bytes(Section::Fans, &packer.fans.finish()?)?;
+    }
     image.integers(Section::BundleEnds, packer.bundle_ends.iter().copied())?;
     image.bytes(Section::Steps, &packer.steps.finish()?)
 }

@@ -8,12 +8,12 @@
 //! about once to a chunk, so at worst the text is as large as its chunks are.
 
 use super::Tuning;
-use super::chunks::mixed;
 use super::copies::{Copied, Copies};
 use super::cursor::{Cursor, Placed, Snapshot, common};
 use super::table_writer::Split::{Best, Never};
 use super::table_writer::TableWriter;
 use crate::plst::bits::{low_bits, width};
+use crate::plst::compact::hashes::mixed;
 use crate::plst::compact::jumps::Keys;
 use crate::plst::compact::table::CELL;
 use crate::plst::error::Result;

@@ -4,6 +4,7 @@ use std::sync::mpsc::{self, Receiver, RecvTimeoutError, Sender};
 use std::sync::{Arc, Mutex, MutexGuard};
 use std::thread;
 
+use super::Tuning;
 use super::chunks::Chunks;
 use super::cursor::Snapshot;
 use super::paths::Paths;
@@ -20,6 +21,10 @@ pub struct Scanned {
 }
 
 impl Scanned {
+    pub fn new(tuning: Tuning) -> Scanned {
+        Scanned { encoded: Chunks::new(tuning.leaf), paths: Paths::new(tuning) }
+    }
+
     pub fn add(&mut self, symbols: &[Symbol], is_last: bool, watch: &mut Watch) -> Result<()> {
         self.encoded.extend(symbols)?;
         if is_last {
@@ -45,9 +50,8 @@ pub struct Scanner {
 }
 
 impl Scanner {
-    pub fn new(leaf: usize, threads: usize) -> Scanner {
-        let scanned = Scanned { encoded: Chunks::new(leaf), paths: Paths::default() };
-        Scanner { scanned: Arc::new(Mutex::new(scanned)), worker: None, threads }
+    pub fn new(tuning: Tuning, threads: usize) -> Scanner {
+        Scanner { scanned: Arc::new(Mutex::new(Scanned::new(tuning))), worker: None, threads }
     }
 
     /// `None` if no thread can be had.
@@ -96,8 +100,7 @@ impl Scanner {
     pub fn finish(mut self, batch: &[Symbol], watch: &mut Watch) -> Result<Scanned> {
         let mut scanned = self.caught_up(watch)?;
         scanned.add(batch, true, watch)?;
-        let emptied = Scanned { encoded: Chunks::new(2), paths: Paths::default() };
-        Ok(std::mem::replace(&mut scanned, emptied))
+        Ok(std::mem::replace(&mut scanned, Scanned::new(Tuning::USUAL)))
     }
 }
 

@@ -2,8 +2,8 @@
 //!
 //! The builder mostly reads where short strings first occur, which is a small part of the text.
 
-use super::chunks::mixed;
 use super::cursor::{Cursor, Leaf};
+use crate::plst::compact::hashes::mixed;
 use crate::plst::error::Result;
 use crate::plst::memory::{filled, prefetch};
 use crate::plst::symbol::Symbol;

@@ -1,5 +1,6 @@
 //! Tests that need the layout's insides. Those of its answers are in `tests/core`, with the trie's.
 
+mod definition;
 mod huge;
 mod traps;
 

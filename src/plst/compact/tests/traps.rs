@@ -149,20 +149,70 @@ const HARD: [(&str, Family); 11] = [
     }),
 ];
 
-/// A run makes a jump for each length, and the appendix defeats a tree that bounds one end only.
+/// The appendix defeats a tree that bounds one end only.
 #[test]
 fn ten_times_the_text_is_about_ten_times_the_work() {
-    for (name, family) in HARD {
+    for ((name, family), window) in
+        HARD.into_iter().flat_map(|hard| [(hard, 0), (hard, 8), (hard, 32)])
+    {
         let [small, large] = [10_000, 100_000].map(|n| {
             let documents = family(n);
-            let (index, building) = work::of(|| build(&documents, Tuning::USUAL));
+            let (index, building) =
+                work::of(|| build(&documents, Tuning { window, ..Tuning::USUAL }));
             index.check(&mut Watch::silent()).unwrap();
             let longest = documents.iter().max_by_key(|document| document.len()).unwrap();
-            let each = [1, 2, 3].map(|length| list(&index, &longest[..length], usize::MAX));
-            let (listing, listed) = each.iter().fold((0, 0), |a, b| (a.0 + b.0, a.1 + b.1));
+            let patterns = (0..3).filter_map(|more| longest.get(..window.max(1) as usize + more));
+            let each = patterns.map(|pattern| list(&index, pattern, usize::MAX));
+            let (listing, listed) = each.fold((0, 1), |a, b| (a.0 + b.0, a.1 + b.1));
             (building as f64 / index.stored.symbols() as f64, listing as f64 / listed as f64)
         });
-        assert!(large.0 < 2.0 * small.0 && large.0 < 50.0, "{name}: {small:?} {large:?}");
-        assert!(large.1 < 2.0 * small.1 + 5.0 && large.1 < 100.0, "{name}: {small:?} {large:?}");
+        let figures = format!("{name}, {window}: {small:?} {large:?}");
+        assert!(large.0 < 2.0 * small.0 && large.0 < 50.0, "{figures}");
+        assert!(large.1 < 2.0 * small.1 + 5.0 && large.1 < 100.0, "{figures}");
     }
+}
+
+#[test]
+fn the_end_of_a_run_costs_a_row_and_is_not_walked() {
+    let cycle = |period: usize| move |at: usize| Token::parameter(at % period);
+    let runs: [&dyn Fn(usize) -> Token; 4] =
+        [&|_| Token::constant(9), &cycle(1), &cycle(2), &cycle(40)];
+    for (run, window) in runs.into_iter().flat_map(|run| [(run, 0), (run, 32)]) {
+        let [short, long] = [2000, 200_000].map(|n| {
+            // Each is longer or shorter than the one before, and is followed by something else.
+            let lengths = [n / 2, n, n / 3, n / 2, n + 7].into_iter().enumerate();
+            let documents = lengths.map(|(number, length)| {
+                Vec::from_iter(
+                    (0..length).map(run).chain((number > 1).then_some(Token::constant(number))),
+                )
+            });
+            let index = build(&Vec::from_iter(documents), Tuning { window, ..Tuning::USUAL });
+            index.check(&mut Watch::silent()).unwrap();
+            let statistics = |query: &[Token]| {
+                index
+                    .matching_statistics(&prev_encode(query.to_vec()), &mut Watch::silent())
+                    .unwrap()[0]
+            };
+            let query = Vec::from_iter((0..n).map(run).chain([Token::constant(1)]));
+            assert_eq!(statistics(&query), n as i64);
+            let [with, without] = [&query[..], &query[..n]].map(|q| work::of(|| statistics(q)).1);
+            assert!(with < without + 1000, "{with} {without}");
+            assert_eq!(count(&index, &query[..n]).0.count, 1 + 8);
+            (index.header.jumps, index.stored.bytes().len())
+        });
+        assert!(short.0 == long.0 && long.1 < short.1 + 1000, "{short:?} {long:?}");
+    }
+}
+
+/// Its pieces are all common, which is what gives minimizers long lists.
+#[test]
+fn a_window_of_a_log_takes_few_reads() {
+    let mut below = numbers();
+    let line = |_| format!("INFO request served to user {} in {} ms\n", below(1000), below(100));
+    let text = Vec::from_iter((0..10_000).map(line).collect::<String>().bytes());
+    let text = Vec::from_iter(text.into_iter().map(|byte| Token::constant(byte.into())));
+    let tuning = Tuning { window: 32, ..Tuning::USUAL };
+    let (index, building) = work::of(|| build(std::slice::from_ref(&text), tuning));
+    let finding: u64 = text.windows(32).step_by(101).take(1000).map(|w| count(&index, w).1).sum();
+    assert!(building < 20 * text.len() as u64 && finding < 100 * 1000, "{building} {finding}");
 }

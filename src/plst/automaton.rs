@@ -3,8 +3,9 @@
 
 use hashbrown::HashMap;
 
-use crate::plst::memory::{Grow, collected};
-use crate::plst::{END, Result, Symbol, check_length, seen};
+use super::error::Result;
+use super::memory::{Grow, collected};
+use super::symbol::{END, Symbol, check_length, seen};
 
 /// A node of the trie: the longest prefix of a pattern that p-matches the end of what was read.
 #[derive(Clone, Copy, Default, PartialEq, Eq, Hash)]

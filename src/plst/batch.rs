@@ -1,0 +1,134 @@
+//! Queries of many patterns at once. All that are shorter than the window share one scan.
+
+use std::ops::Range;
+
+use super::documents::Tally;
+use super::error::Result;
+use super::index::{BATCH, Found, Index};
+use super::memory::{Grow, collected};
+use super::parallel::{default_threads, map_chunks};
+use super::symbol::Symbol;
+use super::watch::Watch;
+
+/// The numbers of the short patterns, and those patterns.
+fn short_ones(all: &[Found]) -> Result<(Vec<usize>, Vec<&[Symbol]>)> {
+    let (mut numbers, mut patterns) = (Vec::new(), Vec::new());
+    for (number, found) in all.iter().enumerate() {
+        if let Found::Short(pattern) = found {
+            numbers.try_push(number)?;
+            patterns.try_push(&pattern[..])?;
+        }
+    }
+    Ok((numbers, patterns))
+}
+
+/// Answers each question, on threads.
+fn each<Q: Sync, A: Send>(
+    questions: &[Q],
+    watch: &mut Watch,
+    answer: impl Fn(&Q) -> Result<A> + Sync,
+) -> Result<Vec<A>> {
+    let threads = if questions.len() < 64 { 1 } else { default_threads() };
+    let work = |range: Range<usize>| questions[range].iter().map(&answer).collect();
+    let mut answers = Vec::new();
+    answers.try_reserve_exact(questions.len())?;
+    let chunk = (questions.len() / (8 * threads)).clamp(1, 256);
+    map_chunks(threads, questions.len(), chunk, work, |range, more: Vec<A>| {
+        answers.extend(more);
+        watch.look(range.end)
+    })?;
+    Ok(answers)
+}
+
+impl Index {
+    pub fn search_each(&self, patterns: &[Vec<Symbol>], watch: &mut Watch) -> Result<Vec<Found>> {
+        each(patterns, watch, |pattern| self.search(collected(pattern.iter().copied())?))
+    }
+
+    pub fn count_each(&self, all: &[Found], watch: &mut Watch) -> Result<Vec<usize>> {
+        let mut counts = collected(all.iter().map(|found| self.known_count(found).unwrap_or(0)))?;
+        let (numbers, patterns) = short_ones(all)?;
+        if !patterns.is_empty() {
+            let scanned = self.engine.count_short(&patterns, watch)?;
+            numbers.iter().zip(scanned).for_each(|(&number, count)| counts[number] = count);
+        }
+        Ok(counts)
+    }
+
+    /// The starts of each, ascending.
+    pub fn sorted_each(&self, all: &[Found], watch: &mut Watch) -> Result<Vec<Vec<i64>>> {
+        let mut starts = each(all, watch, |found| match found {
+            Found::Short(_) => Ok(Vec::new()),
+            _ => self.sorted(found, usize::MAX, &mut Watch::silent()),
+        })?;
+        let (numbers, patterns) = short_ones(all)?;
+        if !patterns.is_empty() {
+            self.engine.list_short(
+                &patterns,
+                usize::MAX,
+                BATCH,
+                watch,
+                &mut |short, more, _| starts[numbers[short]].try_extend(&more),
+            )?;
+        }
+        for number in numbers {
+            starts[number].sort_unstable();
+            watch.tick(0)?;
+        }
+        Ok(starts)
+    }
+
+    /// Hands the starts of patterns that are not empty to `sink`, in batches that each ascend, and
+    /// have fewer than twice `size`.
+    pub fn in_batches(
+        &self,
+        all: &[Found],
+        size: usize,
+        watch: &mut Watch,
+        mut sink: impl FnMut(&[i64], &mut Watch) -> Result<()>,
+    ) -> Result<()> {
+        let mut take = |_, mut starts: Vec<i64>, watch: &mut Watch| {
+            starts.sort_unstable();
+            sink(&starts, watch)?;
+            watch.look(0)
+        };
+        for found in all {
+            if let Found::At(subtree) = *found {
+                self.engine
+                    .in_batches(subtree, size.max(1), &mut |starts| take(0, starts, watch))?;
+            }
+        }
+        match short_ones(all)?.1[..] {
+            [] => Ok(()),
+            ref short => self.engine.list_short(short, usize::MAX, size.max(1), watch, &mut take),
+        }
+    }
+
+    /// The (document, count) of each that has an occurrence of any, ascending. No occurrence is kept.
+    pub fn counts_by_document(
+        &self,
+        all: &[Found],
+        watch: &mut Watch,
+    ) -> Result<Vec<(usize, usize)>> {
+        let (documents, mut tally) = (self.documents(), Tally::default());
+        if documents.count() == 1 {
+            let count = self.count_each(all, watch)?.into_iter().fold(0, usize::saturating_add);
+            return Ok(Vec::from_iter((count > 0).then_some((0, count))));
+        }
+        for _ in all.iter().filter(|found| matches!(found, Found::Everywhere)) {
+            (0..documents.count())
+                .try_for_each(|number| tally.add(number, documents.range(number).len() + 1))?;
+        }
+        self.in_batches(all, BATCH, watch, |mut rest, _| {
+            while let Some(&first) = rest.first() {
+                let number = documents.at(first as usize);
+                let end = documents.range(number).end as i64;
+                let count = rest.partition_point(|&start| start < end).max(1);
+                tally.add(number, count)?;
+                rest = &rest[count..];
+            }
+            Ok(())
+        })?;
+        tally.ascending()
+    }
+}

@@ -1,0 +1,205 @@
+//! Tells which windows are fresh, and gives each of those a seed.
+//!
+//! Each piece of the text is looked up once, when it first lies in a window that is asked about. A
+//! seed with its hash makes a *candidate*, which serves all the windows that hold the piece.
+
+use std::ops::Range;
+
+use super::Tuning;
+use super::cursor::Cursor;
+use super::seed_list::SeedList;
+use crate::plst::compact::hashes::{hash_pieces, piece_sizes};
+use crate::plst::error::Result;
+use crate::plst::memory::Grow;
+use crate::plst::symbol::Symbol;
+use crate::plst::watch::Watch;
+use crate::plst::work;
+
+/// The text is read for at most this many windows at a time.
+const BLOCK: u64 = 4096;
+/// Look-ups are prefetched this many pieces ahead.
+const AHEAD: usize = 16;
+
+/// The pieces of one size.
+#[derive(Default)]
+struct Tier {
+    size: u64,
+    /// Those of the block, once they are needed.
+    hashes: Vec<u64>,
+    /// One past the last piece that was looked up, the last that was then no seed's, and the last
+    /// that became a seed.
+    looked: u64,
+    free: u64,
+    sown: u64,
+}
+
+/// A guess that the text around a piece is also `distance` symbols back.
+#[derive(Clone)]
+struct Candidate {
+    piece: Range<u64>,
+    distance: u64,
+    /// The starts of the windows for which it may still be right.
+    starts: Range<u64>,
+}
+
+impl Candidate {
+    /// Compares the texts, and rules out starts. The piece itself is nearly always the same, so it
+    /// comes last, and only if the window at `start` is still in the running.
+    #[inline]
+    fn narrow(
+        &mut self,
+        start: u64,
+        window: u64,
+        own: &Block,
+        mut earlier: impl FnMut(u64) -> Symbol,
+    ) {
+        let (Range { start: mut low, end: mut high }, distance) =
+            (self.starts.clone(), self.distance);
+        low = low.max(start);
+        // One past the last start from which the two symbols at a position read differently.
+        let mut reach = |at: u64| {
+            work::count(1);
+            match (own.symbols[(at - own.first) as usize], earlier(at - distance)) {
+                (a, b) if a == b => 0,
+                (..0, _) | (_, ..0) => at + 1,
+                (a, 0) | (0, a) => (at + 1).saturating_sub(a as u64),
+                (a, b) => (at + 1).saturating_sub(a.min(b) as u64),
+            }
+        };
+        let (mut at, known) = (self.piece.end, own.first + own.symbols.len() as u64);
+        while low < high && at < known.min(high - 1 + window) {
+            match reach(at) {
+                reach if at < low + window => low = low.max(reach),
+                reach if reach >= high => high = at + 1 - window,
+                _ => {}
+            }
+            at += 1;
+        }
+        at = self.piece.start;
+        while low < high && at > low {
+            at -= 1;
+            low = low.max(reach(at));
+        }
+        at = self.piece.start;
+        while low == start && low < high && at < self.piece.end {
+            (low, at) = (low.max(reach(at)), at + 1);
+        }
+        self.starts = low..high;
+    }
+}
+
+/// The text for the windows that start from `first` to `stop`, and what is known of the next half
+/// window after them.
+#[derive(Default)]
+struct Block {
+    first: u64,
+    stop: u64,
+    symbols: Vec<Symbol>,
+}
+
+pub struct Sower {
+    pub seeds: SeedList,
+    window: u64,
+    hash_mask: u32,
+    tiers: [Tier; 3],
+    block: Block,
+    candidates: Vec<Candidate>,
+}
+
+impl Sower {
+    pub fn new(Tuning { window, hash_bits, .. }: Tuning) -> Sower {
+        let (seeds, block, candidates) = Default::default();
+        let tiers = piece_sizes(window).map(|size| Tier { size, ..Tier::default() });
+        Sower { seeds, window, hash_mask: !0 << (u32::BITS - hash_bits), tiers, block, candidates }
+    }
+
+    /// Passes over the fresh windows from `from` on. It returns the start of the first that is not,
+    /// and the leftmost start of the same window. `earlier` reads the text at any position.
+    pub fn pass(
+        &mut self,
+        from: u64,
+        text: &mut Cursor,
+        mut earlier: impl FnMut(u64) -> Symbol,
+        watch: &mut Watch,
+    ) -> Result<Option<[u64; 2]>> {
+        for start in from..(text.text_len() + 1).saturating_sub(self.window) {
+            watch.tick(0)?;
+            if start >= self.block.stop {
+                self.load(start, text)?;
+            }
+            // Had this window come before, it would have a seed of the first size with a free piece.
+            let mut number = 0;
+            while !self.look_up(number, start)? {
+                number += 1;
+            }
+            if !self.candidates.is_empty()
+                && let Some(distance) = self.farthest(start, &mut earlier)
+            {
+                return Ok(Some([start, start - distance]));
+            }
+            let tier = &mut self.tiers[number];
+            if tier.sown <= start {
+                tier.sown = tier.free;
+                let hash = tier.hashes[(tier.free - 1 - self.block.first) as usize] as u32;
+                self.seeds.add(hash & self.hash_mask, tier.free - 1, watch)?;
+            }
+        }
+        Ok(None)
+    }
+
+    /// One edit makes about a window's length of them fresh. Blocks grow while more are.
+    fn load(&mut self, start: u64, text: &mut Cursor) -> Result<()> {
+        let (Block { first, stop, symbols }, window) = (&mut self.block, self.window);
+        let count = if start == *stop { 2 * (*stop - *first) } else { 0 }.clamp(window + 2, BLOCK);
+        (*first, *stop) = (start, (start + count).min(text.text_len() + 1 - window));
+        symbols.clear();
+        text.read(start..text.text_len().min(*stop + window + window / 2), symbols)?;
+        self.tiers.iter_mut().for_each(|tier| tier.hashes.clear());
+        Ok(())
+    }
+
+    /// Looks up the window's pieces of one size, and tells whether one can be a seed.
+    #[inline(always)]
+    fn look_up(&mut self, number: usize, start: u64) -> Result<bool> {
+        let Sower { seeds, window, hash_mask, tiers, block, candidates } = self;
+        let (tier, hash) = (&mut tiers[number], |hash: &u64| *hash as u32 & *hash_mask);
+        let pieces = tier.looked.max(start)..start + *window - tier.size + 1;
+        if tier.hashes.is_empty() {
+            hash_pieces(&block.symbols, tier.size as usize, &mut tier.hashes)?;
+            let next = tier.hashes[(pieces.start - block.first) as usize..].iter().take(AHEAD);
+            next.for_each(|next| seeds.prefetch(hash(next)));
+        }
+        tier.looked = pieces.end;
+        for piece in pieces {
+            work::count(1);
+            let (at, mut is_free) = ((piece - block.first) as usize, true);
+            tier.hashes.get(at + AHEAD).inspect(|next| seeds.prefetch(hash(next)));
+            seeds.each(hash(&tier.hashes[at]), |position| {
+                // Two windows may share a hash, and then each needs it.
+                is_free = tier.size == *window;
+                let Some(distance @ 1..) = piece.checked_sub(position) else { return Ok(()) };
+                let starts = start.max(distance)..piece + 1;
+                candidates.try_push(Candidate { piece: piece..piece + tier.size, distance, starts })
+            })?;
+            if is_free {
+                tier.free = piece + 1;
+            }
+        }
+        Ok(tier.free > start)
+    }
+
+    /// The greatest distance back at which a candidate has the window.
+    fn farthest(&mut self, start: u64, mut earlier: impl FnMut(u64) -> Symbol) -> Option<u64> {
+        let mut farthest = None;
+        self.candidates.retain_mut(|candidate| {
+            if candidate.starts.contains(&start) && farthest < Some(candidate.distance) {
+                candidate.narrow(start, self.window, &self.block, &mut earlier);
+                if candidate.starts.contains(&start) {
+                    farthest = Some(candidate.distance);
+                }
+            }
+            candidate.starts.end > candidate.starts.start.max(start + 1)
+        });
+        farthest
+    }
+}

@@ -1,0 +1,73 @@
+//! The saved seeds, which lead from a window to its leftmost start.
+
+use super::hashes::{hash_pieces, piece_sizes};
+use crate::plst::bits::{Packed, low_bits};
+use crate::plst::error::Result;
+use crate::plst::symbol::Symbol;
+use crate::plst::work;
+
+/// The highest bits of a seed's hash are its bucket, and the next ones its mark.
+#[derive(Clone, Copy)]
+pub struct Seeds<'a> {
+    /// One past the last seed of each bucket.
+    pub ends: Packed<'a>,
+    pub marks: Packed<'a>,
+    pub places: Packed<'a>,
+}
+
+/// A seed that has the hash of a window's piece.
+#[derive(Clone, Copy)]
+pub struct Guess {
+    /// Where the window starts, if that is why.
+    pub start: u64,
+    pub piece: u64,
+    pub size: u64,
+}
+
+impl Seeds<'_> {
+    pub fn are_sound(&self) -> bool {
+        self.ends.len.is_power_of_two()
+            && self.ends.len.ilog2() + self.marks.width <= u32::BITS
+            && self.marks.len == self.places.len
+    }
+
+    /// Offers guesses until one is taken. If the window occurs, one is of its leftmost start.
+    #[inline(always)]
+    pub fn guess<T>(
+        &self,
+        window: &[Symbol],
+        mut take: impl FnMut(Guess) -> Result<Option<T>>,
+    ) -> Result<Option<T>> {
+        let (Seeds { ends, marks, places }, mut hashes) = (*self, Vec::new());
+        let shift = u32::BITS - ends.len.ilog2();
+        for size in piece_sizes(window.len() as u64) {
+            hash_pieces(window, size as usize, &mut hashes)?;
+            hashes.iter().for_each(|hash| ends.prefetch((hash >> shift) as usize));
+            let mut has_free_piece = false;
+            for (offset, hash) in hashes.iter().enumerate().rev() {
+                let (bucket, mut is_free) = ((hash >> shift) as usize, true);
+                let mark = low_bits(hash >> (shift - marks.width), marks.width);
+                let end = |bucket| (ends.get(bucket) as usize).min(marks.len);
+                work::count(1);
+                for row in bucket.checked_sub(1).map_or(0, end)..end(bucket) {
+                    if marks.get(row) != mark {
+                        continue;
+                    }
+                    let piece = places.get(row);
+                    if let Some(start) = piece.checked_sub(offset as u64)
+                        && let Some(taken) = take(Guess { start, piece, size })?
+                    {
+                        return Ok(Some(taken));
+                    }
+                    is_free = false;
+                }
+                has_free_piece |= is_free;
+            }
+            // The builder took a longer piece only if all of these were seeds.
+            if has_free_piece {
+                break;
+            }
+        }
+        Ok(None)
+    }
+}
