@@ -4,7 +4,7 @@ import sys
 from collections import defaultdict
 from pathlib import Path
 from statistics import median
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -116,9 +116,9 @@ def time_row(name: str, figures: dict[str, float]) -> list[str]:
     ]
 
 
-def measure_stream() -> list[str]:
+def measure_stream(window: int | None, megabytes: int, saved: int) -> list[str]:
     index, seconds, peak = measured(
-        lambda: plst.Index.from_documents(corpora.stream(), compact=True)
+        lambda: plst.Index.from_documents(corpora.stream(), compact=True, window=window)
     )
     base, expected = index.document(0), defaultdict(list)
     patterns = [base[at : at + 40] for at in (0, 500_000)] + [index.document(-1)[:300_000]]
@@ -128,28 +128,27 @@ def measure_stream() -> list[str]:
             if (at := document.find(pattern)) >= 0:
                 expected[pattern].append(number * len(document) + at)
     assert len(index) == 10**10 and all(index.find(p) == expected[p] for p in patterns)
-    size = against(index.stats().nbytes / 1e6, 20, ".1f")
-    return [f"{len(index):,}", f"{seconds:.0f}", against(peak / 1e6, 250, ".0f"), size]
+    size = against(index.stats().nbytes / 1e6, saved, ".1f")
+    return [str(window).lower(), f"{seconds:.0f}", against(peak / 1e6, megabytes, ".0f"), size]
 
 
 def stream() -> None:
-    head = ["Symbols", "Seconds", "Peak MB", "Saved MB"]
-    table("Compact: a stream", head, [in_new_process(measure_stream)])
+    rows = (in_new_process(measure_stream, *each) for each in [(None, 250, 20), (32, 80, 7)])
+    table("Compact: a stream", ["Window", "Seconds", "Peak MB", "Saved MB"], rows)
 
 
-def measure_files(folder: Path, compact: bool) -> tuple[int, list[str]]:
+def measure_files(folder: Path, how: dict[str, Any]) -> tuple[int, list[str]]:
     corpus = corpora.Corpus([document.text for document in plst.read(folder)])
-    index, seconds, peak = measured(
-        lambda: plst.Index.from_documents(corpus.documents, compact=compact)
-    )
+    index, seconds, peak = measured(lambda: plst.Index.from_documents(corpus.documents, **how))
     counts = []
     for length in LENGTHS:
-        samples = [corpora.sample(corpus, length, 2000, run) for run in range(RUNS)]
-        counts.append(f"{median(seconds_each(index.count, some) for some in samples) * 1e6:.1f}")
+        number = 2 if length < (index.window or 0) else 2000
+        samples = [corpora.sample(corpus, length, number, run) for run in range(RUNS)]
+        counts.append(f"{median(seconds_each(index.count, some) for some in samples) * 1e6:,.1f}")
     pattern = samples[0][0]
     holders = {match.document for match in index.matches(pattern)}
     assert holders == {n for n, document in enumerate(corpus.documents) if pattern in document}
-    size = f"{index.stats().nbytes / len(index):.2f}"
+    size = f"{index.stats().nbytes / len(index):.3g}"
     return len(index), [size, f"{peak / 1e6:,.0f}", f"{seconds:.1f}", *counts]
 
 
@@ -157,10 +156,11 @@ def files(folders: list[Path]) -> None:
     if not folders:
         print("Skipped files: pass --files FOLDER.", file=sys.stderr)
         return
-    rows = []
+    rows, ways = [], {who: {"compact": compact} for who, compact in LAYOUTS.items()}
+    ways |= {f"window {window}": {"window": window} for window in (20, 32, 64)}
     for folder in folders:
-        for who, compact in LAYOUTS.items():
-            symbols, row = in_new_process(measure_files, folder, compact)
+        for who, how in ways.items():
+            symbols, row = in_new_process(measure_files, folder, how)
             rows.append([folder.name, f"{symbols:,}", who, *row])
     head = [
         "Files",

@@ -67,6 +67,30 @@ def stream(copies: int = 10_000, length: int = 1_000_000, edits: int = 10) -> It
     return _mutated(random.Random(2), copies, length, edits)
 
 
+def chromosomes(
+    copies: int = 16, length: int = 250_000_000, edits: int = 100_000
+) -> Iterator[bytearray]:
+    """Four billion bases, in the shape of human chromosomes: mostly new text, and a gap of N.
+
+    It yields one buffer again and again, so use each before taking the next.
+    """
+    import numpy as np
+
+    rng, letters = np.random.default_rng(3), np.frombuffer(b"ACGT", np.uint8)
+    text, gap = bytearray(length), range(length // 2, length // 2 + length * 18 // 250)
+    bases = np.frombuffer(text, np.uint8)
+    for piece in np.array_split(bases, 250):
+        piece[:] = letters[rng.integers(4, size=len(piece))]
+    bases[gap.start : gap.stop] = ord("N")
+    for _ in range(copies):
+        sites = np.unique(rng.integers(length, size=edits))
+        sites = sites[(sites < gap.start) | (sites >= gap.stop)]
+        old = bases[sites]
+        bases[sites] = letters[(np.searchsorted(letters, old) + rng.integers(1, 4, len(sites))) % 4]
+        yield text
+        bases[sites] = old
+
+
 def genomes(path: Path) -> Corpus:
     """The records of a gzipped FASTA file, one document each."""
     records = gzip.decompress(path.read_bytes()).split(b">")[1:]

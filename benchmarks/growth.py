@@ -64,31 +64,32 @@ HARD_FOR_JUMPS = HARD | {
 }
 
 
-def measure_hard(name: str, n: int, compact: bool) -> list[float]:
-    """The seconds and the peak of a build, and the seconds to list the first symbol of the text."""
+def measure_hard(name: str, n: int, how: dict[str, Any]) -> list[float]:
+    """The seconds and peak of a build, and the seconds to list the first symbol or window."""
     documents, alphabet = HARD_FOR_JUMPS[name](n)
     runs = []
     for _ in range(3):
         index = None
         index, *cost = measured(
-            lambda: plst.Index.from_documents(documents, alphabet=alphabet, compact=compact)
+            lambda: plst.Index.from_documents(documents, alphabet=alphabet, **how)
         )
         assert 0 in index.find(documents[0][:1000])
-        runs.append([*cost, seconds_each(index.locate, [documents[0][:1]] * 3)])
+        runs.append([*cost, seconds_each(index.locate, [documents[0][: index.window or 1]] * 3)])
     return [median(column) for column in zip(*runs, strict=True)]
 
 
 def scaling() -> None:
-    def row(name: str, compact: bool) -> list[str]:
-        small, large = (in_new_process(measure_hard, name, n, compact) for n in (SMALL, 10 * SMALL))
+    def row(name: str, **how: int) -> list[str]:
+        small, large = (in_new_process(measure_hard, name, n, how) for n in (SMALL, 10 * SMALL))
         time, memory, listing = (b / max(a, 1e-9) for a, b in zip(small, large, strict=True))
-        last = against(listing, 25, ".1f") if compact else against(memory, 12, ".1f")
+        last = against(listing, 25, ".1f") if how else against(memory, 12, ".1f")
         return [name, f"{large[0]:.2f}", f"{large[1] / 1e6:.0f}", against(time, 25, ".1f"), last]
 
     head, span = ["Text", "Seconds", "Peak MB", "Times the time"], f"{SMALL:,} to {10 * SMALL:,}"
-    table(f"The trie, from {span}", [*head, "Times the memory"], (row(n, False) for n in HARD))
-    rows = (row(name, True) for name in HARD_FOR_JUMPS)
-    table(f"Compact, from {span}", [*head, "Times the time to `locate`"], rows)
+    table(f"The trie, from {span}", [*head, "Times the memory"], (row(n) for n in HARD))
+    rows = (row(n, compact=True) + row(n, window=32)[1:] for n in HARD_FOR_JUMPS)
+    head.append("Times `locate`")
+    table(f"Compact, and with a window, from {span}", head + head[1:], rows)
 
 
 def measure_gigabyte(name: str) -> list[str]:

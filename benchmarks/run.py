@@ -11,6 +11,7 @@ from importlib.metadata import version
 from pathlib import Path
 
 import adding
+import chromosomes
 import compact
 import copies
 import growth
@@ -20,12 +21,15 @@ import paper
 import searching
 import source_code
 import texts
+import window
 
 
 def main() -> None:
     parts = {
         "texts": lambda: texts.main(options.genomes),
         "compact": lambda: compact.main(options.genomes),
+        "window": lambda: window.main(options.genomes),
+        "chromosomes": chromosomes.main,
         "stream": compact.stream,
         "files": lambda: compact.files(options.files),
         "find": searching.main,

@@ -1,3 +1,4 @@
+import contextlib
 import json
 import os
 import subprocess
@@ -8,6 +9,9 @@ from click.testing import CliRunner
 from hypothesis import settings
 
 from plst._cli import commands
+from warm import Warm
+
+UTF_8 = {"PYTHONIOENCODING": "utf-8"}
 
 settings.register_profile(
     "seeded", derandomize=True, deadline=None, max_examples=300, database=None
@@ -20,10 +24,16 @@ def compact(request):
     return request.param
 
 
+@pytest.fixture(params=[{}, {"compact": True}, {"window": 4}], ids=["trie", "compact", "window"])
+def how(request):
+    """The arguments of `Index` for each layout, and for a small window."""
+    return request.param
+
+
 @pytest.fixture
-def layout(compact):
-    """The flags of `plst index` for each layout."""
-    return ["--compact"] if compact else []
+def layout(how):
+    """The same as flags of `plst index`."""
+    return ["--window", "4"] if "window" in how else ["--compact"] * len(how)
 
 
 @pytest.fixture(params=[[], ["--shard-size", "1MB"]], ids=["file", "shards"])
@@ -32,15 +42,30 @@ def form(request):
     return request.param
 
 
+@pytest.fixture(scope="session")
+def warm():
+    if sys.platform != "linux":
+        yield None
+        return
+    with contextlib.closing(Warm(os.environ | UTF_8)) as process:
+        yield process
+
+
 @pytest.fixture
-def cli(tmp_path, monkeypatch):
+def cli(tmp_path, monkeypatch, warm):
     """Runs the real command, in a folder of the test's own, and checks its exit code."""
     monkeypatch.chdir(tmp_path)
 
     def run(*arguments, code=0, stdin=b"", env=None):
-        command = [sys.executable, "-m", "plst", *arguments]
-        env = {**os.environ, "PYTHONIOENCODING": "utf-8", **(env or {})}
-        done = subprocess.run(command, input=stdin, capture_output=True, env=env, timeout=120)
+        if warm and not env and not warm.turn.locked():
+            with warm.turn:
+                done = warm.run(arguments, stdin, os.environ | UTF_8)
+        else:
+            command, env = (
+                [sys.executable, "-m", "plst", *arguments],
+                os.environ | UTF_8 | (env or {}),
+            )
+            done = subprocess.run(command, input=stdin, capture_output=True, env=env, timeout=120)
         done.out, done.err = (
             each.decode().replace(os.linesep, "\n") for each in (done.stdout, done.stderr)
         )
@@ -48,6 +73,26 @@ def cli(tmp_path, monkeypatch):
         return done
 
     run.json = lambda *given, **more: json.loads(run(*given, "--format", "json", **more).out)
+    return run
+
+
+@pytest.fixture
+def on_a_terminal(cli):
+    """Runs the real command, and returns all that it shows."""
+    pty = pytest.importorskip("pty", reason="needs a terminal")
+
+    def run(*arguments):
+        ours, theirs = pty.openpty()
+        command, env = [sys.executable, "-m", "plst", *arguments], {**os.environ, "TERM": "xterm"}
+        subprocess.run(command, stdout=theirs, stderr=theirs, env=env, check=True, timeout=120)
+        os.write(theirs, b"end")
+        shown = b""
+        while not shown.endswith(b"end"):
+            shown += os.read(ours, 10_000)
+        os.close(ours)
+        os.close(theirs)
+        return shown.decode()
+
     return run
 
 

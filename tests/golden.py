@@ -1,4 +1,5 @@
-"""The indexes behind the golden files. Run this once for each new version of the format.
+"""The indexes behind the golden files. Run this once for each new version of the format, and
+for a compact one with `--compact` and then with `--window`.
 
 Files of a released version never change, and their cases stay here for good. Some have no case.
 objects.v1.pickle holds one of each class that could be pickled then, and objects.v2.pickle those
@@ -19,6 +20,7 @@ from pathlib import Path
 import numpy as np
 
 import plst
+from plst._core.index import as_index
 from plst._core.layout import Layout
 from plst._core.reading import Reading
 from plst._files.inputs import Log, find_inputs
@@ -39,6 +41,18 @@ def renamed_copies():
     return "".join(text)
 
 
+def runs():
+    """Of a constant, of a parameter and of two in turn, with enough ends for a bundle of fans."""
+    ends = "".join("a" * (50 + at % 7) + end for at, end in enumerate("BCDEFGHIJKLMNOPQRSTU"))
+    return ["a" * 60 + "x" * 70 + "b" + "xy" * 40 + ends, "a" * 90]
+
+
+def bases():
+    """Nearly all of its literals are four letters."""
+    draw = random.Random(2).random
+    return "".join("ACGT"[int(draw() * 4)] if at % 300 else "N" for at in range(2000))
+
+
 TOKENS = ["if", "naïve", "==", 10**30, b"\xff", "naïve", -1, "if", "other", "=="]
 
 #: name: (documents, their parameters, how the alphabet is declared, further arguments)
@@ -49,6 +63,8 @@ CASES = {
         {"parameters": "stuvwxyzq"},
         {"names": ["one", "", "\udcff"]},
     ),
+    "runs": (runs(), "stuvwxyz", {"parameters": "stuvwxyz"}, {"names": ["mixed", "one"]}),
+    "bases": ([bases()], "", {}, {}),
     "unfolded": (["xyabzwabzxbz"], "wxyz", {"constants": "ab"}, {"fold": False}),
     "bytes": ([bytes(range(256)) * 2], b"", {}, {}),
     "array": (
@@ -73,35 +89,41 @@ FILES = {
 LOG = "\x1b[1mup\r-1\nFeb  2 12:00:00 From 10.0.0.1 <A B> 10.0.0.1\n"
 
 
-def index_file(mode, compact):
+def index_file(mode, how):
     """As `plst index` does in the working folder, but without that folder's path."""
     name, text, _ = FILES[mode]
     Path(name).write_bytes(text.encode())
     inputs, origin = find_inputs(name, Log()), Origin(Reading(mode), roots=[name])
     return index_files(
-        inputs, origin.reader(Log()), origin, plst.Alphabet(parameters="ab"), Layout(compact)
+        inputs, origin.reader(Log()), origin, plst.Alphabet(parameters="ab"), Layout(**how)
     )
 
 
-def build(name, compact=False):
+def how_of(index):
+    return {"compact": True, "window": index.window} if index.compact else {}
+
+
+def build(name, how=None):
     documents, _, declaration, more = CASES[name]
-    more = more | {"fold": True, "compact": True} if compact else more
+    more = more | {"fold": True} | how if how else more
     return plst.Index.from_documents(documents, alphabet=plst.Alphabet(**declaration), **more)
 
 
 if __name__ == "__main__":
-    version, compact = sys.argv[1], "--compact" in sys.argv
+    version, flag = [*sys.argv[1:], None][:2]
+    how = {None: {}, "--compact": {"compact": True}, "--window": {"window": 8}}[flag]
+    suffix = f"v{version}{'.window' * ('window' in how)}"
     for name in CASES:
-        if not (compact and name == "unfolded"):
-            build(name, compact).save(FOLDER / f"{name}.v{version}.plst")
+        if not (how and name == "unfolded"):
+            build(name, how).save(FOLDER / f"{name}.{suffix}.plst")
     with tempfile.TemporaryDirectory() as folder, contextlib.chdir(folder):
         for mode in FILES:
-            index_file(mode, compact).save(FOLDER / "files" / f"{mode}.v{version}.plst")
+            as_index(index_file(mode, how)).save(FOLDER / "files" / f"{mode}.{suffix}.plst")
     plst.Shards.from_documents(
-        FOLDER / f"shards.v{version}",
+        FOLDER / f"shards.{suffix}",
         [["a", "=", "a"], ["a", "=", b"b"], [7, "=", 7]],
         parameters=["a", b"b", 7, "x"],
-        compact=compact,
         names=["one", "two", "three"],
         shard_size=8,
+        **how,
     )

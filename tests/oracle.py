@@ -120,12 +120,22 @@ def pattern_from(rng, documents, longest=30):
 
 # Hypothesis draws a seed: its own choices favour texts too plain to have bad nodes.
 rngs = st.integers(0, 2**32).map(random.Random)
+windows = st.sampled_from([None, None, None, 4, 5, 8])
 #: The arguments of `index_of` after the documents, for each layout.
 variants = {
     False: st.tuples(st.booleans(), st.sampled_from([1, 2, 4, 32])),
-    True: st.tuples(st.just(True), st.sampled_from([1, 1, 1, None]), st.just(True)),
+    True: st.tuples(st.just(True), st.sampled_from([1, 1, 1, None]), st.just(True), windows),
 }
+SEEDS = ["half_seeds", "longer_seeds", "whole_seeds"]
 RARE_CASES = {
     False: ["bad", "cuts", "several_signs"],
-    True: ["long_jumps", "wide_sources", "several_steps", "two_jumps", "deep_copies"],
+    True: [
+        "long_jumps",
+        "wide_sources",
+        "several_steps",
+        "two_jumps",
+        "deep_copies",
+        "fans",
+        *SEEDS,
+    ],
 }

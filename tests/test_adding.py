@@ -28,7 +28,7 @@ KINDS = {
         {"parameters": range(120, 130)},
     ),
 }
-LAYOUTS = [{}, {"compact": True}, {"fold": False}]
+LAYOUTS = [{}, {"compact": True}, {"window": 5}, {"fold": False}]
 
 
 @given(
@@ -60,7 +60,7 @@ def test_a_long_text_that_was_saved(tmp_path, layout):
 
 @pytest.mark.parametrize("path", sorted(golden.FOLDER.glob("*.plst")), ids=lambda path: path.name)
 def test_golden_files_grow(path):
-    whole = golden.build(path.name.split(".")[0], (old := Index.load(path)).compact)
+    whole = golden.build(path.name.split(".")[0], golden.how_of(old := Index.load(path)))
     assert pickle.dumps(old.extended([])) == pickle.dumps(whole)
 
 

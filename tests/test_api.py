@@ -19,16 +19,16 @@ import plst
 from plst import Alphabet, Index
 
 
-class CompactIndex(Index):
-    __init__ = partialmethod(Index.__init__, compact=True)
-    from_documents = partial(Index.from_documents, compact=True)
-
-
 @pytest.fixture(autouse=True)
-def on_each_layout(compact, monkeypatch):
-    if compact:
-        monkeypatch.setitem(globals(), "Index", CompactIndex)
-    assert Index("").compact == Index.from_documents([]).compact == compact
+def on_each_layout(how, monkeypatch):
+    class Other(Index):
+        __init__ = partialmethod(Index.__init__, **how)
+        from_documents = partial(Index.from_documents, **how)
+
+    if how:
+        monkeypatch.setitem(globals(), "Index", Other)
+    for index in (Index(""), Index.from_documents([])):
+        assert (index.compact, index.window) == (bool(how), how.get("window"))
 
 
 # Each turns a str into one kind of text.
@@ -156,14 +156,18 @@ def test_constants_never_look_like_distances():
         (lambda: Index.from_documents(["a"], names=["a", "b"]), ValueError, "more names"),
         (lambda: Index.from_documents(["a"], names=[1]), TypeError, "name must be a str"),
         (lambda: plst.pmatch("a", b"a"), TypeError, "two of one kind"),
-        (lambda: Index("a", compact=True, fold=False), ValueError, "fold=False.*compact=True"),
+        (
+            lambda: Index("a", compact=True, fold=False),
+            ValueError,
+            "fold=False.*(compact=True|window)",
+        ),
         (
             lambda: plst.Index(np.broadcast_to(1, 2**31)),
             plst.LimitError,
             "2147000000 symbols.*compact=True",
         ),
         (
-            lambda: CompactIndex(np.broadcast_to(1, 2**47)),
+            lambda: plst.Index(np.broadcast_to(1, 2**47), compact=True),
             plst.LimitError,
             "140000000000000 symbols",
         ),
@@ -197,9 +201,10 @@ def test_fresh_objects_at_old_addresses():
     assert Index(tokens).count(["token4999", "token0"]) == 39
 
 
-def test_reprs(compact):
+def test_reprs(how):
+    layout = "window 4, " if "window" in how else "compact, " * len(how)
     assert re.fullmatch(
-        rf"<plst.Index of 3 symbols \(str\) in 2 documents, {'compact, ' * compact}\d+ bytes>",
+        rf"<plst.Index of 3 symbols \(str\) in 2 documents, {layout}[\d,]+ bytes>",
         repr(Index.from_documents(["ab", "c"])),
     )
     assert (
@@ -230,13 +235,13 @@ def test_an_error_from_progress_ends_the_build():
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX signals")
-def test_ctrl_c_stops_a_build(python, compact):
+def test_ctrl_c_stops_a_build(python, how):
     child = python(
         "import plst, random, signal\n"
         "signal.signal(signal.SIGINT, signal.default_int_handler)\n"
         "text = random.randbytes(30_000_000)\n"
         "show = lambda done, total: print(done / total, flush=True)\n"
-        f"try: plst.Index(text, compact={compact}, progress=show)\n"
+        f"try: plst.Index(text, progress=show, **{how})\n"
         "except KeyboardInterrupt: print('stopped', plst.Index('abab').count('ab'))"
     )
     with child:
@@ -249,17 +254,17 @@ def test_ctrl_c_stops_a_build(python, compact):
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="needs a limit on address space")
-@pytest.mark.parametrize("megabytes", [5, 20, 45, 90, 150])
-def test_running_out_of_memory_is_an_exception(python, megabytes, compact):
+@pytest.mark.parametrize("megabytes", [5, 20, 45, 90])
+def test_running_out_of_memory_is_an_exception(python, megabytes, how):
     child = python(
         "import plst, random, resource\n"
-        "text = random.randbytes(6_000_000)\n"
+        f"text = random.randbytes({60_000_000 if 'window' in how else 6_000_000})\n"
         "used = int(open('/proc/self/statm').read().split()[0]) * resource.getpagesize()\n"
         f"resource.setrlimit(resource.RLIMIT_AS, (used + {megabytes} * 2**20, -1))\n"
-        f"try: plst.Index(text, parameters=b'abc', compact={compact})\n"
+        f"try: plst.Index(text, parameters=b'abc', **{how})\n"
         "except MemoryError as e: print('compact=True' in str(e), plst.Index('abab').count('ab'))"
     )
-    assert (child.communicate()[0], child.returncode) == (f"{not compact} 2\n", 0)
+    assert (child.communicate()[0], child.returncode) == (f"{not how} 2\n", 0)
 
 
 def test_threads_share_an_index():

@@ -107,7 +107,7 @@ def test_scan_and_index_agree_with_brute_force(tmp_path_factory, rng):
         return " ".join({"a": "if", "b": "+", "c": "1", "d": "2"}.get(c, c) for c in text)
 
     write({folder / f"{number}.go": as_code(text) for number, text in enumerate(documents)})
-    index = code.CodeIndex(folder, compact=rng.random() < 0.5)
+    index = code.CodeIndex(folder, **rng.choice([{}, {"compact": True}, {"window": 5}]))
     for pattern in (pattern_from(rng, documents, 12) for _ in range(5)):
         found = code.grep(as_code(pattern), folder)
         assert index.search(as_code(pattern)) == found

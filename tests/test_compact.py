@@ -1,10 +1,8 @@
 """What only the compact layout promises. Its answers are tested with the trie's, elsewhere."""
 
 import gzip
-import os
 import pickle
 import random
-import subprocess
 import sys
 from collections import Counter
 from dataclasses import asdict
@@ -24,7 +22,7 @@ linux = pytest.mark.skipif(sys.platform != "linux", reason="reads /proc")
 
 def test_stats_say_what_each_layout_lacks():
     trie, compact = (asdict(Index("abcabd", compact=c).stats()) for c in (False, True))
-    assert [name for name, value in trie.items() if value is None] == ["jumps"]
+    assert [name for name, value in trie.items() if value is None] == ["jumps", "seeds"]
     has = {name: value for name, value in compact.items() if value is not None}
     # b, c, d, the sentinel and the last symbol leave the root, and d leaves ab and b together.
     assert has == {"symbols": 6, "documents": 1, "nbytes": compact["nbytes"], "jumps": 6}
@@ -65,7 +63,8 @@ def test_a_stream_is_never_held(python, call):
     assert (length, start) == (200_000_000, 199_950_000) and kilobytes < 30_000
 
 
-def test_the_bytes_do_not_depend_on_how_the_text_arrives(monkeypatch):
+@pytest.mark.parametrize("window", [None, 8, 300])
+def test_the_bytes_do_not_depend_on_how_the_text_arrives(monkeypatch, window):
     """The first parameter comes late, when the encoded text already has a store of its own."""
     [dna] = corpora.mutants(8, 30_000).documents
     text = dna.decode() + golden.renamed_copies() * 40
@@ -73,7 +72,7 @@ def test_the_bytes_do_not_depend_on_how_the_text_arrives(monkeypatch):
     for chunk, threads in [(1 << 16, "2"), (1 << 16, "1"), (999, "2"), (1 << 20, "2")]:
         monkeypatch.setattr("plst._core.texts.CHUNK", chunk)
         monkeypatch.setenv("PLST_THREADS", threads)
-        index = Index(text, parameters=PARAMETERS, compact=True)
+        index = Index(text, parameters=PARAMETERS, compact=True, window=window)
         states.add(pickle.dumps(index))
     assert len(states) == 1 and index.document(0) == text
     pattern = text[len(dna) - 20 : len(dna) + 200]
@@ -95,7 +94,8 @@ def test_a_much_searched_index_answers_the_same():
     assert min(found[count] for count in range(3)) > 100
 
 
-def test_progress_is_reported_while_a_stream_is_read():
+@pytest.mark.parametrize("window", [None, 32])
+def test_progress_is_reported_while_a_stream_is_read(window):
     calls, fed = [], []
 
     def documents():
@@ -104,7 +104,9 @@ def test_progress_is_reported_while_a_stream_is_read():
             fed.append(100_000)
             yield rng.randbytes(100_000)
 
-    Index.from_documents(documents(), compact=True, progress=lambda *call: calls.append(call))
+    Index.from_documents(
+        documents(), compact=True, window=window, progress=lambda *call: calls.append(call)
+    )
     assert calls == sorted(calls) and calls[-1] == (sum(fed), sum(fed))
     assert all(0 < done < total for done, total in calls[:3]) and calls[0][1] < calls[2][1]
 
@@ -130,9 +132,12 @@ def test_positions_past_a_trillion():
 
 
 def test_the_golden_files_have_each_rare_case():
-    indexes = [Index.load(path) for path in golden.FOLDER.glob("*.v2.plst")]
+    indexes = [Index.load(path) for path in golden.FOLDER.glob("*.v3*.plst")]
     met = {case for index in indexes for case in oracle.rare_cases(index)}
-    assert all(index.compact for index in indexes) and met == set(oracle.RARE_CASES[True])
+    assert all(index.compact for index in indexes) and met == {
+        *oracle.RARE_CASES[True],
+        "bundled_fans",
+    }
 
 
 @pytest.mark.parametrize("name", ["big.txt", "big.gz"])
@@ -170,27 +175,11 @@ def test_a_huge_file_gets_as_far_as_being_read(cli):
         )
 
 
-@pytest.mark.skipif(sys.platform == "win32", reason="needs a terminal")
-def test_a_large_trie_suggests_the_compact_layout(cli):
-    import pty
-
-    def on_a_terminal(*arguments):
-        ours, theirs = pty.openpty()
-        command = [sys.executable, "-m", "plst", "index", *arguments, "-o", "out"]
-        env = {**os.environ, "TERM": "xterm"}
-        subprocess.run(command, stdout=theirs, stderr=theirs, env=env, check=True, timeout=120)
-        os.write(theirs, b"end")
-        shown = b""
-        while not shown.endswith(b"end"):
-            shown += os.read(ours, 10_000)
-        os.close(ours)
-        os.close(theirs)
-        return shown.decode()
-
+def test_a_large_trie_suggests_the_compact_layout(cli, on_a_terminal):
     Path("small.txt").write_text("abc\n")
     Path("large.txt").write_text("".join(random.Random(0).choices("ACGT", k=1_000_000)))
-    assert "--compact" in on_a_terminal("large.txt")
-    assert "--compact" not in on_a_terminal("small.txt")
-    shown = on_a_terminal("large.txt", "--compact")
+    assert "--compact" in on_a_terminal("index", "-o", "out", "large.txt")
+    assert "--compact" not in on_a_terminal("index", "-o", "out", "small.txt")
+    shown = on_a_terminal("index", "-o", "out", "large.txt", "--compact")
     assert "--compact" not in shown and "Reading [" in shown
     assert cli("index", "large.txt", "-o", "out").err == ""

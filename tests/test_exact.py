@@ -14,8 +14,8 @@ from oracle import edited_copies, index_of, pattern_from, rngs, variants
 from scan import Scan
 
 
-def test_the_papers_examples(compact):
-    index = plst.Index("auvaubuavbv", parameters="uvxy", compact=compact)
+def test_the_papers_examples(how):
+    index = plst.Index("auvaubuavbv", parameters="uvxy", **how)
     assert (index.find("xayby"), index.count("xayby"), len(index)) == ([2, 6], 2, 11)
     assert "xayby" in index and "xaybx" not in index
     encoded = [0, 0, 1, 1, "a", 5, 1, 4, "b"]
@@ -70,6 +70,8 @@ def test_queries_are_those_of_a_scan(compact):
         documents = edited_copies(rng, 12, 40)
         index = index_of(documents, *variant)
         patterns = ["", *(pattern_from(rng, documents) for _ in range(12))]
+        if index.window:
+            patterns += (max(patterns, key=len)[: index.window + more] for more in (-1, 0, 1))
         expected = []
         for pattern in patterns:
             places = oracle.places(documents, pattern)
@@ -107,46 +109,48 @@ def test_fast_links_keep_the_steps_linear(fold):
     assert index.count(whole) == 1 and len(whole) < oracle.visits(index, whole) <= 2 * len(whole)
 
 
-def test_a_million_tokens_of_real_code(compact):
-    corpus = corpora.Corpus([])
+def test_a_million_tokens_of_real_code():
+    documents, parameters, size = [], set(), 0
     for path in corpora.stdlib_files():
         more = corpora.tokenized([path.read_bytes()])
-        corpus = corpora.Corpus(
-            corpus.documents + more.documents, corpus.parameters | more.parameters
-        )
-        if len(corpus) > 1_000_000:
+        documents += more.documents
+        parameters |= more.parameters
+        if (size := size + len(more)) > 1_000_000:
             break
-    index = plst.Index.from_documents(
-        corpus.documents, parameters=corpus.parameters, compact=compact
-    )
-    assert index.stats().jumps > 100_000 if compact else index.stats().bad > 100
-    scan, rng, found = Scan(corpus), random.Random(0), Counter()
-    for length in (1, 3, 8, 20, 60, 300, 2000):
-        for pattern in corpora.sample(corpus, length, 40):
+    corpus = corpora.Corpus(documents, frozenset(parameters))
+    scan = Scan(corpus)
+    trie, *others = indexes = [
+        plst.Index.from_documents(corpus.documents, parameters=corpus.parameters, **how)
+        for how in ({}, {"compact": True}, {"window": 20})
+    ]
+    assert trie.stats().bad > 100 and others[0].stats().jumps > 100_000 > others[1].stats().jumps
+    rng, patterns, expected = random.Random(0), [], []
+    for length in (1, 3, 8, 19, 20, 60, 300, 2000):
+        for pattern in corpora.sample(corpus, length, 15):
             altered = list(pattern)
             altered[rng.randrange(length)] = rng.choice(pattern)
-            assert index.find(pattern) == scan.find(pattern) != []
-            starts = scan.find(altered)
-            assert index.find(altered) == starts
-            assert compact or oracle.visits(index, pattern) <= 3 * length
-            found[bool(starts)] += 1
-    assert found[True] > 20 and found[False] > 100
-    assert [index.document(n) for n in range(len(corpus.documents))] == corpus.documents
+            patterns += [pattern, altered]
+            expected += [scan.find(pattern), scan.find(altered)]
+            assert expected[-2] and oracle.visits(trie, pattern) <= 3 * length
+    assert 50 < expected.count([]) < 110
+    for index in indexes:
+        assert [starts.tolist() for starts in index.find_many(patterns)] == expected
+        assert [index.document(n) for n in range(len(corpus.documents))] == corpus.documents
 
 
 @pytest.mark.parametrize("parameters", ["", "a"])
-def test_nothing_recurses(parameters, compact):
+def test_nothing_recurses(parameters, how):
     text = "a" * 300_000
-    index = plst.Index(f"{text}b{text}c", parameters=parameters, compact=compact)
+    index = plst.Index(f"{text}b{text}c", parameters=parameters, **how)
     assert index.find(f"{text}c") == [300_001]
     assert index.find("a") == [*range(300_000), *range(300_001, 600_001)]
     assert len(set(index.find("aa", limit=5))) == 5
 
 
-def test_many_occurrences_are_listed_on_threads(monkeypatch, compact):
+def test_many_occurrences_are_listed_on_threads(monkeypatch, how):
     monkeypatch.setenv("PLST_THREADS", "3")
     for corpus in (corpora.fibonacci(400_000), corpora.mutants(40, 10_000, 200)):
-        index = plst.Index(corpus.documents[0], parameters=corpus.parameters, compact=compact)
+        index = plst.Index(corpus.documents[0], parameters=corpus.parameters, **how)
         scan = Scan(corpus)
         for pattern in corpora.sample(corpus, 1, 3) + corpora.sample(corpus, 2, 3):
             starts = scan.find(pattern)

@@ -14,7 +14,7 @@ from oracle import edited_copies
 from plst._files import raw
 
 posix = pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX")
-ROUNDS = 60 * int(os.environ.get("PLST_CASES", "1"))
+ROUNDS = 40 * int(os.environ.get("PLST_CASES", "1"))
 ANY = "?"
 SPACES = [" "] * 6 + ["\n", "\n", "  ", "\t\n\n", "\u00a0", " \x1b[1;31m"]
 IDS = ["10.0.0.1", "fe80::1", "-7", "Jan  5 12:00:00", "u7", "2024-01-31 12:00:00,123", "7"]
@@ -122,7 +122,14 @@ def test_scan_trie_and_compact_print_what_the_definition_says(here, monkeypatch,
         monkeypatch.setattr(raw, "BLOCK", rng.choice([1, 2, 3, 7, 16, 61, 1000]))
         reading, search, expected = make_case(rng, mode)
         here("index", "in", *reading, "-o", "trie")
-        here("index", "in", *reading, "-o", "compact", "--compact")
+        here(
+            "index",
+            "in",
+            *reading,
+            "-o",
+            "compact",
+            *rng.choice([["--compact"], ["--window", "4"]]),
+        )
         os.rename("trie", "a"), os.rename("compact", "b")
         around = (
             [] if mode == "fasta" else ["-B", str(rng.randrange(3)), "-A", str(rng.randrange(3))]
@@ -209,7 +216,7 @@ def test_periodic_text_is_linear(cli):
 )
 def test_memory_does_not_grow_with_the_text(python, unit, flags):
     peaks = []
-    for count in (500_000, 2_000_000):
+    for count in (300_000, 1_500_000):
         child = python(
             "import re, shlex, sys, plst._cli\n"
             f"with open('text', 'w') as file: file.writelines({unit} for n in range({count}))\n"

@@ -60,7 +60,7 @@ def write_documents():
 @pytest.mark.parametrize(
     "pool", [lambda: ThreadPoolExecutor(2), lambda: ProcessPoolExecutor(2, get_context("spawn"))]
 )
-def test_shards_answer_as_one_index(pool, compact):
+def test_shards_answer_as_one_index(pool, how):
     with pool() as executor:
         options = {"shard_size": 300, "executor": executor}
         shards = Shards.from_documents(
@@ -68,7 +68,7 @@ def test_shards_answer_as_one_index(pool, compact):
             iter(DOCUMENTS[:20]),
             parameters=PARAMETERS,
             names=NAMES[:20],
-            compact=compact,
+            **how,
             **options,
         )
         first = shard_files()
@@ -79,7 +79,8 @@ def test_shards_answer_as_one_index(pool, compact):
         assert_as_one(Shards("shards", executor=executor), index)
     assert_as_one(shards, index)
     parts = [plst.Index.load(f"shards/{name}") for name in shard_files()]
-    assert sum(map(len, parts)) == len(index) and {part.compact for part in parts} == {compact}
+    assert sum(map(len, parts)) == len(index)
+    assert {(part.compact, part.window) for part in parts} == {(bool(how), how.get("window"))}
 
 
 def test_documents_are_numbered_through_all_shards(compact):
@@ -97,11 +98,13 @@ def test_documents_are_numbered_through_all_shards(compact):
 
 def test_a_build_in_the_other_layout_reuses_no_shard():
     index = write_documents()
-    for compact in (False, True, False):
-        options = {"parameters": PARAMETERS, "shard_size": 2000, "compact": compact}
-        assert_as_one(Shards.from_files("shards", "input", **options), index)
-        assert {plst.Index.load(f"shards/{name}").compact for name in shard_files()} == {compact}
-        assert json.loads(Path("shards/plst-shards.json").read_text())["version"] == 1 + compact
+    for compact, window in [(False, None), (True, None), (True, 4), (True, 9), (False, None)]:
+        options = {"shard_size": 2000, "compact": compact, "window": window}
+        assert_as_one(Shards.from_files("shards", "input", parameters=PARAMETERS, **options), index)
+        parts = [plst.Index.load(f"shards/{name}") for name in shard_files()]
+        assert {(part.compact, part.window) for part in parts} == {(compact, window)}
+        version = json.loads(Path("shards/plst-shards.json").read_text())["version"]
+        assert version == 1 + compact + bool(window)
 
 
 class FailsAfter(Executor):
@@ -156,7 +159,7 @@ def test_kinds_and_faults():
     manifest = json.loads((path := Path("tokens/plst-shards.json")).read_text())
     outside = [manifest["shards"][0] | {"file": "../arrays"}]
     for change, message in [
-        ({"version": 3}, "newer"),
+        ({"version": 4}, "newer"),
         ({"shards": outside}, "damaged"),
         ({"alphabet": 1}, "damaged"),
     ]:
@@ -229,7 +232,7 @@ def test_arrays_and_early_answers_on_a_dask_cluster(python):
         "plst.Shards.from_documents('arrays', arrays, shard_size=9, executor=client)\n"
         "for executor in (client, client.get_executor()):\n"
         "    shards = plst.Shards('arrays', executor=executor)\n"
-        "    print(all([3, 4] in shards for _ in range(20)), shards.count(np.array([3, 4])))\n"
+        "    print(all([3, 4] in shards for _ in range(10)), shards.count(np.array([3, 4])))\n"
         "time.sleep(0.5)\n"
         "client.close()"
     )

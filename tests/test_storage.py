@@ -36,8 +36,8 @@ def assert_whole(index, name):
     assert list(index.repeats(2)) == list(fresh.repeats(2))
     assert index.following(documents[0][:1]) == fresh.following(documents[0][:1])
     as_opened(index).saved.check()
-    fresh = golden.build(name, index.compact)
-    for figure in ("symbols", "documents", "type1", "type2", "bad", "groups", "jumps"):
+    fresh = golden.build(name, golden.how_of(index))
+    for figure in ("symbols", "documents", "type1", "type2", "bad", "groups", "jumps", "seeds"):
         assert getattr(index.stats(), figure) == getattr(fresh.stats(), figure)
 
 
@@ -47,11 +47,11 @@ def test_golden_files_open_whole(path):
 
 
 @pytest.mark.parametrize("name", golden.CASES)
-def test_todays_format_has_its_golden_files(name, tmp_path, compact):
-    name = "str" if compact and name == "unfolded" else name
-    golden.build(name, compact).save(tmp_path / "new")
+def test_todays_format_has_its_golden_files(name, tmp_path, how):
+    name = "str" if name in (["unfolded"] if how else ["runs", "bases"]) else name
+    golden.build(name, how).save(tmp_path / "new")
     version = int.from_bytes((tmp_path / "new").read_bytes()[16:24], "little")
-    assert golden.FOLDER / f"{name}.v{version}.plst" in GOLDEN
+    assert golden.FOLDER / f"{name}.v{version}{'.window' * ('window' in how)}.plst" in GOLDEN
     index = Index.load(tmp_path / "new", verify=False)
     assert index.stats().nbytes == (tmp_path / "new").stat().st_size
     assert_whole(pickle.loads(pickle.dumps(copy.deepcopy(index))), name)
@@ -87,7 +87,7 @@ def test_the_alphabet_is_in_the_file():
         assert index.count("$qxq") == 1 and index.count("$rxr") == 0 and index.stats().bad != 0
 
 
-def test_the_same_input_gives_the_same_bytes(python, tmp_path, monkeypatch, compact):
+def test_the_same_input_gives_the_same_bytes(python, tmp_path, monkeypatch, how):
     for threads in ("1", "2", "7"):
         monkeypatch.setenv("PLST_THREADS", threads)
         monkeypatch.setenv("PYTHONHASHSEED", threads)
@@ -95,14 +95,14 @@ def test_the_same_input_gives_the_same_bytes(python, tmp_path, monkeypatch, comp
             "import plst, random\n"
             "words = [f'w{n}' for n in range(300)]\n"
             "text = random.Random(0).choices(words[:20] + list('+-'), k=60_000) * 2\n"
-            f"plst.Index(text, parameters=set(words), compact={compact}).save('{threads}')"
+            f"plst.Index(text, parameters=set(words), **{how}).save('{threads}')"
         ):
             pass
     assert len({path.read_bytes() for path in tmp_path.iterdir()}) == 1
     assert len(list(tmp_path.iterdir())) == 3
 
 
-@pytest.mark.parametrize("name", ["tokens.v1", "tokens.v2"])
+@pytest.mark.parametrize("name", ["tokens.v1", "tokens.v2", "tokens.v3.window"])
 def test_each_kind_of_bad_file_is_named(tmp_path, name):
     path, data = tmp_path / "bad", (golden.FOLDER / f"{name}.plst").read_bytes()
     cases = [
@@ -124,19 +124,23 @@ def test_each_kind_of_bad_file_is_named(tmp_path, name):
         Index.load(tmp_path)
 
 
-@pytest.mark.parametrize("name", ["tokens.v1", "array.v1", "unfolded.v1", "tokens.v2", "array.v2"])
+@pytest.mark.parametrize(
+    "name", ["tokens.v1", "array.v1", "unfolded.v1", "tokens.v2", "array.v3", "tokens.v3.window"]
+)
 def test_an_unverified_damaged_file_answers_or_raises(name, tmp_path):
     data, rng = (golden.FOLDER / f"{name}.plst").read_bytes(), random.Random(0)
-    pattern, raised = golden.CASES[name[:-3]][0][0][:3], 0
+    pattern, raised = golden.CASES[name.split(".")[0]][0][0][:3], 0
     queries = [
         lambda index: [match.renaming for match in index.matches(pattern)],
         lambda index: (index.document(0), index.following(pattern[:1])),
         lambda index: ([r.matches for r in index.repeats(1)], index.matching_statistics(pattern)),
         lambda index: (index.to_dot(), index.to_dot(folded=True)),
     ]
-    for number in range(1000):
+    for number in range(400):
         altered = bytearray(data)
-        altered[rng.randrange(500, len(data))] ^= rng.randrange(1, 256)
+        altered[rng.randrange(int.from_bytes(data[24:32], "little"), len(data))] ^= rng.randrange(
+            1, 256
+        )
         (path := tmp_path / str(number)).write_bytes(altered)
         with pytest.raises(FormatError):
             Index.load(path)
@@ -145,7 +149,7 @@ def test_an_unverified_damaged_file_answers_or_raises(name, tmp_path):
                 query(Index.load(path, verify=False))
             except FormatError:
                 raised += 1
-    assert 100 < raised < 3900
+    assert 40 < raised < 1550
 
 
 @posix

@@ -11,7 +11,8 @@ use std::ptr::null_mut;
 
 use libc::{MAP_ANONYMOUS, MAP_FAILED, MAP_PRIVATE, PROT_READ, PROT_WRITE, c_void};
 
-const LARGE: usize = 1 << 20;
+use crate::plst::memory::LARGE;
+
 const PAGE: usize = 1 << 12;
 /// Mappings are multiples of a huge page, which makes the kernel align them to one.
 const HUGE_PAGE: usize = 2 << 20;

@@ -106,6 +106,11 @@ impl Core {
         self.index.known_count(&found).map_or_else(scan, Ok)
     }
 
+    /// 0 for none.
+    fn window(&self) -> usize {
+        self.index.window()
+    }
+
     /// A scan stops at the first occurrence.
     fn occurs(&self, pattern: &Bound<'_, PyAny>) -> PyResult<bool> {
         self.ask(pattern, Some(1), |found, most, watch| match found {

@@ -57,8 +57,8 @@ pub struct Tokenizer {
     pub vocabulary: VocabularyBuilder,
     /// Which types of symbol it has met.
     pub types: [bool; 3],
-    /// By byte, or by ASCII character: a text has only one of the two.
-    small: [Option<Token>; 256],
+    /// By byte, or by ASCII character: a text has only one of the two. `END` is a gap.
+    small: [Token; 256],
     /// By integer, for those from 0 up that are dense enough, as the numbers of tokens mostly are.
     /// `END` is a gap.
     dense: Vec<Token>,
@@ -81,7 +81,7 @@ impl Tokenizer {
             classes,
             vocabulary: VocabularyBuilder::default(),
             types: [false; 3],
-            small: [None; 256],
+            small: [Token(END); 256],
             dense: Vec::new(),
             dense_count: 0,
             values: Cache::new(),
@@ -254,15 +254,15 @@ impl Tokenizer {
         tokens: &mut Vec<Token>,
     ) -> PyResult<()> {
         let start = tokens.len();
-        tokens.try_resize(start + bytes.len(), Token::constant(0))?;
-        for (slot, &byte) in tokens[start..].iter_mut().zip(bytes) {
-            *slot = match self.small[usize::from(byte)] {
-                Some(token) => token,
-                None => {
-                    let token = self.token(py, &key(byte))?;
-                    *self.small[usize::from(byte)].insert(token)
+        tokens.extend(bytes.iter().map(|&byte| self.small[usize::from(byte)]));
+        // Few chunks have a new symbol, and looking for one apart keeps both loops free of branches.
+        if tokens[start..].iter().fold(false, |any, &token| any | (token == Token(END))) {
+            for (token, &byte) in tokens[start..].iter_mut().zip(bytes) {
+                if self.small[usize::from(byte)] == Token(END) {
+                    self.small[usize::from(byte)] = self.token(py, &key(byte))?;
                 }
-            };
+                *token = self.small[usize::from(byte)];
+            }
         }
         Ok(())
     }

@@ -40,6 +40,21 @@ fn make_room<T>(vector: &mut Vec<T>, more: usize) -> Result<()> {
     Ok(())
 }
 
+/// On Linux, an allocation of this many bytes is a mapping of its own.
+pub(crate) const LARGE: usize = 1 << 20;
+
+/// Makes room in a vector that grows all through a build. Each smaller size that it outgrew would
+/// stay resident in the heap, so it soon goes straight to a large one, whose unused pages are free.
+#[inline(always)]
+pub(crate) fn make_lasting_room<T>(vector: &mut Vec<T>, more: usize) -> Result<()> {
+    if vector.capacity() - vector.len() < more {
+        let is_growing = size_of_val(&vector[..]) >= LARGE / 32;
+        let least = if is_growing { LARGE.div_ceil(size_of::<T>()) } else { 0 };
+        vector.try_reserve(more.max(least.saturating_sub(vector.len())))?;
+    }
+    Ok(())
+}
+
 /// `vec![value; len]`.
 pub(crate) fn filled<T: Clone>(value: T, len: usize) -> Result<Vec<T>> {
     let mut vector = Vec::new();

@@ -83,8 +83,11 @@ impl Shape {
         watch: &mut Watch,
         mut visit: impl FnMut((usize, usize)) -> Result<()>,
     ) -> Result<()> {
+        // Pieces that are shorter than a window take a scan, so they serve only if all are.
+        let longest = self.pieces().map(|range| range.len()).max().unwrap_or(0);
+        let least = if longest >= index.window() { index.window() } else { 0 };
         let (mut pieces, mut offsets) = (Vec::new(), Vec::new());
-        for range in self.pieces() {
+        for range in self.pieces().filter(|range| range.len() >= least) {
             offsets.try_push(range.start)?;
             pieces.try_push(index.search(collected(self.piece(range))?)?)?;
         }

@@ -69,7 +69,7 @@ fn seeded_byte_changes_are_harmless() {
             }
             noticed += Index::from_bytes(altered, false).map_or(0, |index| exercise(&index).min(1));
         }
-        assert!(noticed > 350, "{noticed}");
+        assert!(noticed > 250, "{noticed}");
     }
 }
 

@@ -111,7 +111,7 @@ fn large_alphabets_and_long_distances() {
             trie(3),
             Layout::Compact(Tuning::USUAL),
             Layout::Compact(Tuning::TINY),
-            windowed(6, 12),
+            windowed(6, 32),
             wide,
         ]
         .map(|layout| build_tokens(&documents, layout));

@@ -11,9 +11,9 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from plst._cli import matches, options
-from plst._cli.terminal import Console, bar, complain
+from plst._cli.terminal import Console, bar, complain, suggest
 from plst._core.alphabet import classes
-from plst._core.layout import Layout
+from plst._core.layout import Layout, why_slow
 from plst._core.reading import Mode, Reading
 from plst._files import raw
 from plst._files.inputs import STDIN, Input
@@ -172,7 +172,10 @@ def _of_index(path: str, reader: Reader, query: Query) -> list[Search]:
             terms = searches[-1].terms
         else:
             terms = query.terms(reading or index.metadata, partial(_is_parameter, index))
-        searches.append(Indexed(index, origin, terms, reader.log, before))
+        search = Indexed(index, origin, terms, reader.log, before)
+        if not searches and (window := index.layout.window) and search.has_short_term():
+            suggest(why_slow(window, "a pattern"))
+        searches.append(search)
     return searches
 
 

@@ -17,6 +17,7 @@ from plst._code.reports.places import context_json, in_cell, place_json, renamed
 from plst._code.search import scan, search
 from plst._code.sites import Site
 from plst._code.snippets import Pattern, Snippet
+from plst._core.layout import why_slow
 from plst._core.opened import Opened
 from plst._files.inputs import STDIN, Walk
 from plst._files.reader import Reader
@@ -86,6 +87,7 @@ def grep(
         any_found = _in_history(snippet, paths, indexes, reader, walk, listing, console)
         for doubt in () if any_found else snippet.doubts():
             complain(doubt)
+        _note_window(snippet)
         return console.exit_code(any_found)
     if saved is not None:
         options.walk(shared, saved)
@@ -100,10 +102,17 @@ def grep(
         options.note_ignored(paths, walk, only_code=True)
         for doubt in snippet.doubts():
             complain(doubt)
+    _note_window(snippet)
     if called := calls.mostly_renamed():
         sys.stdout.flush()
         suggest(f"{called} was renamed in most matches; with -p, names match only themselves")
     return console.exit_code(any_found)
+
+
+def _note_window(snippet: Snippet) -> None:
+    if snippet.shorter_than:
+        sys.stdout.flush()
+        suggest(why_slow(snippet.shorter_than, "the snippet, in tokens,"))
 
 
 def _in_history(

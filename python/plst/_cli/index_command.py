@@ -247,7 +247,9 @@ def _with_files(
     )
 
 
-def _of_history(paths: Sequence[str], given: Reader, walk: Walk, layout: Layout, base: Opened | None) -> Opened:
+def _of_history(
+    paths: Sequence[str], given: Reader, walk: Walk, layout: Layout, base: Opened | None
+) -> Opened:
     if given.mode not in (None, "code") or given.ignore_case:
         raise click.UsageError("a history is read as code, so drop --as, --word and -i")
     settings = Settings(given.encoding, given.language, tuple(walk.exclude))

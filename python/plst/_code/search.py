@@ -9,7 +9,6 @@ from plst._code.sites import Site
 from plst._code.snippets import Snippet
 from plst._core.opened import Opened
 from plst._core.reading import FIRST_RULES
-from plst._core.symbols import Symbol
 from plst._files import languages
 from plst._files.inputs import (
     Input,
@@ -96,11 +95,6 @@ def _read_again(
         skip(file.path, reason(error) if isinstance(error, OSError) else CHANGED)
 
 
-def rarest(pieces: list[list[Symbol]], core: Core) -> list[tuple[int, list[Symbol]]]:
-    """The two that occur least, each after its count."""
-    return sorted(zip(core.counts(pieces), pieces, strict=True), key=lambda pair: pair[0])[:2]
-
-
 def _pick(snippet: Snippet, core: Core, files: list[ReadFile]) -> set[ReadFile]:
     documents = [
         (file, language)
@@ -110,7 +104,7 @@ def _pick(snippet: Snippet, core: Core, files: list[ReadFile]) -> set[ReadFile]:
     picked: set[ReadFile] = set()
     for language in {language for _, language in documents}:
         numbers = {number for number, each in enumerate(documents) if each[1] == language}
-        for _, piece in rarest(snippet.pieces(language), core):
+        for _, piece in snippet.rarest(snippet.pieces(language), core):
             numbers &= dict(core.counts_by_document([piece]) if piece else ()).keys()
         picked.update(documents[number][0] for number in numbers)
     return picked

@@ -15,7 +15,7 @@ from plst._files.inputs import Input, Log
 from plst._files.languages import Lexing
 from plst._files.raw import Stamp
 from plst._files.source_files import SourceFile
-from plst._plst import Code, LimitError
+from plst._plst import Code, Core, LimitError
 
 #: Gives the symbols of some code, as one kind of index takes them.
 Symbols: TypeAlias = Callable[[Code], list[Symbol]]
@@ -42,6 +42,8 @@ class Snippet:
         self._text, self._language = clean(text), language
         self.keep = [clean(name) for name in ([keep] if isinstance(keep, str) else keep)]
         self._lexed: dict[str, Site] = {}
+        #: The window of an index that had to scan for it.
+        self.shorter_than: int | None = None
 
     def _lex(self, language: str) -> Code:
         return _lex(self._text, language)
@@ -85,6 +87,18 @@ class Snippet:
         # A keyword that is kept also matches after a dot, where it is a name.
         is_loose = self._language and site.length > 1 and self.tokens(language)[0][0] == "keyword"
         return [symbols(site.file.code)[site.start + bool(is_loose) : site.start + site.length]]
+
+    def to_look_up(self, pieces: list[list[Symbol]], core: Core) -> list[list[Symbol]]:
+        """Those that are shorter than the window take a scan, so they serve only if all are."""
+        long = [piece for piece in pieces if len(piece) >= core.window()]
+        if pieces and not long:
+            self.shorter_than = core.window()
+        return long or pieces
+
+    def rarest(self, pieces: list[list[Symbol]], core: Core) -> list[tuple[int, list[Symbol]]]:
+        """The two that occur least, each after its count."""
+        pieces = self.to_look_up(pieces, core)
+        return sorted(zip(core.counts(pieces), pieces, strict=True), key=lambda pair: pair[0])[:2]
 
     def find_in(self, files: Iterable[SourceFile], log: Log) -> Iterator[Site]:
         # PHP and Perl have their sigils as tokens of their own.

@@ -17,6 +17,13 @@ COMPACT_ADVICE = "compact=True, or plst index --compact"
 WINDOWS = range(4, 1025)
 
 
+def why_slow(window: int, what: str) -> str:
+    return (
+        f"{what} is shorter than the index's window of {window}, so all that is new in the text "
+        "is scanned for it; a longer one, or an index with a smaller --window, is faster"
+    )
+
+
 @dataclass(frozen=True, slots=True)
 class Layout:
     """Made where the user's settings come in. The extension's builder reads its fields."""

@@ -8,7 +8,7 @@ from bisect import bisect_left
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
-from itertools import groupby, islice
+from itertools import groupby, islice, pairwise
 from typing import Any, NamedTuple
 
 from plst._core.layout import COMPACT_ROOM
@@ -85,15 +85,27 @@ class Indexed:
             self._shifts.append(earlier + 1 - start)
 
     def _wildcards(self, symbols: Any) -> set[int]:  # noqa: ANN401
+        if self.terms.wildcard is None:
+            return set()
         return {at for at, symbol in enumerate(symbols) if symbol == self.terms.wildcard}
 
     def _apart(self) -> tuple[dict[int, Any], dict[int, tuple[Any, set[int]]]]:
         """By number: the terms that the index takes as one batch, and those with wildcards."""
         plain, wild = dict(enumerate(self.terms.symbols)), {}
-        for term, symbols in enumerate(() if self.terms.wildcard is None else self.terms.symbols):
+        for term, symbols in enumerate(self.terms.symbols):
             if wildcards := self._wildcards(symbols):
                 wild[term] = plain.pop(term), wildcards
         return plain, wild
+
+    def has_short_term(self) -> bool:
+        """Whether one has no window's length of symbols in a row that are not wildcards."""
+        window = self._index.layout.window or 0
+
+        def is_short(symbols: Any) -> bool:  # noqa: ANN401
+            edges = [-1, *sorted(self._wildcards(symbols)), len(symbols)]
+            return all(after - before <= window for before, after in pairwise(edges))
+
+        return window > 0 and any(map(is_short, self.terms.symbols))
 
     def _hits(self) -> Iterator[Hit]:
         core, (plain, wild) = self._index.core, self._apart()

@@ -26,8 +26,12 @@ def positions(index: Opened, places: Sequence[tuple[int, int]]) -> Iterator[tupl
     """The line and column, from 1, of each (document, start within it). They are in order."""
     if (newline := line_end(index)) is None:
         return ((1, start + 1) for _, start in places)
-    count, last_starts = index.core.count(newline), dict(places)
-    most = min(MAX_LISTED, sum(last_starts.values()) // LISTING_COST)
+    last_starts = dict(places)
+    to_read = sum(last_starts.values())
+    # With a window, counting the line ends and listing them each scan half of one for each seed.
+    if to_read < (index.stats.seeds or 0) * (index.layout.window or 0):
+        return _by_reading(index, places, last_starts)
+    count, most = index.core.count(newline), min(MAX_LISTED, to_read // LISTING_COST)
     if count > most or index.core.is_parameter(newline):
         return _by_reading(index, places, last_starts)
     return _by_listing(index, places, count)

@@ -71,7 +71,7 @@ impl Fresh<'_> {
         let ([_, mut weight], mut start) = (self.run(0), 0);
         for row in 1..=self.runs.rows() {
             let [stop, next] = if row < self.runs.rows() { self.run(row) } else { [length, 0] };
-            if stop < start || stop > length || weight > length {
+            if stop < start || stop > length || weight > length + 1 {
                 return Err(BROKEN);
             }
             if weight == 0 && (weights.is_empty() || stop - start > reach as u64 + GAP) {

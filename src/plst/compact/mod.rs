@@ -11,6 +11,7 @@ mod crown;
 mod fresh;
 mod hashes;
 mod jumps;
+mod literals;
 mod locate;
 mod matching;
 mod search;
@@ -43,6 +44,7 @@ use crown::LazyCrown;
 use fresh::Fresh;
 use hashes::WINDOWS;
 use jumps::{COLUMNS, Jumps, Keys};
+use literals::Literals;
 use search::{Prefix, children, search};
 use seeds::Seeds;
 use table::{Shape, Table};
@@ -98,7 +100,9 @@ pub(crate) struct Compact {
     steps: Shape<2>,
     phrases: Shape<3>,
     literals: Shape<1>,
+    rare: Shape<2>,
     fresh: Shape<2>,
+    seed_places: Shape<1>,
     crown: LazyCrown,
     matcher: Lazy<Matcher>,
 }
@@ -127,7 +131,9 @@ impl Compact {
             steps: shape(&stored, Section::Steps)?,
             phrases: shape(&stored, Section::Phrases)?,
             literals: shape(&stored, Section::Literals)?,
+            rare: shape(&stored, Section::RareLiterals)?,
             fresh: shape(&stored, Section::Fresh)?,
+            seed_places: shape(&stored, Section::SeedPlaces)?,
             stored: Arc::new(stored),
             crown: LazyCrown::default(),
             matcher: Lazy::default(),
@@ -145,13 +151,13 @@ impl Compact {
         if self.header.window == 0 {
             return None;
         }
-        let (stored, view) = (&*self.stored, self.view());
+        let (stored, bits, view) = (&*self.stored, Bits(self.stored.bytes()), self.view());
         let seeds = Seeds {
             ends: stored.integers(Section::SeedEnds),
             marks: stored.integers(Section::SeedMarks),
-            places: stored.integers(Section::SeedPlaces),
+            places: Table { bits, shape: &self.seed_places },
         };
-        let runs = Table { bits: Bits(stored.bytes()), shape: &self.fresh };
+        let runs = Table { bits, shape: &self.fresh };
         Some(Fresh { view, window: self.header.window as usize, runs, seeds })
     }
 
@@ -176,6 +182,15 @@ impl Compact {
     fn view(&self) -> View<'_> {
         let (stored, bits) = (&*self.stored, Bits(self.stored.bytes()));
         let bounds = |section, levels| Bounds { ends: stored.integers(section), levels };
+        let common = stored.header.range(Section::CommonLiterals);
+        let literals = match bits.0[common.clone()].first_chunk() {
+            None => Literals::Table(Table { bits, shape: &self.literals }),
+            Some(&codes) => Literals::Common {
+                codes,
+                picks: Bits(&bits.0[common.start + codes.len()..]),
+                rare: Table { bits, shape: &self.rare },
+            },
+        };
         View {
             jumps: Jumps {
                 main: Table { bits, shape: &self.main.0 },
@@ -189,7 +204,7 @@ impl Compact {
             },
             text: Text {
                 phrases: Table { bits, shape: &self.phrases },
-                literals: Table { bits, shape: &self.literals },
+                literals,
                 keys: Keys { parameters: self.header.parameters },
             },
             length: self.header.symbols + self.header.documents,
@@ -204,7 +219,7 @@ impl Engine for Compact {
     }
 
     fn figures(&self) -> Figures {
-        let seeds = self.fresh().map(|fresh| ("seeds", fresh.seeds.places.len as u64));
+        let seeds = self.fresh().map(|fresh| ("seeds", fresh.seeds.marks.len as u64));
         [("jumps", self.header.jumps)].into_iter().chain(seeds).collect()
     }
 

@@ -1,6 +1,7 @@
 //! The saved seeds, which lead from a window to its leftmost start.
 
 use super::hashes::{hash_pieces, piece_sizes};
+use super::table::Table;
 use crate::plst::bits::{Packed, low_bits};
 use crate::plst::error::Result;
 use crate::plst::symbol::Symbol;
@@ -12,7 +13,7 @@ pub struct Seeds<'a> {
     /// One past the last seed of each bucket.
     pub ends: Packed<'a>,
     pub marks: Packed<'a>,
-    pub places: Packed<'a>,
+    pub places: Table<'a, 1>,
 }
 
 /// A seed that has the hash of a window's piece.
@@ -28,7 +29,7 @@ impl Seeds<'_> {
     pub fn are_sound(&self) -> bool {
         self.ends.len.is_power_of_two()
             && self.ends.len.ilog2() + self.marks.width <= u32::BITS
-            && self.marks.len == self.places.len
+            && self.marks.len == self.places.rows()
     }
 
     /// Offers guesses until one is taken. If the window occurs, one is of its leftmost start.
@@ -53,7 +54,7 @@ impl Seeds<'_> {
                     if marks.get(row) != mark {
                         continue;
                     }
-                    let piece = places.get(row);
+                    let piece = places.get(0, row);
                     if let Some(start) = piece.checked_sub(offset as u64)
                         && let Some(taken) = take(Guess { start, piece, size })?
                     {

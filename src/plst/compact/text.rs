@@ -4,6 +4,7 @@
 
 use super::BROKEN;
 use super::jumps::Keys;
+use super::literals::Literals;
 use super::table::{BLOCK, Table};
 use crate::plst::error::Result;
 use crate::plst::memory::filled;
@@ -22,7 +23,7 @@ const DISTANCE: usize = 2;
 #[derive(Clone, Copy)]
 pub struct Text<'a> {
     pub phrases: Table<'a, 3>,
-    pub literals: Table<'a, 1>,
+    pub literals: Literals<'a>,
     pub keys: Keys,
 }
 
@@ -65,21 +66,6 @@ impl Text<'_> {
         let block = self.phrases.block(row / BLOCK);
         [block.ascending().get(row % BLOCK), block.plain(LITERALS).get(row % BLOCK)]
     }
-
-    #[inline(always)]
-    fn read_literals(&self, mut first: usize, mut tokens: &mut [Token]) {
-        while let Some(some) = tokens.split_off_mut(..tokens.len().min(BLOCK - first % BLOCK))
-            && !some.is_empty()
-        {
-            let column = self.literals.block(first / BLOCK).column(0);
-            let start = first % BLOCK;
-            column.each(start..start + some.len(), |row, code| {
-                some[row - start] = Token(code as Symbol)
-            });
-            some.iter_mut().for_each(|token| *token = Token(self.keys.symbol(token.0 as u32)));
-            first += some.len();
-        }
-    }
 }
 
 #[multiversion::multiversion(targets("x86_64+bmi1+bmi2+lzcnt+popcnt"))]
@@ -95,7 +81,11 @@ fn read(text: &Text, start: u64, tokens: &mut [Token], depth: u8) -> Result<()> 
             return Err(BROKEN);
         }
         let literals = copy.min(stop).saturating_sub(at) as usize;
-        text.read_literals((literal + at - phrase) as usize, &mut tokens[done..][..literals]);
+        text.literals.read(
+            text.keys,
+            (literal + at - phrase) as usize,
+            &mut tokens[done..][..literals],
+        );
         done += literals;
 
         let (at, until) = (start + done as u64, (end.min(stop) - start) as usize);

@@ -11,7 +11,6 @@ from plst._code.history import versions
 from plst._code.history.repository import Repository, is_date
 from plst._code.history.walk import History, Shown, quietly
 from plst._code.occurrences import Change
-from plst._code.search import rarest
 from plst._code.snippets import Snippet
 from plst._core.opened import Opened
 from plst._files.inputs import Input, Log, located
@@ -73,12 +72,12 @@ def look_up(snippet: Snippet, index: Opened, history: History, shown: Shown) -> 
         if [] in pieces:
             continue
         if snippet.is_one_piece:
-            for document, count in core.counts_by_document(pieces[:1]):
+            for document, count in core.counts_by_document(snippet.to_look_up(pieces, core)):
                 if languages[document] == language:
                     counting.counts[owner(document)] += count
             continue
         picked = {document for document, own in enumerate(languages) if own == language}
-        for count, piece in rarest(pieces, core):
+        for count, piece in snippet.rarest(pieces, core):
             # Listing a frequent piece would cost more than it saves.
             if count < index.stats.symbols // 64 + 1000:
                 picked &= {document for document, _ in core.counts_by_document([piece])}

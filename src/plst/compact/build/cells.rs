@@ -4,6 +4,8 @@ use crate::plst::error::Result;
 use crate::plst::memory::Grow;
 use crate::plst::symbol::{END, Symbol};
 
+/// So many bytes follow the last leaf, so that a word can be read from any cell on.
+pub const SPARE: usize = 8;
 /// From this form on, a symbol takes two bits, as the bases of DNA do.
 const NARROW: u8 = 128;
 
@@ -19,18 +21,19 @@ static QUARTERS: [[Symbol; 4]; 256] = {
 
 /// The bytes that each symbol takes, from 1 to 4. Or else it names a constant, and each cell says
 /// how far below that one its symbol is.
-#[derive(Clone, Copy, Default)]
+#[derive(Clone, Copy, Default, PartialEq)]
 pub struct Form(pub u8);
 
 impl Form {
-    /// Appends symbols to cells that end with four spare bytes, and leaves them so.
+    /// Appends symbols to cells that end with `SPARE` bytes, and leaves them so.
     pub fn write(symbols: &[Symbol], cells: &mut Vec<u8>) -> Result<Form> {
         let (least, most) =
             symbols.iter().fold((Symbol::MAX, Symbol::MIN), |(least, most), &symbol| {
                 (least.min(symbol), most.max(symbol))
             });
-        let start = cells.len() - 4;
-        let mut room = |bytes: usize| cells.try_resize((start + bytes).next_multiple_of(4) + 4, 0);
+        let start = cells.len() - SPARE;
+        let mut room =
+            |bytes: usize| cells.try_resize((start + bytes).next_multiple_of(4) + SPARE, 0);
         if (-Symbol::from(NARROW)..0).contains(&most) && least >= most - 3 {
             room(symbols.len().div_ceil(4))?;
             for (byte, four) in cells[start..].iter_mut().zip(symbols.chunks(4)) {
@@ -50,6 +53,12 @@ impl Form {
     #[inline(always)]
     fn greatest(self) -> Symbol {
         END - Symbol::from(self.0 - NARROW)
+    }
+
+    /// The bits of a cell.
+    #[inline(always)]
+    pub fn width(self) -> u64 {
+        if self.0 >= NARROW { 2 } else { 8 * u64::from(self.0) }
     }
 
     #[inline(always)]

@@ -9,14 +9,14 @@ use std::cmp::Reverse;
 use hashbrown::HashTable;
 use xxhash_rust::xxh3::xxh3_64;
 
-use super::cells::Form;
+use super::cells::{Form, SPARE};
 use super::rows::Rows;
 use crate::plst::compact::hashes::{GOLDEN, mixed};
 use crate::plst::error::{Result, id};
-use crate::plst::memory::Grow;
+use crate::plst::memory::{Grow, make_lasting_room};
 use crate::plst::symbol::{Symbol, widened};
 
-const MAX_LEAF: usize = 255;
+pub const MAX_LEAF: usize = 255;
 const MAX_CHILDREN: usize = 32;
 const PIECES: &str = "distinct pieces of text";
 
@@ -39,7 +39,7 @@ type Child = (u32, u64);
 
 pub struct Chunks {
     pub chunks: Vec<Chunk>,
-    /// The symbols of the leaves, and then four spare bytes, so that any can be read as four.
+    /// The symbols of the leaves, each starting at a multiple of four bytes.
     pub cells: Vec<u8>,
     /// Each child's number, and where it ends within its parent.
     pub children: Rows<2>,
@@ -59,13 +59,18 @@ impl Chunks {
     /// `least` is a power of two, from 2 to 64.
     pub fn new(least: usize) -> Chunks {
         let (chunks, children, numbers, open, tail) = Default::default();
-        let cells = vec![0; 4];
+        let cells = vec![0; SPARE];
         Chunks { chunks, cells, children, novel: 0, numbers, open, tail, last_leaf: None, least }
     }
 
     /// The chunks that have no parent, in the order of the text.
     pub fn tops(&self) -> impl Iterator<Item = Child> {
         self.open.iter().rev().flatten().copied()
+    }
+
+    /// Whether the symbols of its leaves take less than a byte each, on average.
+    pub fn is_mostly_narrow(&self) -> bool {
+        self.cells.len() < self.novel + SPARE
     }
 
     /// Appends symbols. Those at the end wait in the tail, since more could change their leaves.
@@ -147,7 +152,8 @@ impl Chunks {
         {
             return Ok(number);
         }
-        let at = id(self.cells.len() / 4 - 1, PIECES)?;
+        let at = id((self.cells.len() - SPARE) / 4, PIECES)?;
+        make_lasting_room(&mut self.cells, 4 * MAX_LEAF)?;
         let form = Form::write(symbols, &mut self.cells)?;
         self.novel += symbols.len();
         self.insert(Chunk { at, hash, follower: self.chunks.len() as u32, count, level: 0, form })
@@ -183,7 +189,8 @@ impl Chunks {
 
     fn insert(&mut self, chunk: Chunk) -> Result<u32> {
         let number = id(self.chunks.len(), PIECES)?;
-        self.chunks.try_push(chunk)?;
+        make_lasting_room(&mut self.chunks, 1)?;
+        self.chunks.push(chunk);
         let hash_of = |&number: &u32| widened(self.chunks[number as usize].hash);
         self.numbers.try_reserve(1, hash_of)?;
         self.numbers.insert_unique(widened(chunk.hash), number, hash_of);

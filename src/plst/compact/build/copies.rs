@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use crate::plst::bits::partition_point;
 use crate::plst::error::Result;
-use crate::plst::memory::Grow;
+use crate::plst::memory::{Grow, make_lasting_room};
 
 const FAN: usize = 16;
 
@@ -98,6 +98,7 @@ impl Copies {
             depth = level[at - at % FAN..].iter().copied().fold(0, u8::max);
             at /= FAN;
         }
+        make_lasting_room(&mut self.list, 1)?;
         self.list.try_push(copy)
     }
 }

@@ -14,7 +14,7 @@ use crate::plst::work;
 pub struct Placed {
     pub number: u32,
     /// Which child of its parent it is.
-    index: u32,
+    pub index: u32,
     pub start: u64,
     pub end: u64,
 }
@@ -35,8 +35,24 @@ impl Leaf {
     }
 
     #[inline(always)]
+    pub fn end(self) -> u64 {
+        self.start() + self.len()
+    }
+
+    #[inline(always)]
     fn len(self) -> u64 {
         self.shape >> 8 & 0xFF
+    }
+
+    #[inline(always)]
+    pub fn form(self) -> Form {
+        Form(self.shape as u8)
+    }
+
+    /// The first bit of a position's cell.
+    #[inline(always)]
+    pub fn bit(self, position: u64) -> u64 {
+        32 * u64::from(self.at) + (position - self.start()) * self.form().width()
     }
 
     #[inline(always)]
@@ -46,7 +62,7 @@ impl Leaf {
 
     #[inline(always)]
     pub fn get(self, cells: &[u8], position: u64) -> Symbol {
-        Form(self.shape as u8).get(cells, 4 * self.at as usize, (position - self.start()) as usize)
+        self.form().get(cells, 4 * self.at as usize, (position - self.start()) as usize)
     }
 }
 
@@ -93,9 +109,9 @@ impl<'a> Snapshot<'a> {
 }
 
 pub struct Cursor<'a> {
-    text: &'a Snapshot<'a>,
+    pub text: &'a Snapshot<'a>,
     /// From a top down to the leaf in hand.
-    path: Vec<Placed>,
+    pub path: Vec<Placed>,
     leaf: Leaf,
 }
 
@@ -114,15 +130,11 @@ impl<'a> Cursor<'a> {
         to.try_reserve((end - start) as usize)?;
         while start < end {
             let (leaf, cells) = (self.leaf_at(start), self.cells());
-            let stop = end.min(leaf.start() + leaf.len());
+            let stop = end.min(leaf.end());
             to.extend((start..stop).map(|position| leaf.get(cells, position)));
             start = stop;
         }
         Ok(())
-    }
-
-    pub fn text_len(&self) -> u64 {
-        self.text.len()
     }
 
     #[inline(always)]
@@ -176,37 +188,4 @@ impl<'a> Cursor<'a> {
             placed = text.child(placed, index);
         }
     }
-}
-
-/// How many symbols from two positions on are the same, up to `most`; or with `BACK`, how many
-/// before them. Where both are at one place in one chunk, the rest of it is skipped.
-#[inline]
-pub fn common<const BACK: bool>(
-    (a, from_a): (&mut Cursor, u64),
-    (b, from_b): (&mut Cursor, u64),
-    most: u64,
-) -> u64 {
-    let at = |from: u64, done: u64| if BACK { from - done - 1 } else { from + done };
-    let rest = |start: u64, end: u64, at: u64| if BACK { at + 1 - start } else { end - at };
-    let mut done = 0;
-    while done < most {
-        work::count(1);
-        let (x, y) = (at(from_a, done), at(from_b, done));
-        let (p, q, cells) = (a.leaf_at(x), b.leaf_at(y), a.cells());
-        let pairs = a.path.iter().rev().zip(b.path.iter().rev());
-        let shared = pairs.take_while(|(p, q)| p.number == q.number && x - p.start == y - q.start);
-        if let Some((chunk, _)) = shared.last() {
-            done += rest(chunk.start, chunk.end, x);
-            continue;
-        }
-        let both =
-            rest(p.start(), p.start() + p.len(), x).min(rest(q.start(), q.start() + q.len(), y));
-        for _ in 0..both.min(most - done) {
-            if p.get(cells, at(from_a, done)) != q.get(cells, at(from_b, done)) {
-                return done;
-            }
-            done += 1;
-        }
-    }
-    most
 }

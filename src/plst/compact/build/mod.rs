@@ -6,6 +6,7 @@
 mod cells;
 mod chains;
 mod chunks;
+mod common;
 mod copies;
 mod cursor;
 mod history;
@@ -13,6 +14,7 @@ mod jump_list;
 mod links;
 mod matcher;
 mod pack_jumps;
+mod pack_literals;
 mod pack_text;
 mod paths;
 mod rows;
@@ -21,6 +23,7 @@ mod seed_list;
 mod shortcuts;
 mod slots;
 mod sower;
+mod strings;
 mod table_writer;
 mod weights;
 
@@ -156,14 +159,13 @@ impl Input {
             seeds.pack(tuning.hash_bits, &mut image, watch)?;
         }
         let starts = header.symbols + header.documents + 1;
-        let ((), [phrases, literals]) = join(
+        let ((), sections) = join(
             if symbols < BATCH { 1 } else { threads },
             watch,
             |watch| pack_jumps::pack(jumps, starts, keys, tuning, &mut image, watch),
             move |watch| pack_text::pack(&Snapshot::new(&text), keys, tuning, watch),
         )?;
-        image.bytes(Section::Phrases, &phrases)?;
-        image.bytes(Section::Literals, &literals)?;
+        sections.into_iter().try_for_each(|(section, bytes)| image.bytes(section, &bytes))?;
         image.integers(Section::DocumentEnds, ends.iter().copied())?;
         image.header.figures = header.figures();
         Compact::open(Stored::finish(image, extras, watch)?)
@@ -188,8 +190,10 @@ impl Building for Input {
     }
 
     fn is_busy_with(&self, tokens: &[Token]) -> bool {
-        let would_duplicate =
-            || self.original.is_none() && tokens.iter().any(|token| token.is_parameter());
+        let would_duplicate = || {
+            self.original.is_none()
+                && Token(tokens.iter().fold(END, |all, token| all & token.0)).is_parameter()
+        };
         self.batch.len() + tokens.len() >= BATCH || would_duplicate()
     }
 

@@ -1,12 +1,13 @@
 //! Cuts the trie into paths and jumps, in one pass. Nothing that it has written ever changes.
 
 use super::Tuning;
-use super::cursor::{Cursor, Snapshot, common};
+use super::common::common;
+use super::cursor::{Cursor, Snapshot};
 use super::history::Place;
 use super::jump_list::{Jump, JumpList};
 use super::links::{Links, Tried};
 use super::seed_list::SeedList;
-use super::shortcuts::Shortcuts;
+use super::shortcuts::{Earlier, Shortcuts};
 use super::sower::Sower;
 use crate::plst::compact::jumps::LAST;
 use crate::plst::error::Result;
@@ -86,10 +87,10 @@ impl Paths {
         watch: &mut Watch,
     ) -> Result<()> {
         let (window, shortcuts) = (self.links.window(), &mut self.shortcuts);
-        let earlier = |position| shortcuts.get(behind, position);
+        let earlier = &mut Earlier { shortcuts, cursor: behind };
         let from = (self.read + 1).saturating_sub(window);
         let Some([start, first]) = self.sower.pass(from, ahead, earlier, watch)? else {
-            self.read = ahead.text_len();
+            self.read = ahead.text.len();
             return Ok(());
         };
         self.read = start + window;

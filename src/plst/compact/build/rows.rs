@@ -1,7 +1,7 @@
 //! A growing list of records whose fields hold 48 bits, but take 32 until one needs more.
 
 use crate::plst::error::Result;
-use crate::plst::memory::{Grow, prefetch};
+use crate::plst::memory::{Grow, make_lasting_room, prefetch};
 
 #[derive(Default)]
 pub struct Rows<const N: usize> {
@@ -25,7 +25,9 @@ impl<const N: usize> Rows<N> {
             self.first_wide = self.low.len() - self.high.len();
             self.high.try_push(row.map(|field| (field >> 32) as u16))?;
         }
-        self.low.try_push(row.map(|field| field as u32))
+        make_lasting_room(&mut self.low, 1)?;
+        self.low.push(row.map(|field| field as u32));
+        Ok(())
     }
 
     #[inline(always)]

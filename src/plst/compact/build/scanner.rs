@@ -13,7 +13,7 @@ use crate::plst::symbol::Symbol;
 use crate::plst::watch::Watch;
 
 /// So many batches may wait for the thread.
-const BACKLOG: usize = 3;
+const BACKLOG: usize = 2;
 
 pub struct Scanned {
     pub encoded: Chunks,

@@ -2,6 +2,8 @@
 
 use super::rows::Rows;
 use super::slots::Slots;
+use super::table_writer::Split::Best;
+use super::table_writer::TableWriter;
 use crate::plst::bits::{Sink, low_bits, width};
 use crate::plst::error::{Error, Result};
 use crate::plst::file::{Image, Section};
@@ -84,7 +86,6 @@ impl SeedList {
             (order[*end as usize], *end) = (row as u32, *end + 1);
         }
         image.integers(Section::SeedEnds, ends.into_iter().map(u64::from))?;
-        let place_bits = width((0..rows.len()).fold(0, |all, row| all | rows.get(row)[1]));
         image.section(Section::SeedMarks, rows.len(), mark_bits, |writer| {
             for &row in &order {
                 let mark = rows.get(row as usize)[0] >> (shift - mark_bits);
@@ -92,12 +93,13 @@ impl SeedList {
             }
             Ok(())
         })?;
-        watch.look(0)?;
-        image.section(Section::SeedPlaces, rows.len(), place_bits.max(1), |writer| {
-            order
-                .iter()
-                .for_each(|&row| writer.field(rows.get(row as usize)[1], place_bits.max(1)));
-            Ok(())
-        })
+        let mut places = TableWriter::new([Best]);
+        for (at, &row) in order.iter().enumerate() {
+            watch.tick(0)?;
+            order.get(at + 16).inspect(|&&ahead| rows.prefetch(ahead as usize));
+            places.push([rows.get(row as usize)[1]])?;
+        }
+        drop((rows, order));
+        image.bytes(Section::SeedPlaces, &places.finish()?)
     }
 }

@@ -54,3 +54,16 @@ impl Shortcuts {
         self.last.get(cursor.cells(), position)
     }
 }
+
+/// Reads a text at any position.
+pub struct Earlier<'a, 'b> {
+    pub shortcuts: &'a mut Shortcuts,
+    pub cursor: &'a mut Cursor<'b>,
+}
+
+impl Earlier<'_, '_> {
+    #[inline(always)]
+    pub fn get(&mut self, position: u64) -> Symbol {
+        self.shortcuts.get(self.cursor, position)
+    }
+}

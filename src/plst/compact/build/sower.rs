@@ -8,6 +8,7 @@ use std::ops::Range;
 use super::Tuning;
 use super::cursor::Cursor;
 use super::seed_list::SeedList;
+use super::shortcuts::Earlier;
 use crate::plst::compact::hashes::{hash_pieces, piece_sizes};
 use crate::plst::error::Result;
 use crate::plst::memory::Grow;
@@ -31,6 +32,8 @@ struct Tier {
     looked: u64,
     free: u64,
     sown: u64,
+    /// The same as `free`, among the pieces that start at the edit or before it.
+    at_edit: u64,
 }
 
 /// A guess that the text around a piece is also `distance` symbols back.
@@ -46,29 +49,13 @@ impl Candidate {
     /// Compares the texts, and rules out starts. The piece itself is nearly always the same, so it
     /// comes last, and only if the window at `start` is still in the running.
     #[inline]
-    fn narrow(
-        &mut self,
-        start: u64,
-        window: u64,
-        own: &Block,
-        mut earlier: impl FnMut(u64) -> Symbol,
-    ) {
+    fn narrow(&mut self, start: u64, window: u64, own: &Block, earlier: &mut Earlier) {
         let (Range { start: mut low, end: mut high }, distance) =
             (self.starts.clone(), self.distance);
         low = low.max(start);
-        // One past the last start from which the two symbols at a position read differently.
-        let mut reach = |at: u64| {
-            work::count(1);
-            match (own.symbols[(at - own.first) as usize], earlier(at - distance)) {
-                (a, b) if a == b => 0,
-                (..0, _) | (_, ..0) => at + 1,
-                (a, 0) | (0, a) => (at + 1).saturating_sub(a as u64),
-                (a, b) => (at + 1).saturating_sub(a.min(b) as u64),
-            }
-        };
         let (mut at, known) = (self.piece.end, own.first + own.symbols.len() as u64);
         while low < high && at < known.min(high - 1 + window) {
-            match reach(at) {
+            match own.reach(at, earlier.get(at - distance)) {
                 reach if at < low + window => low = low.max(reach),
                 reach if reach >= high => high = at + 1 - window,
                 _ => {}
@@ -78,11 +65,11 @@ impl Candidate {
         at = self.piece.start;
         while low < high && at > low {
             at -= 1;
-            low = low.max(reach(at));
+            low = low.max(own.reach(at, earlier.get(at - distance)));
         }
         at = self.piece.start;
         while low == start && low < high && at < self.piece.end {
-            (low, at) = (low.max(reach(at)), at + 1);
+            (low, at) = (low.max(own.reach(at, earlier.get(at - distance))), at + 1);
         }
         self.starts = low..high;
     }
@@ -97,6 +84,20 @@ struct Block {
     symbols: Vec<Symbol>,
 }
 
+impl Block {
+    /// One past the last start from which another symbol at a position would read differently.
+    #[inline(always)]
+    fn reach(&self, position: u64, other: Symbol) -> u64 {
+        work::count(1);
+        match (self.symbols[(position - self.first) as usize], other) {
+            (a, b) if a == b => 0,
+            (..0, _) | (_, ..0) => position + 1,
+            (a, 0) | (0, a) => (position + 1).saturating_sub(a as u64),
+            (a, b) => (position + 1).saturating_sub(a.min(b) as u64),
+        }
+    }
+}
+
 pub struct Sower {
     pub seeds: SeedList,
     window: u64,
@@ -104,25 +105,32 @@ pub struct Sower {
     tiers: [Tier; 3],
     block: Block,
     candidates: Vec<Candidate>,
+    /// Where the first of the last fresh windows in a row ended, and the start after the last.
+    edit: u64,
+    next: u64,
 }
 
 impl Sower {
     pub fn new(Tuning { window, hash_bits, .. }: Tuning) -> Sower {
-        let (seeds, block, candidates) = Default::default();
+        let (seeds, block, candidates, edit) = Default::default();
+        let hash_mask = !0 << (u32::BITS - hash_bits);
         let tiers = piece_sizes(window).map(|size| Tier { size, ..Tier::default() });
-        Sower { seeds, window, hash_mask: !0 << (u32::BITS - hash_bits), tiers, block, candidates }
+        Sower { seeds, window, hash_mask, tiers, block, candidates, edit, next: u64::MAX }
     }
 
     /// Passes over the fresh windows from `from` on. It returns the start of the first that is not,
-    /// and the leftmost start of the same window. `earlier` reads the text at any position.
+    /// and the leftmost start of the same window.
     pub fn pass(
         &mut self,
         from: u64,
         text: &mut Cursor,
-        mut earlier: impl FnMut(u64) -> Symbol,
+        earlier: &mut Earlier,
         watch: &mut Watch,
     ) -> Result<Option<[u64; 2]>> {
-        for start in from..(text.text_len() + 1).saturating_sub(self.window) {
+        if from != self.next {
+            self.edit = from + self.window - 1;
+        }
+        for start in from..(text.text.len() + 1).saturating_sub(self.window) {
             watch.tick(0)?;
             if start >= self.block.stop {
                 self.load(start, text)?;
@@ -133,27 +141,36 @@ impl Sower {
                 number += 1;
             }
             if !self.candidates.is_empty()
-                && let Some(distance) = self.farthest(start, &mut earlier)
+                && let Some(distance) = self.farthest(start, earlier)
             {
                 return Ok(Some([start, start - distance]));
             }
-            let tier = &mut self.tiers[number];
-            if tier.sown <= start {
-                tier.sown = tier.free;
-                let hash = tier.hashes[(tier.free - 1 - self.block.first) as usize] as u32;
-                self.seeds.add(hash & self.hash_mask, tier.free - 1, watch)?;
+            if self.tiers[number].sown <= start {
+                self.sow(number, start, watch)?;
             }
+            self.next = start + 1;
         }
         Ok(None)
+    }
+
+    /// The last free piece serves the most windows. But one that lies past an edit is mostly old
+    /// text, and as a seed it would send each later copy of that here in vain.
+    fn sow(&mut self, number: usize, start: u64, watch: &mut Watch) -> Result<()> {
+        let tier = &mut self.tiers[number];
+        let after = if tier.at_edit > start { tier.at_edit } else { tier.free };
+        // The pieces after it may be equal to it, so they are looked up again.
+        (tier.looked, tier.free, tier.sown, tier.at_edit) = (after, after, after, 0);
+        let hash = tier.hashes[(after - 1 - self.block.first) as usize] as u32;
+        self.seeds.add(hash & self.hash_mask, after - 1, watch)
     }
 
     /// One edit makes about a window's length of them fresh. Blocks grow while more are.
     fn load(&mut self, start: u64, text: &mut Cursor) -> Result<()> {
         let (Block { first, stop, symbols }, window) = (&mut self.block, self.window);
         let count = if start == *stop { 2 * (*stop - *first) } else { 0 }.clamp(window + 2, BLOCK);
-        (*first, *stop) = (start, (start + count).min(text.text_len() + 1 - window));
+        (*first, *stop) = (start, (start + count).min(text.text.len() + 1 - window));
         symbols.clear();
-        text.read(start..text.text_len().min(*stop + window + window / 2), symbols)?;
+        text.read(start..text.text.len().min(*stop + window + window / 2), symbols)?;
         self.tiers.iter_mut().for_each(|tier| tier.hashes.clear());
         Ok(())
     }
@@ -161,7 +178,7 @@ impl Sower {
     /// Looks up the window's pieces of one size, and tells whether one can be a seed.
     #[inline(always)]
     fn look_up(&mut self, number: usize, start: u64) -> Result<bool> {
-        let Sower { seeds, window, hash_mask, tiers, block, candidates } = self;
+        let Sower { seeds, window, hash_mask, tiers, block, candidates, edit, .. } = self;
         let (tier, hash) = (&mut tiers[number], |hash: &u64| *hash as u32 & *hash_mask);
         let pieces = tier.looked.max(start)..start + *window - tier.size + 1;
         if tier.hashes.is_empty() {
@@ -183,17 +200,18 @@ impl Sower {
             })?;
             if is_free {
                 tier.free = piece + 1;
+                tier.at_edit = if piece <= *edit { piece + 1 } else { tier.at_edit };
             }
         }
         Ok(tier.free > start)
     }
 
     /// The greatest distance back at which a candidate has the window.
-    fn farthest(&mut self, start: u64, mut earlier: impl FnMut(u64) -> Symbol) -> Option<u64> {
+    fn farthest(&mut self, start: u64, earlier: &mut Earlier) -> Option<u64> {
         let mut farthest = None;
         self.candidates.retain_mut(|candidate| {
             if candidate.starts.contains(&start) && farthest < Some(candidate.distance) {
-                candidate.narrow(start, self.window, &self.block, &mut earlier);
+                candidate.narrow(start, self.window, &self.block, earlier);
                 if candidate.starts.contains(&start) {
                     farthest = Some(candidate.distance);
                 }

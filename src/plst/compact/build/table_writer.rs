@@ -4,7 +4,7 @@ use super::rows::Rows;
 use crate::plst::bits::{self, Sink, width};
 use crate::plst::compact::table::{BLOCK, CELL, OFFSET, WIDTH, bucket};
 use crate::plst::error::Result;
-use crate::plst::memory::Grow;
+use crate::plst::memory::{Grow, make_lasting_room};
 
 /// How a column's values are shared between its low part and its high part.
 #[derive(Clone, Copy)]
@@ -50,6 +50,7 @@ impl<const N: usize> TableWriter<N> {
 
     fn write_block(&mut self, rows: usize) -> Result<()> {
         let start = self.cells.len();
+        make_lasting_room(&mut self.cells, 1 << 12)?;
         for (column, split) in self.waiting.iter().zip(self.splits) {
             let column = &column[..rows];
             let least_high = match split {
