@@ -149,6 +149,7 @@ fn walk(
 #[inline(always)]
 fn below(view: &View, path: Visit, mut take: impl FnMut(Visit) -> Result<()>) -> Result<()> {
     let (jumps, Visit { start, depth, mut wanted }) = (&view.jumps, path);
+    // A closure can have an attribute only as an argument.
     let mut take_row = std::convert::identity(
         #[inline(always)]
         |row, length, is_fan| {

@@ -13,9 +13,9 @@ use crate::plst::watch::Watch;
 const MAX_SEEDS: usize = 2_000_000_000;
 /// A saved bucket has half of this many seeds or more on average, but fewer than all.
 const BUCKET: usize = 12;
-/// The bits of a hash that are saved beyond those of its bucket. About one look-up in a hundred then
+/// The bits of a hash that are saved beyond those of its bucket. About one look-up in fifty then
 /// finds a seed of another piece.
-const MARK: u32 = 10;
+const MARK: u32 = 9;
 
 #[derive(Default)]
 pub struct SeedList {

@@ -123,17 +123,17 @@ impl Sower {
     pub fn pass(
         &mut self,
         from: u64,
-        text: &mut Cursor,
+        ahead: &mut Cursor,
         earlier: &mut Earlier,
         watch: &mut Watch,
     ) -> Result<Option<[u64; 2]>> {
         if from != self.next {
             self.edit = from + self.window - 1;
         }
-        for start in from..(text.text.len() + 1).saturating_sub(self.window) {
+        for start in from..(ahead.text.len() + 1).saturating_sub(self.window) {
             watch.tick(0)?;
             if start >= self.block.stop {
-                self.load(start, text)?;
+                self.load(start, ahead)?;
             }
             // Had this window come before, it would have a seed of the first size with a free piece.
             let mut number = 0;
@@ -165,12 +165,12 @@ impl Sower {
     }
 
     /// One edit makes about a window's length of them fresh. Blocks grow while more are.
-    fn load(&mut self, start: u64, text: &mut Cursor) -> Result<()> {
+    fn load(&mut self, start: u64, ahead: &mut Cursor) -> Result<()> {
         let (Block { first, stop, symbols }, window) = (&mut self.block, self.window);
         let count = if start == *stop { 2 * (*stop - *first) } else { 0 }.clamp(window + 2, BLOCK);
-        (*first, *stop) = (start, (start + count).min(text.text.len() + 1 - window));
+        (*first, *stop) = (start, (start + count).min(ahead.text.len() + 1 - window));
         symbols.clear();
-        text.read(start..text.text.len().min(*stop + window + window / 2), symbols)?;
+        ahead.read(start..ahead.text.len().min(*stop + window + window / 2), symbols)?;
         self.tiers.iter_mut().for_each(|tier| tier.hashes.clear());
         Ok(())
     }
