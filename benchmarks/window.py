@@ -41,6 +41,8 @@ def measure_text(name: str, genomes: Path | None) -> dict[str, float]:
         build(WINDOW)
         build(None)
         for window, index in built.items():
+            # Without a window, the first thousand searches are slower.
+            index.count_many(corpora.sample(corpus, WINDOW, 1100))
             for length in LENGTHS:
                 patterns = corpora.sample(corpus, length, 2000, f"{window}{run}")
                 runs[f"count{length} {window}"].append(seconds_each(index.count, patterns))
