@@ -1,7 +1,8 @@
 //! From a stream of tokens to a compact index.
 //!
 //! As the tokens come they go into `chunks`, and `paths` reads them there and makes the jumps.
-//! With a window, `sower` takes over wherever the text is new. At the end come `weights`, `pack_jumps` and `pack_text`.
+//! With a window, `sower` takes over wherever the text is new. At the end come `weights`,
+//! `pack_jumps` and `pack_text`.
 
 mod cells;
 mod chains;

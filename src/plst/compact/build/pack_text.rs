@@ -28,7 +28,7 @@ use crate::plst::symbol::Symbol;
 use crate::plst::watch::Watch;
 
 const NOWHERE: u64 = u64::MAX;
-/// About the bits of a literal in a text of four letters, and the least in any other.
+/// What a literal counts as, in bits: in a text of four letters, and at least in any other.
 const NARROW_COST: u32 = 4;
 const LEAST_COST: u32 = 6;
 /// A hash holds as many of the last tokens as cost 64 bits, and so at most this many.
