@@ -161,6 +161,18 @@ def test_from_the_shell(cli, form):
     cli("verify", "saved")
 
 
+def test_many_patterns_of_all_kinds_keep_their_places(here, monkeypatch):
+    """Long ones go in batches, short ones together, and those with a wildcard one by one."""
+    monkeypatch.setattr("plst._find.indexed.BATCH", 3)
+    Path("a.txt").write_text(text := dna(3000).decode())
+    patterns = [text[100 * n : 100 * n + 3 + n] + "?A" * (n % 5 == 0) for n in range(20)]
+    Path("patterns").write_text("\n".join(patterns))
+    here("index", "a.txt", "--window", "9", "-o", "saved")
+    for flags in ([], ["--count-by", "pattern"], ["--count-by", "file"]):
+        search = ["find", "-f", "patterns", "--any", "?", *flags]
+        assert here(*search, "--index", "saved") == here(*search, "a.txt") != ""
+
+
 def test_adding_to_an_index_without_one_is_refused(cli):
     Path("a.txt").write_text("abc")
     cli("index", "a.txt", "--compact", "-o", "saved")

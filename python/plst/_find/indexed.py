@@ -32,7 +32,7 @@ from plst._plst import Scanner
 
 #: Matches within this many symbols of one another are extracted together.
 NEAR = 1 << 16
-#: The most matches in a batch, and the symbols in a sample.
+#: The most matches or terms in a batch, and the symbols in a sample.
 BATCH, SAMPLE = 4096, 1 << 16
 
 
@@ -89,13 +89,24 @@ class Indexed:
             return set()
         return {at for at, symbol in enumerate(symbols) if symbol == self.terms.wildcard}
 
-    def _apart(self) -> tuple[dict[int, Any], dict[int, tuple[Any, set[int]]]]:
-        """By number: the terms that the index takes as one batch, and those with wildcards."""
-        plain, wild = dict(enumerate(self.terms.symbols)), {}
+    def _plain(self) -> Iterator[dict[int, Any]]:
+        """The terms without wildcards, by number. They come in batches, since the index holds a
+        copy of each while it searches; but all that are shorter than a window share one scan.
+        """
+        window, short, batch = self._index.layout.window or 0, dict[int, Any](), dict[int, Any]()
+        for term, symbols in enumerate(self.terms.symbols):
+            if not self._wildcards(symbols):
+                (short if len(symbols) < window else batch)[term] = symbols
+            if len(batch) == BATCH:
+                yield batch
+                batch = {}
+        yield from (batch, short)
+
+    def _wild(self) -> Iterator[tuple[int, Any, set[int]]]:
+        """The others, each with its number and the places of its wildcards."""
         for term, symbols in enumerate(self.terms.symbols):
             if wildcards := self._wildcards(symbols):
-                wild[term] = plain.pop(term), wildcards
-        return plain, wild
+                yield term, symbols, wildcards
 
     def has_short_term(self) -> bool:
         """Whether one has no window's length of symbols in a row that are not wildcards."""
@@ -108,11 +119,12 @@ class Indexed:
         return window > 0 and any(map(is_short, self.terms.symbols))
 
     def _hits(self) -> Iterator[Hit]:
-        core, (plain, wild) = self._index.core, self._apart()
-        terms = list(plain)
-        for document, start, number in core.places_of_all(plain.values()):
-            yield Hit(document, start, len(plain[terms[number]]), terms[number])
-        for term, (symbols, wildcards) in wild.items():
+        core = self._index.core
+        for batch in self._plain():
+            terms = list(batch)
+            for document, start, number in core.places_of_all(batch.values()):
+                yield Hit(document, start, len(batch[terms[number]]), terms[number])
+        for term, symbols, wildcards in self._wild():
             for document, start in core.places_around(symbols, wildcards):
                 yield Hit(document, start, len(symbols), term)
 
@@ -124,16 +136,20 @@ class Indexed:
         return origin.paths([path])[0] if origin.reading.has_words else path
 
     def by_term(self) -> Sequence[int]:
-        core, (plain, wild) = self._index.core, self._apart()
-        counts = dict(zip(plain, core.counts(plain.values()), strict=True))
-        counts |= {term: sum(n for _, n in core.counts_around(*one)) for term, one in wild.items()}
-        return [counts[term] for term in range(len(counts))]
+        core, counts = self._index.core, [0] * len(self.terms.symbols)
+        for batch in self._plain():
+            for term, count in zip(batch, core.counts(batch.values()), strict=True):
+                counts[term] = count
+        for term, symbols, wildcards in self._wild():
+            counts[term] = sum(count for _, count in core.counts_around(symbols, wildcards))
+        return counts
 
     def by_file(self, any_will_do: bool) -> Iterator[tuple[str, int]]:
-        core, (plain, wild) = self._index.core, self._apart()
-        counts = Counter(dict(core.counts_by_document(plain.values())))
-        for one in wild.values():
-            counts.update(dict(core.counts_around(*one)))
+        core, counts = self._index.core, Counter[int]()
+        for batch in self._plain():
+            counts.update(dict(core.counts_by_document(batch.values())))
+        for _, symbols, wildcards in self._wild():
+            counts.update(dict(core.counts_around(symbols, wildcards)))
         return ((self._path(document), counts[document]) for document in sorted(counts))
 
     def sample(self) -> Sequence[object]:
