@@ -2,6 +2,8 @@
 
 import gzip
 import keyword
+import marshal
+import platform
 import random
 import re
 import subprocess
@@ -142,7 +144,20 @@ def at_hand(names: Iterable[str], genomes_file: Path | None) -> list[str]:
 
 
 def load(name: str, genomes_file: Path | None) -> Corpus:
+    if name in ("releases", "stdlib"):
+        return _kept(name)
     return genomes(genomes_file) if name == "genomes" else globals()[name]()
+
+
+def _kept(name: str) -> Corpus:
+    """Each measurement has a process of its own, and lexing takes far longer than most of them."""
+    path = CACHE / f"{name}-{platform.python_version()}.tokens"
+    if not path.exists():
+        corpus, partial = globals()[name](), path.with_suffix(".partial")
+        CACHE.mkdir(exist_ok=True)
+        partial.write_bytes(marshal.dumps((corpus.documents, corpus.parameters)))
+        partial.replace(path)
+    return Corpus(*marshal.loads(path.read_bytes()))
 
 
 def sample(corpus: Corpus, length: int, count: int, seed: int | str = 0) -> list[Any]:
