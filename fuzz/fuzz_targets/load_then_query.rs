@@ -1,4 +1,5 @@
-//! Opens any bytes as an index, past the checksums, and runs every query. Seed it with golden files.
+//! Opens any bytes as an index, past the checksums, and runs every query. Seed it with golden
+//! files.
 
 #![no_main]
 

@@ -87,7 +87,8 @@ impl Builder {
         Ok(())
     }
 
-    /// Takes note that this many more symbols are coming, or raises `LimitError` if they do not fit.
+    /// Takes note that this many more symbols are coming, or raises `LimitError` if they do not
+    /// fit.
     fn expect(&mut self, more: usize) -> PyResult<()> {
         let Input { builder, progress, .. } = self.input()?;
         builder.check_room(more)?;

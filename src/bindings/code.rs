@@ -230,8 +230,9 @@ impl Code {
         Ok(list)
     }
 
-    /// Holds its tokens from `start` against those of `other` from `other_start`. Returns the offset
-    /// and the two spellings of each name; or with `differing`, of each token that is spelled otherwise.
+    /// Holds its tokens from `start` against those of `other` from `other_start`. Returns the
+    /// offset and the two spellings of each name; or with `differing`, of each token that is
+    /// spelled otherwise.
     fn pairs<'a>(
         &'a self,
         start: usize,

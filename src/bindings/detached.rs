@@ -1,6 +1,5 @@
 //! Long work without the GIL, that Ctrl-C still stops.
 
-use std::ops::Range;
 use std::sync::mpsc::{self, RecvTimeoutError};
 use std::sync::{Arc, Mutex, Weak};
 use std::thread;
@@ -9,7 +8,7 @@ use std::time::Duration;
 use pyo3::exceptions::PyRuntimeError;
 use pyo3::prelude::*;
 
-use crate::plst::parallel::{default_threads, map_chunks};
+use crate::plst::parallel::{self, default_threads};
 use crate::plst::{Error, Result, Watch};
 
 /// Work on fewer symbols or occurrences than this keeps the GIL: taking it back can cost more.
@@ -76,13 +75,5 @@ pub fn each<T: Send>(
     len: usize,
     work: impl Fn(usize) -> Result<T> + Sync,
 ) -> PyResult<Vec<T>> {
-    watched(py, |watch| {
-        let mut results = Vec::new();
-        let some = |numbers: Range<usize>| numbers.map(&work).collect::<Result<Vec<_>>>();
-        map_chunks(default_threads(), len, (len / 64).clamp(1, 32), some, |numbers, more| {
-            results.extend(more);
-            watch.look(numbers.end)
-        })?;
-        Ok(results)
-    })
+    watched(py, |watch| parallel::each(default_threads(), len, 32, watch, &work))
 }

@@ -1,6 +1,7 @@
 //! Python symbols as the byte strings that a vocabulary holds, and back.
 //!
-//! A string is its UTF-8, lone surrogates allowed. Other symbols start with a byte that UTF-8 lacks.
+//! A string is its UTF-8, lone surrogates allowed. Other symbols start with a byte that UTF-8
+//! lacks.
 
 use std::borrow::Cow;
 use std::ops::Range;

@@ -54,8 +54,9 @@ impl Saved {
         self.0.is_compact()
     }
 
-    fn window(&self) -> Option<usize> {
-        Some(self.0.window()).filter(|&window| window > 0)
+    /// 0 for none.
+    fn window(&self) -> usize {
+        self.0.window()
     }
 
     /// How many parameters the text has or the alphabet lists.

@@ -16,8 +16,8 @@ use crate::code::Source;
 use crate::plst::memory::{Grow, collected};
 use crate::plst::{self, END, Error, Index, Token, VocabularyBuilder};
 
-/// Recent symbols. Each entry has a number that identifies a symbol, its token, and a `T`. Where the number is an
-/// address, `T` is the object: holding it keeps another from taking that address.
+/// Recent symbols. Each entry has a number that identifies a symbol, its token, and a `T`. Where
+/// the number is an address, `T` is the object: holding it keeps another from taking that address.
 struct Cache<T> {
     entries: Vec<Option<(u64, Token, T)>>,
     misses: usize,
@@ -201,7 +201,8 @@ impl Tokenizer {
         Ok(self.dense[slot])
     }
 
-    /// Appends the tokens of a `str`, `bytes`, `list`, `Stretch`, `Code` or contiguous array of `int64`.
+    /// Appends the tokens of a `str`, `bytes`, `list`, `Stretch`, `Code` or contiguous array of
+    /// `int64`.
     pub fn read(&mut self, chunk: &Bound<'_, PyAny>, tokens: &mut Vec<Token>) -> PyResult<()> {
         let py = chunk.py();
         tokens.try_reserve(chunk.len()?).map_err(Error::from)?;
@@ -255,7 +256,8 @@ impl Tokenizer {
     ) -> PyResult<()> {
         let start = tokens.len();
         tokens.extend(bytes.iter().map(|&byte| self.small[usize::from(byte)]));
-        // Few chunks have a new symbol, and looking for one apart keeps both loops free of branches.
+        // Few chunks have a new symbol, and looking for one apart keeps both loops free of
+        // branches.
         if tokens[start..].iter().fold(false, |any, &token| any | (token == Token(END))) {
             for (token, &byte) in tokens[start..].iter_mut().zip(bytes) {
                 if self.small[usize::from(byte)] == Token(END) {

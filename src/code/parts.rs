@@ -1,4 +1,5 @@
-//! The parts that a file is cut into: a simple statement, the header of a block, or what closes one.
+//! The parts that a file is cut into: a simple statement, the header of a block, or what closes
+//! one.
 
 #[derive(Clone, Copy)]
 pub struct Part {

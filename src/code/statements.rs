@@ -59,8 +59,8 @@ pub fn runs(
     runs
 }
 
-/// The runs of whole elements of JSX among these tokens, but for those within `statements`. They can
-/// be merged as well as statements can.
+/// The runs of whole elements of JSX among these tokens, but for those within `statements`. They
+/// can be merged as well as statements can.
 pub fn markup(
     source: &Source,
     tokens: Range<usize>,

@@ -2,8 +2,8 @@
 //!
 //! The measure is the same for every language: the tokens of statements that do something, less
 //! those that only repeat a shape which the copy has already had. Imports, lists of names, tables,
-//! accessors, wrappers and plain constructors have next to none. Where few names survive the renaming, the
-//! likeness is more often chance, and more is asked for.
+//! accessors, wrappers and plain constructors have next to none. Where few names survive the
+//! renaming, the likeness is more often chance, and more is asked for.
 
 use std::ops::Range;
 
@@ -247,8 +247,9 @@ pub struct Substance {
 }
 
 impl Substance {
-    /// About how many of a copy's `tokens` merging would save. A call takes their place, and what is
-    /// left of a long list is the list. Steps cut out of a function also hand over their variables.
+    /// About how many of a copy's `tokens` merging would save. A call takes their place, and what
+    /// is left of a long list is the list. Steps cut out of a function also hand over their
+    /// variables.
     pub fn saves(&self, tokens: usize) -> usize {
         let all = tokens.saturating_sub(self.headers).min(2 * self.tokens);
         let call = CALL + if self.is_a_unit { 0 } else { CALL + VARIABLE * self.variables };

@@ -114,8 +114,9 @@ impl Language {
         }
     }
 
-    /// Those of several characters, beside `OPERATORS`. Where `>` can close a list of types, `>>` is
-    /// two tokens, so that `List<T>` is found in `List<List<T>>`. C and JavaScript follow their kin.
+    /// Those of several characters, beside `OPERATORS`. Where `>` can close a list of types, `>>`
+    /// is two tokens, so that `List<T>` is found in `List<List<T>>`. C and JavaScript follow their
+    /// kin.
     fn operators(self) -> &'static str {
         match self {
             Python => ">> ** **= // //= -> := @=",

@@ -1,12 +1,10 @@
 //! Queries of many patterns at once. All that are shorter than the window share one scan.
 
-use std::ops::Range;
-
 use super::documents::Tally;
 use super::error::Result;
 use super::index::{BATCH, Found, Index};
 use super::memory::{Grow, collected};
-use super::parallel::{default_threads, map_chunks};
+use super::parallel::{default_threads, each};
 use super::symbol::Symbol;
 use super::watch::Watch;
 
@@ -22,55 +20,39 @@ fn short_ones(all: &[Found]) -> Result<(Vec<usize>, Vec<&[Symbol]>)> {
     Ok((numbers, patterns))
 }
 
-/// Answers each question, on threads.
-fn each<Q: Sync, A: Send>(
+/// A few patterns are answered sooner than a thread starts.
+fn each_of<Q: Sync, A: Send>(
     questions: &[Q],
     watch: &mut Watch,
     answer: impl Fn(&Q) -> Result<A> + Sync,
 ) -> Result<Vec<A>> {
     let threads = if questions.len() < 64 { 1 } else { default_threads() };
-    let work = |range: Range<usize>| questions[range].iter().map(&answer).collect();
-    let mut answers = Vec::new();
-    answers.try_reserve_exact(questions.len())?;
-    let chunk = (questions.len() / (8 * threads)).clamp(1, 256);
-    map_chunks(threads, questions.len(), chunk, work, |range, more: Vec<A>| {
-        answers.extend(more);
-        watch.look(range.end)
-    })?;
-    Ok(answers)
+    each(threads, questions.len(), 256, watch, |number| answer(&questions[number]))
 }
 
 impl Index {
     pub fn search_each(&self, patterns: &[Vec<Symbol>], watch: &mut Watch) -> Result<Vec<Found>> {
-        each(patterns, watch, |pattern| self.search(collected(pattern.iter().copied())?))
+        each_of(patterns, watch, |pattern| self.search(collected(pattern.iter().copied())?))
     }
 
     pub fn count_each(&self, all: &[Found], watch: &mut Watch) -> Result<Vec<usize>> {
         let mut counts = collected(all.iter().map(|found| self.known_count(found).unwrap_or(0)))?;
         let (numbers, patterns) = short_ones(all)?;
-        if !patterns.is_empty() {
-            let scanned = self.engine.count_short(&patterns, watch)?;
-            numbers.iter().zip(scanned).for_each(|(&number, count)| counts[number] = count);
-        }
+        let scanned = self.engine.count_short(&patterns, watch)?;
+        numbers.iter().zip(scanned).for_each(|(&number, count)| counts[number] = count);
         Ok(counts)
     }
 
     /// The starts of each, ascending.
     pub fn sorted_each(&self, all: &[Found], watch: &mut Watch) -> Result<Vec<Vec<i64>>> {
-        let mut starts = each(all, watch, |found| match found {
+        let mut starts = each_of(all, watch, |found| match found {
             Found::Short(_) => Ok(Vec::new()),
             _ => self.sorted(found, usize::MAX, &mut Watch::silent()),
         })?;
         let (numbers, patterns) = short_ones(all)?;
-        if !patterns.is_empty() {
-            self.engine.list_short(
-                &patterns,
-                usize::MAX,
-                BATCH,
-                watch,
-                &mut |short, more, _| starts[numbers[short]].try_extend(&more),
-            )?;
-        }
+        self.engine.list_short(&patterns, usize::MAX, BATCH, watch, &mut |short, more, _| {
+            starts[numbers[short]].try_extend(&more)
+        })?;
         for number in numbers {
             starts[number].sort_unstable();
             watch.tick(0)?;
@@ -98,13 +80,11 @@ impl Index {
                     .in_batches(subtree, size.max(1), &mut |starts| take(0, starts, watch))?;
             }
         }
-        match short_ones(all)?.1[..] {
-            [] => Ok(()),
-            ref short => self.engine.list_short(short, usize::MAX, size.max(1), watch, &mut take),
-        }
+        self.engine.list_short(&short_ones(all)?.1, usize::MAX, size.max(1), watch, &mut take)
     }
 
-    /// The (document, count) of each that has an occurrence of any, ascending. No occurrence is kept.
+    /// The (document, count) of each that has an occurrence of any, ascending. No occurrence is
+    /// kept.
     pub fn counts_by_document(
         &self,
         all: &[Found],

@@ -69,7 +69,8 @@ impl Bits<'_> {
     }
 }
 
-/// Takes fields. A record is described once, as a function of a sink, to measure it and to write it.
+/// Takes fields. A record is described once, as a function of a sink, to measure it and to write
+/// it.
 pub(crate) trait Sink {
     fn field(&mut self, value: u64, width: u32);
 

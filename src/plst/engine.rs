@@ -56,9 +56,9 @@ pub(crate) trait Engine: Any + Send + Sync {
     /// Hands all the starts to `sink`, fewer than twice `size` at a time.
     fn in_batches(&self, subtree: Subtree, size: usize, sink: Sink) -> Result<()>;
 
-    /// Counts short patterns, in one scan. None is empty.
+    /// Counts short patterns, in one scan. None is empty. Without a window the list is.
     fn count_short(&self, _patterns: &[&[Symbol]], _: &mut Watch) -> Result<Vec<usize>> {
-        unreachable!("only a window makes a pattern short")
+        Ok(Vec::new())
     }
 
     /// Lists them in one scan, as `in_batches` does, up to a limit on all together.
@@ -70,7 +70,7 @@ pub(crate) trait Engine: Any + Send + Sync {
         _: &mut Watch,
         _: NumberedSink,
     ) -> Result<()> {
-        unreachable!("only a window makes a pattern short")
+        Ok(())
     }
 
     /// The first tokens of `range`, one at least. It lies in the document of this number.
@@ -110,7 +110,8 @@ pub(crate) trait Engine: Any + Send + Sync {
     /// Feeds all documents to another builder.
     fn replay(&self, builder: &mut dyn Building, watch: &mut Watch) -> Result<()> {
         let documents = self.stored().documents();
-        // A builder's tables grow to the greatest number of a parameter, so that must be a real one.
+        // A builder's tables grow to the greatest number of a parameter, so that must be a real
+        // one.
         let parameters = self.stored().vocabulary().parameters().max(FEW_PARAMETERS);
         let is_sound = |token: &Token| {
             token.number() < if token.is_parameter() { parameters } else { MAX_SYMBOLS }

@@ -289,7 +289,8 @@ impl Image {
     }
 }
 
-/// Sets both checksums to those of the bytes as they are. Tests and fuzzers use it to get past them.
+/// Sets both checksums to those of the bytes as they are. Tests and fuzzers use it to get past
+/// them.
 #[doc(hidden)]
 pub fn seal(bytes: &mut [u8]) {
     if let Some(header) = bytes.get(16..word(bytes, 3) as usize) {

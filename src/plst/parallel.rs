@@ -65,7 +65,8 @@ pub(crate) fn join<A, B: Send>(
     })
 }
 
-/// Runs `work` on each chunk of `0..len`, and `collect` on the results, in order and on this thread.
+/// Runs `work` on each chunk of `0..len`, and `collect` on the results, in order and on this
+/// thread.
 pub(crate) fn map_chunks<T: Send>(
     threads: usize,
     len: usize,
@@ -100,4 +101,22 @@ pub(crate) fn map_chunks<T: Send>(
         }
     }
     Ok(())
+}
+
+/// Does `work` for each number below `len`. A thread takes at most `most` numbers at a time.
+pub(crate) fn each<T: Send>(
+    threads: usize,
+    len: usize,
+    most: usize,
+    watch: &mut Watch,
+    work: impl Fn(usize) -> Result<T> + Sync,
+) -> Result<Vec<T>> {
+    let mut results = Vec::new();
+    results.try_reserve_exact(len)?;
+    let some = |numbers: Range<usize>| numbers.map(&work).collect::<Result<Vec<_>>>();
+    map_chunks(threads, len, (len / 64).clamp(1, most), some, |numbers, more| {
+        results.extend(more);
+        watch.look(numbers.end)
+    })?;
+    Ok(results)
 }

@@ -11,8 +11,9 @@ pub type Symbol = i32;
 /// The sentinel that ends each document. It equals nothing, not even another sentinel.
 pub const END: Symbol = -1;
 
-/// The most symbols in a pattern or a trie, counting a sentinel for each document. It lets every position,
-/// depth and distance fit both `u32` and `Symbol`, which is why casts between them are exact.
+/// The most symbols in a pattern or a trie, counting a sentinel for each document. It lets every
+/// position, depth and distance fit both `u32` and `Symbol`, which is why casts between them are
+/// exact.
 pub const MAX_SYMBOLS: usize = 2_147_000_000;
 
 /// Fails unless this many symbols and a sentinel are within `MAX_SYMBOLS`.

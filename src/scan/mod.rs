@@ -1,7 +1,7 @@
 //! Searching without an index, in one pass. `docs/design.md` explains it.
 //!
-//! The core's `Automaton` is the one matcher. Source code feeds it tokens, and all other files go through
-//! `Scan`, which takes their text a chunk at a time.
+//! The core's `Automaton` is the one matcher. Source code feeds it tokens, and all other files go
+//! through `Scan`, which takes their text a chunk at a time.
 
 mod shape;
 

@@ -27,7 +27,8 @@ pub const fn windowed(window: u64, hash_bits: u32) -> Layout {
 }
 
 /// With `short` at 1 every label goes through fast links, even in a small text. The tiny compact
-/// layout likewise has long jumps, wide sources, fans and deep copies. With few bits, hashes collide.
+/// layout likewise has long jumps, wide sources, fans and deep copies. With few bits, hashes
+/// collide.
 pub const LAYOUTS: [Layout; 13] = [
     trie(true, 1),
     trie(true, 2),
@@ -120,7 +121,8 @@ pub fn definition(documents: &[Vec<u8>]) -> Definition {
     let type1 = |u: &[Symbol]| u.is_empty() || follows[u].len() != 1;
     let type2 = |u: &[Symbol]| !type1(u) && type1(&shrink(u));
     let bad = |u: &[Symbol]| !u.is_empty() && type1(u) && !type1(&shrink(u)) && !type2(&shrink(u));
-    // A subtree is known by those below it, and a leaf by its sentinel. Children sort after parents.
+    // A subtree is known by those below it, and a leaf by its sentinel. Children sort after
+    // parents.
     let (mut shapes, mut shape_of, mut groups) =
         (BTreeMap::new(), BTreeMap::new(), BTreeSet::new());
     for (u, nexts) in follows.iter().rev() {

@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from plst._cli import matches, options
-from plst._cli.terminal import Console, bar, complain, suggest
+from plst._cli.terminal import Console, bar, complain, is_watched, suggest
 from plst._core.alphabet import classes
 from plst._core.layout import Layout, why_slow
 from plst._core.reading import Mode, Reading
@@ -173,7 +173,8 @@ def _of_index(path: str, reader: Reader, query: Query) -> list[Search]:
         else:
             terms = query.terms(reading or index.metadata, partial(_is_parameter, index))
         search = Indexed(index, origin, terms, reader.log, before)
-        if not searches and (window := index.layout.window) and search.has_short_term():
+        window = index.layout.window
+        if window and not searches and is_watched() and search.has_short_term():
             suggest(why_slow(window, "a pattern"))
         searches.append(search)
     return searches

@@ -47,7 +47,7 @@ class Layout:
     @classmethod
     def of(cls, saved: Saved) -> Layout:
         """A file does not say whether it was folded."""
-        return cls(compact=saved.is_compact(), window=saved.window())
+        return cls(compact=saved.is_compact(), window=saved.window() or None)
 
     @property
     def room(self) -> int:

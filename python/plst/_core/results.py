@@ -129,7 +129,7 @@ class Stats:
     #: The size of the index in bytes, in memory and on disk alike.
     nbytes: int
     #: Ways to go on from a string, other than as the text does where that string first occurs.
-    #: Those at the end of a run of one symbol count as one.
+    #: At the end of a run of one symbol, those from a length of 32 up are counted in groups.
     jumps: int | None = None
     #: Pieces of the text by which a pattern's first window is found.
     seeds: int | None = None

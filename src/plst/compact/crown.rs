@@ -1,7 +1,8 @@
-//! The most frequent short strings as a plain trie in memory, so that a search can start below them.
+//! The most frequent short strings as a plain trie in memory, so that a search can start below
+//! them.
 //!
-//! Most of the jumps that a pattern takes are among its first few symbols. The crown is never saved,
-//! and is made only once an index has been searched often enough to pay for it.
+//! Most of the jumps that a pattern takes are among its first few symbols. The crown is never
+//! saved, and is made only once an index has been searched often enough to pay for it.
 
 use std::ops::Range;
 use std::sync::OnceLock;

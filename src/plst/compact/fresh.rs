@@ -1,4 +1,5 @@
-//! The fresh starts: those whose window no earlier start has. Each is the root of its window's trie.
+//! The fresh starts: those whose window no earlier start has. Each is the root of its window's
+//! trie.
 
 use std::ops::ControlFlow::{self, Continue};
 

@@ -188,7 +188,8 @@ impl<'a> Jumps<'a> {
         )
     }
 
-    /// The first jump that leaves a stretch by the key that is wanted at its length, and that length.
+    /// The first jump that leaves a stretch by the key that is wanted at its length, and that
+    /// length.
     #[inline(always)]
     pub fn taken(&self, stretch: &Stretch, wanted: impl Fn(u64) -> u64) -> Option<(Jump<'a>, u64)> {
         self.candidates::<KEY, _>(
@@ -248,7 +249,8 @@ impl<'a> Jumps<'a> {
         first
     }
 
-    /// Visits the rows that may leave a stretch, each with its length there and its cell in `COLUMN`.
+    /// Visits the rows that may leave a stretch, each with its length there and its cell in
+    /// `COLUMN`.
     #[inline(always)]
     fn candidates<const COLUMN: usize, B>(
         &self,

@@ -174,10 +174,6 @@ impl Compact {
         from.map_or(Ok(None), |from| search(&fresh.view, from, pattern))
     }
 
-    fn windowed(&self) -> Fresh<'_> {
-        self.fresh().expect("only a window makes a pattern short")
-    }
-
     #[inline(always)]
     fn view(&self) -> View<'_> {
         let (stored, bits) = (&*self.stored, Bits(self.stored.bytes()));
@@ -251,7 +247,7 @@ impl Engine for Compact {
     }
 
     fn count_short(&self, patterns: &[&[Symbol]], watch: &mut Watch) -> Result<Vec<usize>> {
-        self.windowed().count(patterns, watch)
+        self.fresh().map_or(Ok(Vec::new()), |fresh| fresh.count(patterns, watch))
     }
 
     fn list_short(
@@ -262,7 +258,7 @@ impl Engine for Compact {
         watch: &mut Watch,
         sink: NumberedSink,
     ) -> Result<()> {
-        self.windowed().list(patterns, limit, size, watch, sink)
+        self.fresh().map_or(Ok(()), |fresh| fresh.list(patterns, limit, size, watch, sink))
     }
 
     fn piece(&self, document: usize, range: Range<usize>) -> Result<Vec<Token>> {
@@ -272,8 +268,8 @@ impl Engine for Compact {
     }
 
     fn following(&self, pattern: Vec<Symbol>, watch: &mut Watch) -> Result<Vec<(Symbol, u64)>> {
-        if pattern.len() < self.window() {
-            return self.windowed().following(&pattern, watch);
+        if let Some(fresh) = self.fresh().filter(|_| pattern.len() < self.window()) {
+            return fresh.following(&pattern, watch);
         }
         let (view, Some(found)) = (&self.view(), self.find(&pattern)?) else {
             return Ok(Vec::new());

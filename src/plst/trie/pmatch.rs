@@ -86,7 +86,8 @@ pub(crate) fn pmatch(arena: &Arena, pattern: &mut [Symbol]) -> Result<(Option<(E
     Ok((speller.find(pattern)?, speller.visits))
 }
 
-/// `buffer[at..end]` lines up with T' from `position`, which reads as if `context` symbols came first.
+/// `buffer[at..end]` lines up with T' from `position`, which reads as if `context` symbols came
+/// first.
 #[derive(Clone, Copy, Default)]
 struct Part {
     position: u64,
@@ -137,7 +138,8 @@ impl<'a> Speller<'a> {
         }
     }
 
-    /// Fills `buffer` with the label of `edge` after `skip` symbols. The first of them is at `depth`.
+    /// Fills `buffer` with the label of `edge` after `skip` symbols. The first of them is at
+    /// `depth`.
     pub fn decode(
         &mut self,
         edge: &Edge,
@@ -174,7 +176,8 @@ impl<'a> Speller<'a> {
         }
     }
 
-    /// Parts of T' lie scattered, and nothing waits on them. So they are fetched now and read later.
+    /// Parts of T' lie scattered, and nothing waits on them. So they are fetched now and read
+    /// later.
     #[inline(always)]
     fn queue<R: Reader>(&mut self, part: Part, buffer: &mut [Symbol]) -> bool {
         self.arena.kept.prefetch(self.bit(part.position));

@@ -1,4 +1,5 @@
-//! For each position, the longest suffix there that also ends earlier. It stands in for suffix links.
+//! For each position, the longest suffix there that also ends earlier. It stands in for suffix
+//! links.
 
 use super::rows::Rows;
 use crate::plst::bits::partition_point;

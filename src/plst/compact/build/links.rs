@@ -109,8 +109,8 @@ impl Links {
     }
 
     /// The string is a run that ends with `last`, and the text does not go on with `symbol`. Its
-    /// suffixes that are longer than `first` all start where it does. A symbol that has followed one
-    /// of them has followed each shorter one, so they need not be tried in turn.
+    /// suffixes that are longer than `first` all start where it does. A symbol that has followed
+    /// one of them has followed each shorter one, so they need not be tried in turn.
     #[cold]
     fn try_after_run(
         &self,

@@ -90,7 +90,8 @@ impl Matcher {
             });
         };
         feed(&mut mark, watch)?;
-        // A string is marked where it first ends. Its suffixes occur too, and so do its later copies.
+        // A string is marked where it first ends. Its suffixes occur too, and so do its later
+        // copies.
         let shorter = |end: usize| {
             let place = matcher.links.shorter(Place { end: end as u64, ..Place::default() });
             (place.end as usize, place.length as u32)

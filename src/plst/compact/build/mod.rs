@@ -4,6 +4,7 @@
 //! With a window, `sower` takes over wherever the text is new. At the end come `weights`,
 //! `pack_jumps` and `pack_text`.
 
+mod buckets;
 mod cells;
 mod chains;
 mod chunks;

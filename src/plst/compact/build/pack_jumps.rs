@@ -1,6 +1,7 @@
 //! Puts the jumps in order of source, and writes their tables.
 
 use super::Tuning;
+use super::buckets::by_bucket;
 use super::jump_list::{Jump, JumpList};
 use super::table_writer::Split::{At, Best, Never};
 use super::table_writer::TableWriter;
@@ -11,7 +12,7 @@ use crate::plst::compact::jumps::{BUNDLE, COLUMNS, Keys};
 use crate::plst::compact::table::{BLOCK, bucket};
 use crate::plst::error::Result;
 use crate::plst::file::{Image, Section};
-use crate::plst::memory::{Grow, filled};
+use crate::plst::memory::Grow;
 use crate::plst::watch::Watch;
 
 /// A table of jumps, and the interval of each of its blocks.
@@ -119,7 +120,8 @@ impl Packer {
     }
 }
 
-/// Whether a jump is a fan, its anchor, the code of its key and its number, so that it sorts by them.
+/// Whether a jump is a fan, its anchor, the code of its key and its number, so that it sorts by
+/// them.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 struct Sortable(u128);
 
@@ -150,22 +152,6 @@ impl Sortable {
     }
 }
 
-/// The numbers of the jumps, roughly by anchor, and where each bucket of them ends. That takes a
-/// quarter of the memory of sorting them all at once.
-fn by_bucket(jumps: &JumpList, starts: u64) -> Result<(Vec<u32>, Vec<u32>)> {
-    let precision = width(jumps.len() as u64).saturating_sub(8).min(12);
-    let bucket_of = |number| bucket(jumps.get(number).anchor(), precision);
-    let (mut order, mut ends) =
-        (filled(0, jumps.len())?, filled(0, bucket(starts, precision) + 1)?);
-    (0..jumps.len()).for_each(|number| ends[bucket_of(number)] += 1);
-    ends.iter_mut().fold(0, |before, end| before + std::mem::replace(end, before));
-    for number in 0..jumps.len() {
-        let end = &mut ends[bucket_of(number)];
-        (order[*end as usize], *end) = (number as u32, *end + 1);
-    }
-    Ok((order, ends))
-}
-
 /// There are `starts` starts.
 pub fn pack(
     mut jumps: JumpList,
@@ -182,7 +168,10 @@ pub fn pack(
         weights.of_fresh().try_for_each(|run| fresh.push(run))?;
         image.bytes(Section::Fresh, &fresh.finish()?)?;
     }
-    let (order, ends) = by_bucket(&jumps, starts)?;
+    // Sorting a bucket at a time takes a quarter of the memory of sorting all jumps at once.
+    let precision = width(jumps.len() as u64).saturating_sub(8).min(12);
+    let bucket_of = |number| bucket(jumps.get(number).anchor(), precision);
+    let (order, ends) = by_bucket(jumps.len(), bucket(starts, precision) + 1, bucket_of, watch)?;
 
     watch.stage(0.95, jumps.len());
     let bounded = |splits| Bounded { table: TableWriter::new(splits), bounds: Vec::new() };

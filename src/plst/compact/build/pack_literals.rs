@@ -1,4 +1,5 @@
-//! Writes the tokens that no copy has: in two bits each if four of them are nearly all, or else as a table.
+//! Writes the tokens that no copy has: in two bits each if four of them are nearly all, or else as
+//! a table.
 
 use std::cmp::Reverse;
 

@@ -1,5 +1,7 @@
-//! The seeds while they are made: each a hash and a position. At the end they are sorted into buckets.
+//! The seeds while they are made: each a hash and a position. At the end they are sorted into
+//! buckets.
 
+use super::buckets::by_bucket;
 use super::rows::Rows;
 use super::slots::Slots;
 use super::table_writer::Split::Best;
@@ -7,7 +9,6 @@ use super::table_writer::TableWriter;
 use crate::plst::bits::{Sink, low_bits, width};
 use crate::plst::error::{Error, Result};
 use crate::plst::file::{Image, Section};
-use crate::plst::memory::{filled, prefetch};
 use crate::plst::watch::Watch;
 
 const MAX_SEEDS: usize = 2_000_000_000;
@@ -75,16 +76,8 @@ impl SeedList {
         let SeedList { rows, .. } = { self };
         let bucket_bits = width((rows.len() / BUCKET) as u64).min(hash_bits - 1);
         let (mark_bits, shift) = (MARK.min(hash_bits - bucket_bits), u32::BITS - bucket_bits);
-        let bucket = |row: usize| (rows.get(row.min(rows.len() - 1))[0] >> shift) as usize;
-        let (mut ends, mut order) = (filled(0u32, 1 << bucket_bits)?, filled(0u32, rows.len())?);
-        (0..rows.len()).for_each(|row| ends[bucket(row)] += 1);
-        ends.iter_mut().fold(0, |before, end| before + std::mem::replace(end, before));
-        for row in 0..rows.len() {
-            watch.tick(0)?;
-            prefetch(&ends, bucket(row + 16));
-            let end = &mut ends[bucket(row)];
-            (order[*end as usize], *end) = (row as u32, *end + 1);
-        }
+        let bucket = |row: usize| (rows.get(row)[0] >> shift) as usize;
+        let (order, ends) = by_bucket(rows.len(), 1 << bucket_bits, bucket, watch)?;
         image.integers(Section::SeedEnds, ends.into_iter().map(u64::from))?;
         image.section(Section::SeedMarks, rows.len(), mark_bits, |writer| {
             for &row in &order {

@@ -1,7 +1,8 @@
 //! Tells which windows are fresh, and gives each of those a seed.
 //!
-//! Each piece of the text is looked up once, when it first lies in a window that is asked about. A
-//! seed with its hash makes a *candidate*, which serves all the windows that hold the piece.
+//! A piece of the text is looked up when it first lies in a window that is asked about, and again
+//! only if an earlier piece of that window becomes a seed. A seed with its hash makes a
+//! *candidate*, which serves all the windows that hold the piece.
 
 use std::ops::Range;
 
@@ -135,7 +136,8 @@ impl Sower {
             if start >= self.block.stop {
                 self.load(start, ahead)?;
             }
-            // Had this window come before, it would have a seed of the first size with a free piece.
+            // Had this window come before, it would have a seed of the first size with a free
+            // piece.
             let mut number = 0;
             while !self.look_up(number, start)? {
                 number += 1;

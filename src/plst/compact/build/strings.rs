@@ -1,4 +1,5 @@
-//! A sample of the short strings of a text, by which to find copies that no chunk shows. It forgets.
+//! A sample of the short strings of a text, by which to find copies that no chunk shows. It
+//! forgets.
 
 use crate::plst::bits::low_bits;
 use crate::plst::compact::table::CELL;

@@ -2,7 +2,8 @@
 //!
 //! Each start that is not fresh leaves the path of one earlier start, by one jump. A start's weight
 //! is 1, and the weights of all that leave its own path. Neighbouring starts mostly weigh the same,
-//! so only the changes are passed on. A change is at an *edge*, and holds for the starts below that.
+//! so only the changes are passed on. A change is at an *edge*, and holds for the starts below
+//! that.
 
 use std::collections::BinaryHeap;
 use std::ops::Range;

@@ -1,7 +1,8 @@
 //! The packed, read-only trie. `docs/format.md` specifies its bits.
 //!
 //! It is a view of bytes, so an index in memory and a mapped file share all code. The bytes may be
-//! damaged: whatever they hold, reading them must not panic, loop for ever or allocate without bound.
+//! damaged: whatever they hold, reading them must not panic, loop for ever or allocate without
+//! bound.
 
 mod group;
 mod run;

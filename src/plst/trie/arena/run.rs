@@ -76,7 +76,8 @@ pub(crate) struct Signs {
 }
 
 impl Arena<'_> {
-    /// Reads a piece and its length, which is endless if the sentinel ends it. Moves past the piece.
+    /// Reads a piece and its length, which is endless if the sentinel ends it. Moves past the
+    /// piece.
     #[inline(always)]
     pub fn piece(&self, at: &mut u64) -> (Piece, u64) {
         let (runs, coding) = (self.runs, &self.coding);

@@ -65,7 +65,8 @@ impl<'a, C: Cell> Online<'a, C> {
     #[inline(always)]
     fn extend(&mut self, start: usize, mut t: usize, stop: usize, back: usize) -> usize {
         while t < stop {
-            // Equal cells are equal symbols, but for escapes. Unequal ones may still both read as 0.
+            // Equal cells are equal symbols, but for escapes. Unequal ones may still both read as
+            // 0.
             while self.escapes.first().is_some_and(|escape| (escape.0 as usize) < t) {
                 self.escapes = &self.escapes[1..];
             }
@@ -154,7 +155,8 @@ impl<'a, C: Cell> Online<'a, C> {
         Ok((group, start))
     }
 
-    /// The group for `width` new branching nodes, the deepest at `depth`, that have these two edges.
+    /// The group for `width` new branching nodes, the deepest at `depth`, that have these two
+    /// edges.
     #[inline(always)]
     fn branch(
         &mut self,
@@ -214,7 +216,8 @@ impl<'a, C: Cell> Online<'a, C> {
         Ok(Some(rest.target))
     }
 
-    /// Follows `edge`, at whose end `text[start..stop]` lies, making that its target's longest member.
+    /// Follows `edge`, at whose end `text[start..stop]` lies, making that its target's longest
+    /// member.
     #[inline(always)]
     fn enter(&mut self, parent: GroupId, edge: Edge, start: usize, stop: usize) -> Result<GroupId> {
         if self.graph[edge.target].longest as usize == stop - start {

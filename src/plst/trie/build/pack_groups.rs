@@ -135,7 +135,8 @@ impl GroupPacker<'_> {
         Ok((addresses, total))
     }
 
-    /// Each read for a group waits on the one before it, so the coming groups are fetched in stages.
+    /// Each read for a group waits on the one before it, so the coming groups are fetched in
+    /// stages.
     #[inline(always)]
     fn prefetch(&self, coming: &[GroupId], addresses: &[u64]) {
         let Some(coming) = coming.first_chunk::<13>() else { return };

@@ -1,7 +1,7 @@
 //! Packs the pieces of long labels into runs.
 //!
-//! Runs are laid out by where their edges start in the text. A leaf's label links to labels a little
-//! later in the text, so a search that follows it reads forward in memory.
+//! Runs are laid out by where their edges start in the text. A leaf's label links to labels a
+//! little later in the text, so a search that follows it reads forward in memory.
 
 use super::kept::Kept;
 use super::labels::{Ends, Kind, Labels, NEIGHBOURHOODS, Piece};

@@ -224,8 +224,8 @@ impl<C: Cell> Splitter<'_, C> {
         Ok(())
     }
 
-    /// Puts a short label in T': its leftmost copy if that reads the same, or else the label itself.
-    /// Returns the copy's position, and the least context in which it reads right.
+    /// Puts a short label in T': its leftmost copy if that reads the same, or else the label
+    /// itself. Returns the copy's position, and the least context in which it reads right.
     #[inline(always)]
     fn keep(&self, label: Range<u32>, context: u32, reached: GroupId) -> (u32, u32) {
         let length = label.end - label.start;

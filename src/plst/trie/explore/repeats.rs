@@ -63,9 +63,9 @@ impl Trie {
                 })?;
             }
         }
-        // A group's longest member branches, so it cannot be extended to the right. It can be to the
-        // left just if a longer group ends at the same places: one that a cut split it from, or any
-        // in an unfolded trie. Of two groups that end at one place, the longer ends at no more.
+        // A group's longest member branches, so it cannot be extended to the right. It can be to
+        // the left just if a longer group ends at the same places: one that a cut split it from, or
+        // any in an unfolded trie. Of two groups that end at one place, the longer ends at no more.
         let places = |repeat: &Repeat| (repeat.first.wrapping_add(repeat.length), repeat.count);
         repeats.sort_unstable_by_key(|repeat| (places(repeat), Reverse(repeat.length)));
         repeats.dedup_by_key(|repeat| places(repeat));

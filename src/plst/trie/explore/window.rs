@@ -6,7 +6,8 @@ use crate::plst::symbol::Symbol;
 use crate::plst::trie::arena::{Arena, Edge};
 use crate::plst::trie::pmatch::Speller;
 
-/// Decodes twice as much each time, so it seeks within one label only a logarithmic number of times.
+/// Decodes twice as much each time, so it seeks within one label only a logarithmic number of
+/// times.
 pub struct Window<'a> {
     speller: Speller<'a>,
     symbols: Vec<Symbol>,
