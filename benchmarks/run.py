@@ -18,6 +18,7 @@ import growth
 import history
 import near_misses
 import paper
+import questions
 import searching
 import source_code
 import texts
@@ -29,6 +30,7 @@ def main() -> None:
         "texts": lambda: texts.main(options.genomes),
         "compact": lambda: compact.main(options.genomes),
         "window": lambda: window.main(options.genomes),
+        "questions": lambda: questions.main(options.genomes),
         "chromosomes": chromosomes.main,
         "stream": compact.stream,
         "files": lambda: compact.files(options.files),

@@ -22,7 +22,8 @@ libfuzzer_sys::fuzz_target!(|data: &[u8]| {
         assert_eq!(Definition { type1, type2, bad, groups }, definition(&documents));
     }
     assert_eq!(extract(&index, 0..index.symbols()).unwrap(), all.concat());
-    assert_matching_statistics(&index, &all, &tokens(query));
+    assert_matching(&index, &all, &tokens(query));
+    assert_duplicates(&index, &all, index.window().max(1) + usize::from(split / 32));
     assert_batch(&index, &Vec::from_iter(query.chunks(5).chain([query]).map(tokens)));
     for source in [query, text] {
         for start in (0..source.len()).step_by(5) {

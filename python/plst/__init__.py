@@ -15,6 +15,7 @@ from plst._plst import FormatError, LimitError
 # Each is imported when it is first used, so that a command loads only what it needs.
 _HOMES = {
     "Alphabet": "_core.alphabet",
+    "Content": "_core.results",
     "Document": "_files.document",
     "Index": "_core.index",
     "Match": "_core.results",
@@ -34,7 +35,7 @@ if TYPE_CHECKING:
     from plst._core.compare import longest_common, pmatch, prev_encode
     from plst._core.index import Index
     from plst._core.nodes import Node
-    from plst._core.results import Match, Repeat, Stats
+    from plst._core.results import Content, Match, Repeat, Stats
     from plst._files.document import Document
     from plst._files.reader import read
     from plst._shards.collection import Shards
@@ -56,6 +57,7 @@ _former_names.register()
 
 __all__ = [
     "Alphabet",
+    "Content",
     "Document",
     "FormatError",
     "Index",

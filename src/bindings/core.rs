@@ -1,13 +1,14 @@
 //! The queries of an index.
 
 use std::collections::HashSet;
+use std::slice;
 use std::sync::Arc;
 
 use hashbrown::HashMap;
 use hashbrown::hash_map::Entry;
 use numpy::{IntoPyArray, PyArray1};
 use pyo3::prelude::*;
-use pyo3::types::{PyDict, PyList};
+use pyo3::types::{IntoPyDict, PyDict, PyList};
 
 use super::classes::Classes;
 use super::detached::{unless_brief, watched};
@@ -16,7 +17,7 @@ use super::objects::{new_bytes, new_list};
 use super::patterns::{Form, PatternReader};
 use super::saved::Saved;
 use crate::plst::memory::{Grow, collected};
-use crate::plst::{Found, Index, Result, Symbol, Token, Watch, prev_encode};
+use crate::plst::{BATCH, Found, Index, Result, Symbol, Token, Watch, prev_encode};
 use crate::scan::Shape;
 
 #[pyclass(frozen, module = "plst._plst")]
@@ -28,6 +29,15 @@ pub struct Core {
 impl Core {
     pub(super) fn encode(&self, pattern: &Bound<'_, PyAny>) -> PyResult<Vec<Symbol>> {
         Ok(prev_encode(self.patterns.read(&self.index, pattern)?))
+    }
+
+    pub(super) fn encode_all(&self, patterns: &Bound<'_, PyAny>) -> PyResult<Vec<Vec<Symbol>>> {
+        let mut encoded = Vec::new();
+        for pattern in patterns.try_iter()? {
+            patterns.py().check_signals()?;
+            encoded.try_push(self.encode(&pattern?)?)?;
+        }
+        Ok(encoded)
     }
 
     pub(super) fn symbol<'py>(&self, py: Python<'py>, token: Token) -> PyResult<Bound<'py, PyAny>> {
@@ -54,10 +64,12 @@ impl Core {
         ask: impl FnOnce(&Found, usize, &mut Watch) -> Result<T> + Send,
     ) -> PyResult<T> {
         let (py, found, limit) = (pattern.py(), self.search(pattern)?, limit.unwrap_or(usize::MAX));
-        let Some(count) = self.index.known_count(&found).map(|count| count.min(limit)) else {
-            return watched(py, |watch| ask(&found, limit, watch));
-        };
-        Ok(unless_brief(py, count, || ask(&found, count, &mut Watch::silent()))?)
+        match self.index.known_count(&found).map(|count| count.min(limit)) {
+            Some(count @ ..BATCH) => {
+                Ok(unless_brief(py, count, || ask(&found, count, &mut Watch::silent()))?)
+            }
+            count => watched(py, |watch| ask(&found, count.unwrap_or(limit), watch)),
+        }
     }
 
     /// Searches for each pattern, then asks about all.
@@ -66,11 +78,7 @@ impl Core {
         patterns: &Bound<'_, PyAny>,
         ask: impl FnOnce(&Index, &[Found], &mut Watch) -> Result<T> + Send,
     ) -> PyResult<T> {
-        let mut encoded = Vec::new();
-        for pattern in patterns.try_iter()? {
-            patterns.py().check_signals()?;
-            encoded.try_push(self.encode(&pattern?)?)?;
-        }
+        let encoded = self.encode_all(patterns)?;
         watched(patterns.py(), |watch| {
             let all = self.index.search_each(&{ encoded }, watch)?;
             ask(&self.index, &all, watch)
@@ -152,6 +160,13 @@ impl Core {
             pattern.py(),
             self.ask(pattern, limit, |found, most, watch| self.index.places(found, most, watch))?,
         )
+    }
+
+    fn count_by_document<'py>(&self, pattern: &Bound<'py, PyAny>) -> PyResult<Bound<'py, PyDict>> {
+        let counts = |found: &Found, _, watch: &mut Watch| {
+            self.index.counts_by_document(slice::from_ref(found), watch)
+        };
+        self.ask(pattern, None, counts)?.into_py_dict(pattern.py())
     }
 
     /// The (document, count) of each that has an occurrence of any of the patterns.

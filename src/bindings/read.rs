@@ -129,10 +129,14 @@ impl Records {
         (residues, names)
     }
 
-    /// The number of records, the line of a title, the first faults, and the number of faults.
-    fn finish(&mut self) -> (u64, Option<u64>, Vec<Fault>, u64) {
+    /// The first faults since the last call.
+    fn faults(&mut self) -> Vec<Fault> {
+        self.0.kept.drain(..).map(|fault| (fault.record, fault.line, fault.message)).collect()
+    }
+
+    /// The number of records, the line of a title, and the number of faults.
+    fn finish(&mut self) -> (u64, Option<u64>, u64) {
         self.0.finish();
-        let faults = self.0.kept.drain(..).map(|fault| (fault.record, fault.line, fault.message));
-        (self.0.records, self.0.title, faults.collect(), self.0.faults)
+        (self.0.records, self.0.title, self.0.faults)
     }
 }

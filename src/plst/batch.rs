@@ -8,6 +8,9 @@ use super::parallel::{default_threads, each};
 use super::symbol::Symbol;
 use super::watch::Watch;
 
+/// Occurrences are counted by document about this many at a time.
+const TALLIED: usize = 1 << 17;
+
 /// The numbers of the short patterns, and those patterns.
 fn short_ones(all: &[Found]) -> Result<(Vec<usize>, Vec<&[Symbol]>)> {
     let (mut numbers, mut patterns) = (Vec::new(), Vec::new());
@@ -60,18 +63,17 @@ impl Index {
         Ok(starts)
     }
 
-    /// Hands the starts of patterns that are not empty to `sink`, in batches that each ascend, and
-    /// have fewer than twice `size`.
+    /// Hands the starts of patterns that are not empty to `sink`, in no order, and fewer than twice
+    /// `size` at a time.
     pub fn in_batches(
         &self,
         all: &[Found],
         size: usize,
         watch: &mut Watch,
-        mut sink: impl FnMut(&[i64], &mut Watch) -> Result<()>,
+        mut sink: impl FnMut(&mut [i64], &mut Watch) -> Result<()>,
     ) -> Result<()> {
         let mut take = |_, mut starts: Vec<i64>, watch: &mut Watch| {
-            starts.sort_unstable();
-            sink(&starts, watch)?;
+            sink(&mut starts, watch)?;
             watch.look(0)
         };
         for found in all {
@@ -90,25 +92,17 @@ impl Index {
         all: &[Found],
         watch: &mut Watch,
     ) -> Result<Vec<(usize, usize)>> {
-        let (documents, mut tally) = (self.documents(), Tally::default());
-        if documents.count() == 1 {
+        let documents = self.documents();
+        if documents.count() <= 1 {
             let count = self.count_each(all, watch)?.into_iter().fold(0, usize::saturating_add);
             return Ok(Vec::from_iter((count > 0).then_some((0, count))));
         }
+        let mut tally = Tally::new(documents);
         for _ in all.iter().filter(|found| matches!(found, Found::Everywhere)) {
             (0..documents.count())
                 .try_for_each(|number| tally.add(number, documents.range(number).len() + 1))?;
         }
-        self.in_batches(all, BATCH, watch, |mut rest, _| {
-            while let Some(&first) = rest.first() {
-                let number = documents.at(first as usize);
-                let end = documents.range(number).end as i64;
-                let count = rest.partition_point(|&start| start < end).max(1);
-                tally.add(number, count)?;
-                rest = &rest[count..];
-            }
-            Ok(())
-        })?;
+        self.in_batches(all, TALLIED, watch, |starts, _| tally.add_starts(starts))?;
         tally.ascending()
     }
 }

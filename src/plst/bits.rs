@@ -2,6 +2,8 @@
 //!
 //! Reading never fails: past the end every bit is 0. That makes a damaged file safe to read.
 
+use std::ops::Range;
+
 use super::error::Result;
 use super::memory::{Grow, prefetch};
 
@@ -125,6 +127,17 @@ pub(crate) fn append(
     Ok(())
 }
 
+/// For each width, a word with the low bit of each field that fits in `MAX_WIDTH`, and their number.
+static LOW_BITS: [(u64, usize); MAX_WIDTH as usize + 1] = {
+    let (mut all, mut width) = ([(0, 0); _], 1);
+    while width < all.len() {
+        let fields = MAX_WIDTH as usize / width;
+        all[width] = (((1 << (fields * width)) - 1) / ((1 << width) - 1), fields);
+        width += 1;
+    }
+    all
+};
+
 /// An array of integers of one width.
 #[derive(Clone, Copy)]
 pub(crate) struct Packed<'a> {
@@ -142,6 +155,31 @@ impl Packed<'_> {
     #[inline(always)]
     pub fn get(self, index: usize) -> u64 {
         self.bits.get((index as u64).wrapping_mul(self.width.into()), self.width)
+    }
+
+    /// Those of some indexes that hold `value`. It passes over a word of others at a time.
+    #[inline(always)]
+    pub fn places_of(self, value: u64, mut among: Range<usize>) -> impl Iterator<Item = usize> {
+        let (lows, step) = LOW_BITS[self.width as usize];
+        std::iter::from_fn(
+            #[inline(always)]
+            move || {
+                while among.start < among.end {
+                    let word = self.bits.window(among.start as u64 * u64::from(self.width));
+                    // A borrow reaches the high bit of the first field that is 0.
+                    let others = word ^ (lows * value);
+                    let zeros = others.wrapping_sub(lows) & !others & (lows << self.width >> 1);
+                    if zeros == 0 && self.width > 0 {
+                        among.start += step;
+                    } else {
+                        among.start +=
+                            zeros.trailing_zeros().checked_div(self.width).unwrap_or(0) as usize;
+                        return among.next();
+                    }
+                }
+                None
+            },
+        )
     }
 }
 

@@ -2,11 +2,9 @@
 
 use std::ops::Range;
 
-use hashbrown::HashMap;
-
-use super::bits::{Packed, partition_point};
+use super::bits::{Packed, partition_point, width};
 use super::error::Result;
-use super::memory::collected;
+use super::memory::{Grow, collected, filled};
 
 #[derive(Clone, Copy)]
 pub struct Documents<'a> {
@@ -49,20 +47,89 @@ impl Documents<'_> {
     }
 }
 
-/// A count for each document that has any.
-#[derive(Default)]
-pub(crate) struct Tally(HashMap<usize, usize>);
+/// A count for each document. Its memory goes with those that have any, until they are many.
+pub(crate) struct Tally<'a> {
+    documents: Documents<'a>,
+    /// Each document with a count, as they came.
+    few: Vec<(usize, usize)>,
+    /// The ends of the documents but the last, and a count for each.
+    all: Option<(Marks, Vec<usize>)>,
+}
 
-impl Tally {
-    pub fn add(&mut self, document: usize, count: usize) -> Result<()> {
-        self.0.try_reserve(1)?;
-        *self.0.entry(document).or_default() += count;
+impl<'a> Tally<'a> {
+    pub fn new(documents: Documents<'a>) -> Self {
+        Tally { documents, few: Vec::new(), all: None }
+    }
+
+    /// Makes the table, once the counts so far and `more` are enough to pay for it.
+    fn expect(&mut self, more: usize) -> Result<()> {
+        let Documents { ends, symbols } = self.documents;
+        if self.all.is_none() && 4 * (self.few.len() + more) >= ends.len {
+            let marks = (1..ends.len).map(|number| ends.get(number - 1));
+            self.all = Some((Marks::new(marks, symbols as u64)?, filled(0, ends.len.max(1))?));
+            std::mem::take(&mut self.few)
+                .into_iter()
+                .try_for_each(|(number, count)| self.add(number, count))?;
+        }
         Ok(())
     }
 
-    pub fn ascending(self) -> Result<Vec<(usize, usize)>> {
-        let mut counts = collected(self.0)?;
-        counts.sort_unstable();
-        Ok(counts)
+    pub fn add(&mut self, document: usize, count: usize) -> Result<()> {
+        self.expect(1)?;
+        match &mut self.all {
+            Some((_, counts)) => counts.get_mut(document).into_iter().for_each(|sum| *sum += count),
+            None => self.few.try_push((document, count))?,
+        }
+        Ok(())
+    }
+
+    pub fn add_starts(&mut self, starts: &[i64]) -> Result<()> {
+        self.expect(starts.len())?;
+        let Some((ends, counts)) = &mut self.all else {
+            return starts
+                .iter()
+                .try_for_each(|&start| self.add(self.documents.at(start as usize), 1));
+        };
+        starts.iter().for_each(|start| counts[ends.before(start + 1)] += 1);
+        Ok(())
+    }
+
+    /// Those that have any.
+    pub fn ascending(mut self) -> Result<Vec<(usize, usize)>> {
+        if let Some((_, counts)) = self.all {
+            return collected(counts.into_iter().enumerate().filter(|each| each.1 > 0));
+        }
+        self.few.sort_unstable();
+        let sum = |same: &[(usize, usize)]| (same[0].0, same.iter().map(|each| each.1).sum());
+        collected(self.few.chunk_by(|a, b| a.0 == b.0).map(sum))
+    }
+}
+
+/// Tells many positions how many marks lie before each.
+pub(crate) struct Marks {
+    marks: Vec<i64>,
+    /// How many lie before each stretch of the positions.
+    before: Vec<usize>,
+    shift: u32,
+}
+
+impl Marks {
+    /// The marks ascend. Positions go up to `length`.
+    pub fn new(marks: impl Iterator<Item = u64>, length: u64) -> Result<Marks> {
+        let marks = collected(marks.map(|mark| mark as i64))?;
+        let shift = width(length / marks.len().max(1) as u64).saturating_sub(2);
+        let mut passed = 0;
+        let before = collected((0..(length >> shift) as i64 + 2).map(|stretch| {
+            passed += marks[passed..].iter().take_while(|&&at| at < stretch << shift).count();
+            passed
+        }))?;
+        Ok(Marks { marks, before, shift })
+    }
+
+    #[inline(always)]
+    pub fn before(&self, position: i64) -> usize {
+        let stretch = ((position >> self.shift) as usize).min(self.before.len() - 2);
+        let near = self.before[stretch]..self.before[stretch + 1];
+        near.start + self.marks[near].partition_point(|&mark| mark < position)
     }
 }

@@ -22,6 +22,32 @@ pub struct Subtree {
     pub(crate) count: usize,
 }
 
+/// Which maximal matches are asked for.
+#[derive(Clone, Copy)]
+pub(crate) struct Wanted {
+    /// Their least length, which is below neither 1 nor the window.
+    pub least: usize,
+    pub whereabouts: bool,
+}
+
+/// How often a string occurs, and where it first does.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Whereabouts {
+    pub count: usize,
+    pub document: usize,
+    pub position: usize,
+}
+
+/// A stretch of a query that occurs, and lies within no other that does.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Maximal {
+    pub start: usize,
+    pub end: usize,
+    pub whereabouts: Whereabouts,
+}
+
+pub(crate) type MaximalSink<'a> = &'a mut dyn FnMut(Maximal) -> Result<()>;
+
 /// Numbers by name.
 pub type Figures = Vec<(&'static str, u64)>;
 
@@ -79,8 +105,25 @@ pub(crate) trait Engine: Any + Send + Sync {
     /// Each symbol that follows the pattern, encoded as its next one, with its count.
     fn following(&self, pattern: Vec<Symbol>, watch: &mut Watch) -> Result<Vec<(Symbol, u64)>>;
 
-    /// For each i, the length of the longest prefix of `query[i..]` that p-matches in the text.
-    fn matching_statistics(&self, query: &[Symbol], watch: &mut Watch) -> Result<Vec<i64>>;
+    /// Hands the maximal matches of a query to `sink`, in order. Any query makes the tables that
+    /// the layout needs for that.
+    fn each_maximal(
+        &self,
+        query: &[Symbol],
+        wanted: Wanted,
+        watch: &mut Watch,
+        sink: MaximalSink,
+    ) -> Result<()>;
+
+    /// For each position of a query, the length of the longest suffix there that occurs, if that
+    /// is short. It takes a scan.
+    fn short_suffixes(&self, _query: &[Symbol], _: &mut Watch) -> Result<Vec<u32>> {
+        Ok(Vec::new())
+    }
+
+    /// The starts at which `length` symbols p-match those at an earlier one, in order. That is not
+    /// short. The ranges may also have starts that are too near the end of their document.
+    fn repeated_starts(&self, length: usize, watch: &mut Watch) -> Result<Vec<Range<usize>>>;
 
     /// Reads every record, and fails unless they hold together. For tests, it returns how often the
     /// layout met each of its rare cases.

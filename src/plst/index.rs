@@ -168,11 +168,6 @@ impl Index {
         Ok(pairs)
     }
 
-    /// For each i, the length of the longest prefix of `query[i..]` that p-matches in the text.
-    pub fn matching_statistics(&self, query: &[Symbol], watch: &mut Watch) -> Result<Vec<i64>> {
-        self.engine.matching_statistics(query, watch)
-    }
-
     /// The folded trie of the text, which has the repeats and the nodes. A compact index builds it
     /// on first use.
     pub fn trie(&self, watch: &mut Watch) -> Result<&Trie> {

@@ -31,6 +31,22 @@ pub fn seen(symbol: Symbol, context: usize) -> Symbol {
     if i64::from(symbol) > context as i64 { 0 } else { symbol }
 }
 
+/// One past the last start from which two symbols at a position read differently, or 0.
+#[inline(always)]
+pub(crate) fn differ_until(position: u64, a: Symbol, b: Symbol) -> u64 {
+    match (a, b) {
+        _ if a == b => 0,
+        (..0, _) | (_, ..0) => position + 1,
+        (distance, 0) | (0, distance) => (position + 1).saturating_sub(distance as u64),
+        _ => (position + 1).saturating_sub(a.min(b) as u64),
+    }
+}
+
+/// A part of an encoded string, encoded on its own.
+pub(crate) fn on_its_own(part: &[Symbol]) -> impl Iterator<Item = Symbol> {
+    part.iter().enumerate().map(|(at, &symbol)| seen(symbol, at))
+}
+
 /// An input symbol after classing: the n-th constant or the n-th parameter.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Token(pub(crate) i32);

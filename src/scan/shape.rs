@@ -70,7 +70,7 @@ impl Shape {
 
     /// The (document, count) of each that has a match, ascending. No match is kept.
     pub fn counts(&self, index: &Index, watch: &mut Watch) -> Result<Vec<(usize, usize)>> {
-        let mut tally = Tally::default();
+        let mut tally = Tally::new(index.documents());
         self.each(index, BATCH, watch, |(document, _)| tally.add(document, 1))?;
         tally.ascending()
     }
@@ -104,7 +104,9 @@ impl Shape {
                 })
             });
         }
-        index.in_batches(&pieces[rarest..=rarest], batch, watch, |mut rest, watch| {
+        index.in_batches(&pieces[rarest..=rarest], batch, watch, |starts, watch| {
+            starts.sort_unstable();
+            let mut rest = &*starts;
             // One extract serves the places that lie close together.
             while let Some(&first) = rest.first() {
                 let document = documents.at(first as usize);

@@ -3,7 +3,7 @@
 use std::cell::{Cell, RefCell};
 use std::collections::BTreeMap;
 
-use plst::{Layout, Options, Token, Tuning, Watch};
+use plst::{Layout, Options, Token, Tuning, Watch, prev_encode};
 use proptest::collection::vec;
 use proptest::prelude::*;
 use proptest::sample::Index as Place;
@@ -74,12 +74,11 @@ fn answers_are_those_of_a_scan() {
             }
             assert_answers(&index, &all, &tokens(&whole));
             assert_batch(&index, &batch[..10]);
-            assert_matching_statistics(
-                &index,
-                &all,
-                &tokens(&whole[whole.len().saturating_sub(20)..]),
-            );
-            assert_matching_statistics(&index, &all, &tokens(&query[..query.len().min(60)]));
+            assert_matching(&index, &all, &tokens(&whole[whole.len().saturating_sub(20)..]));
+            assert_matching(&index, &all, &tokens(&query[..query.len().min(60)]));
+            for (_, more, _) in &patterns[..2] {
+                assert_duplicates(&index, &all, index.window().max(1) + more % 12);
+            }
             prop_assert_eq!(extract(&index, 0..whole.len()).unwrap(), tokens(&whole));
         }
         Ok(())
@@ -127,4 +126,38 @@ fn large_alphabets_and_long_distances() {
             }
         }
     }
+}
+
+/// A scan would take too long for queries that meet many long matches, so the trie is the oracle.
+#[test]
+fn long_queries_match_alike_on_every_layout() {
+    let texts = prop_oneof![edited_copies(40, 150), periodic(90), runs()];
+    let parts = vec((any::<Place>(), 1..200usize, any::<Option<Place>>()), 1..30);
+    let overlapping = Cell::new(0);
+    let check = |(documents, parts): (Vec<Vec<u8>>, Vec<(Place, usize, Option<Place>)>)| {
+        let (whole, mut query, watch) = (documents.concat(), Vec::new(), &mut Watch::silent());
+        for (from, length, edit) in parts {
+            query.extend(whole[from.index(whole.len())..].iter().take(length));
+            query.extend(edit.map(|at| *at.get(&whole)));
+        }
+        let queries = [query, whole].map(|text| prev_encode(tokens(&text)));
+        let oracle = build(&documents, trie(true, 32));
+        for layout in LAYOUTS.into_iter().filter(|layout| matches!(layout, Layout::Compact(_))) {
+            let index = build(&documents, layout);
+            for least in [0, 20, 35].map(|more| index.window().max(1) + more) {
+                let found = index.maximal_matches(&queries, least, watch).unwrap();
+                prop_assert_eq!(&found, &oracle.maximal_matches(&queries, least, watch).unwrap());
+                prop_assert_eq!(
+                    index.duplicates(least, &[], watch),
+                    oracle.duplicates(least, &[], watch)
+                );
+                let pairs = found.windows(2).filter(|two| two[0].0 == two[1].0);
+                let long = pairs.filter(|two| two[0].1.end >= two[1].1.start + 32).count();
+                overlapping.set(overlapping.get() + long);
+            }
+        }
+        Ok(())
+    };
+    runner(100).run(&(texts, parts), check).unwrap();
+    assert!(overlapping.get() > 1000, "{overlapping:?}");
 }

@@ -1,5 +1,7 @@
 //! Every query, on an index that may be damaged. Any answer will do, if it comes and is bounded.
 
+use std::slice::from_ref;
+
 use plst::{END, Index, Reached, Result, Symbol, Token, Trail, Trie, Watch};
 
 /// Returns how many queries found the damage.
@@ -51,6 +53,10 @@ pub fn exercise(index: &Index) -> usize {
     let query =
         plst::prev_encode(tokens.iter().chain(tokens.iter().rev()).take(400).copied().collect());
     results.push(index.matching_statistics(&query, watch).map(drop));
+    for least in [0, 9].map(|more| index.window().max(1) + more) {
+        results.push(index.maximal_matches(from_ref(&query), least, watch).map(drop));
+        results.push(index.duplicates(least, &[index], watch).map(drop));
+    }
     results.push(index.check(watch).map(drop));
     results.push(index.trie(watch).and_then(|trie| {
         let repeats = trie.repeats(1, 2, watch)?;

@@ -5,7 +5,8 @@ use std::slice::from_ref;
 
 use plst::scan::Shape;
 use plst::{
-    Builder, Census, Extras, Index, Layout, Options, Symbol, Token, Tuning, Watch, prev_encode,
+    Builder, Census, Extras, Index, Layout, Maximal, Options, Symbol, Token, Tuning, Watch,
+    Whereabouts, prev_encode,
 };
 
 pub const PARAMETERS: &[u8] = b"stuvwxyz";
@@ -182,7 +183,7 @@ pub fn assert_answers(index: &Index, documents: &[Vec<Token>], pattern: &[Token]
     assert_eq!(counts, Vec::from_iter(by_document), "{pattern:?}");
     if !pattern.is_empty() {
         let (size, mut listed) = (1 + expected.len() / (2 + pattern.len() % 5), Vec::new());
-        let take = |starts: &[i64], _: &mut Watch| {
+        let take = |starts: &mut [i64], _: &mut Watch| {
             assert!(starts.len() < 2 * size);
             listed.extend(starts.iter().map(|&at| index.documents().place(at as usize)));
             Ok(())
@@ -238,14 +239,49 @@ pub fn assert_wildcard(
     assert_eq!(found, expected, "{pattern:?} {wildcard}");
 }
 
-pub fn assert_matching_statistics(index: &Index, documents: &[Vec<Token>], query: &[Token]) {
-    let lengths =
-        index.matching_statistics(&prev_encode(query.to_vec()), &mut Watch::silent()).unwrap();
+/// Matching statistics; and maximal matches, of which none may be missed.
+pub fn assert_matching(index: &Index, documents: &[Vec<Token>], query: &[Token]) {
+    let (encoded, watch) = (prev_encode(query.to_vec()), &mut Watch::silent());
+    let lengths = index.matching_statistics(&encoded, watch).unwrap();
     assert_eq!(lengths.len(), query.len());
+    let mut all = Vec::<Maximal>::new();
     for (start, length) in lengths.into_iter().enumerate() {
-        let occurs =
-            |stop| query.get(start..stop).is_some_and(|part| !scan(documents, part).is_empty());
-        let stop = start + length as usize;
-        assert!((length == 0 || occurs(stop)) && !occurs(stop + 1), "{start} {length} {query:?}");
+        let end = start + length as usize;
+        let longer = query.get(start..=end).map_or(Vec::new(), |part| scan(documents, part));
+        assert!(longer.is_empty(), "{start} {length} {query:?}");
+        // One that lies within the last occurs as that does.
+        if length > 0 && all.last().is_none_or(|last| last.end < end) {
+            let places = scan(documents, &query[start..end]);
+            let (count, (document, position)) = (places.len(), places[0]);
+            all.push(Maximal {
+                start,
+                end,
+                whereabouts: Whereabouts { count, document, position },
+            });
+        }
     }
+    for more in [0, 1, 2, 5, 11] {
+        let least = index.window().max(1) + more;
+        let found = index.maximal_matches(&[vec![], encoded.clone()], least, watch).unwrap();
+        let expected = all.iter().filter(|one| one.end - one.start >= least).map(|&one| (1, one));
+        assert_eq!(found, Vec::from_iter(expected), "{least} {query:?}");
+    }
+}
+
+pub fn assert_duplicates(index: &Index, documents: &[Vec<Token>], length: usize) {
+    let (mut seen, mut expected) = (BTreeSet::new(), Vec::new());
+    for (number, document) in documents.iter().enumerate() {
+        let mut is_covered = vec![false; document.len()];
+        for (start, window) in document.windows(length).enumerate() {
+            if !seen.insert(encode(window)) {
+                is_covered[start..start + length].fill(true);
+            }
+        }
+        let mut start = 0;
+        for same in is_covered.chunk_by(|a, b| a == b) {
+            expected.extend(same[0].then_some((number, start..start + same.len())));
+            start += same.len();
+        }
+    }
+    assert_eq!(index.duplicates(length, &[], &mut Watch::silent()).unwrap(), expected, "{length}");
 }

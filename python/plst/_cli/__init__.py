@@ -17,7 +17,7 @@ from plst._cli.terminal import ERROR, bar, complain
 from plst._core.safe import safe
 from plst._files.inputs import reason
 
-_COMMANDS = ["find", "index", "stats", "verify", "draw", "grep", "clones"]
+_COMMANDS = ["find", "maximal", "index", "stats", "verify", "draw", "grep", "clones"]
 _LESS_MEMORY = {
     "index": "smaller shards need less (plst index --shard-size)",
     "clones": "leave large or generated files out with --exclude",

@@ -38,18 +38,16 @@ INDEX_COST, MANY_PATTERNS = 3, 1_000_000
 @click.option(
     "--any", "wildcard", metavar="SYMBOL", help="In a pattern, SYMBOL matches any one symbol."
 )
-@click.option(
-    "--strand",
-    type=click.Choice(["forward", "both"]),
-    help="With both, also search for a sequence's reverse complement.  [default: forward]",
-)
+@options.strand
 @options.mode
 @options.reading
 @options.walking
 @options.saved_index
 @options.listing
 @click.option(
-    "--count-by", type=click.Choice(["pattern", "file"]), help="Print a count for each of these."
+    "--count-by",
+    type=click.Choice(["pattern", "file", "record"]),
+    help="Print a count for each of these. Records are those of FASTA and FASTQ.",
 )
 def find(
     arguments: Sequence[str],
@@ -120,6 +118,10 @@ def _check(searches: Sequence[Search], query: Query, listing: options.Listing) -
     kinds = {search.terms.are_sequences for search in searches}
     if query.both_strands and kinds == {False}:
         raise click.UsageError("--strand is for sequences; if these are, pass --as fasta")
+    if listing.count_by == "record" and kinds == {False}:
+        raise click.UsageError("--count-by record is for sequences; if these are, pass --as fasta")
+    if listing.count_by == "record" and False in kinds:
+        complain("the files that are not FASTA or FASTQ have no records, and are left out")
     if listing.around and kinds == {True}:
         raise click.UsageError("a record has no lines around a match; drop -A, -B and -C")
     if kinds == {True} and (note := on_residues(searches[0].terms)):
@@ -156,18 +158,12 @@ def _is_worth_an_index(query: Query, files: Sequence[Input]) -> bool:
 
 def _of_index(path: str, reader: Reader, query: Query) -> list[Search]:
     from plst._find.indexed import Before, Indexed
-    from plst._indexing.origin import origin_of
 
     searches: list[Search] = []
     before = Before()
     for index in options.open_indexes(path):
-        origin = origin_of(index)
+        origin = options.checked_origin(path, index, reader)
         reading = origin.reading if origin else index.metadata.reading
-        _check_reading(path, reading, reader)
-        for file in origin.files if origin else ():
-            if file.damage:
-                outcome = "the index lacks what was lost"
-                reader.log.damage(Input(file.path, named=False), ValueError(file.damage), outcome)
         if searches and reading and searches[-1].terms.reading == reading:
             terms = searches[-1].terms
         else:
@@ -182,14 +178,3 @@ def _of_index(path: str, reader: Reader, query: Query) -> list[Search]:
 
 def _is_parameter(index: Opened, symbol: Any) -> bool:  # noqa: ANN401
     return index.core.is_parameter(symbol if index.metadata.kind == "str" else [symbol])
-
-
-def _check_reading(path: str, saved: Reading | None, asked: Reader) -> None:
-    if saved and saved.mode == "code":
-        raise ValueError(f"{path} is an index of code; search it with plst grep")
-    if asked.word is not None and asked.word != (saved and saved.word):
-        raise ValueError(f"{path} was split into words by another rule; drop --word")
-    if saved and asked.word is None and asked.mode not in (None, saved.mode):
-        raise ValueError(f"{path} was read as {saved.mode}, not as {asked.mode}; drop --as")
-    if asked.ignore_case and not (saved and (saved.ignore_case or saved.mode == "fasta")):
-        raise ValueError(f"case counts in {path}; to ignore it, build the index with -i")

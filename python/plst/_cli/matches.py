@@ -27,6 +27,8 @@ def report(searches: Sequence[Search], listing: Listing, out: Console, with_patt
     if listing.count_by == "file":
         rows = (({"path": path}, path, count) for path, count in _by_file(searches, False))
         return _print_counts(rows, listing, out)
+    if listing.count_by == "record":
+        return _print_counts(_by_record(searches), listing, out)
     if listing.count_by:
         return _print_counts(_by_pattern(searches), listing, out)
     if listing.counts:
@@ -61,6 +63,12 @@ def _by_file(searches: Sequence[Search], any_will_do: bool) -> Iterator[tuple[st
 
 
 Row = tuple[dict[str, str], str, int]
+
+
+def _by_record(searches: Sequence[Search]) -> Iterator[Row]:
+    for search in searches:
+        for path, name, count in search.by_record() if search.terms.are_sequences else ():
+            yield {"path": path, "record": name}, f"{path}:{name}", count
 
 
 def _by_pattern(searches: Sequence[Search]) -> Iterator[Row]:

@@ -32,6 +32,8 @@ from plst._find.protocol import Around
 
 if TYPE_CHECKING:
     from plst._core.opened import Opened
+    from plst._files.reader import Reader
+    from plst._indexing.origin import Origin
 
 F = TypeVar("F", bound=Callable[..., Any])
 
@@ -68,9 +70,26 @@ def alphabet(command: F) -> F:
     )(command)
 
 
+encoding = click.option(
+    "--encoding", metavar="NAME", help="The files' encoding, instead of a guess."
+)
+read_as = click.option(
+    "--as",
+    "mode",
+    type=click.Choice(get_args(Mode)),
+    help="How files are read. In a log, ids and numbers are the parameters. fasta also "
+    "reads FASTQ.  [default: fasta or text, by suffix]",
+)
+strand = click.option(
+    "--strand",
+    type=click.Choice(["forward", "both"]),
+    help="With both, also search for a sequence's reverse complement.  [default: forward]",
+)
+
+
 def reading(command: F) -> F:
     return _together(
-        click.option("--encoding", metavar="NAME", help="The files' encoding, instead of a guess."),
+        encoding,
         click.option(
             "--lang",
             "language",
@@ -82,13 +101,7 @@ def reading(command: F) -> F:
 
 def mode(command: F) -> F:
     return _together(
-        click.option(
-            "--as",
-            "mode",
-            type=click.Choice(get_args(Mode)),
-            help="How files are read. In a log, ids and numbers are the parameters. fasta also "
-            "reads FASTQ.  [default: fasta or text, by suffix]",
-        ),
+        read_as,
         click.option("--word", metavar="REGEX", help="What this matches is one word."),
         click.option("-i", "--ignore-case", is_flag=True, help="Upper and lower case are alike."),
     )(command)
@@ -294,3 +307,27 @@ def open_indexes(path: str, verify: bool = True) -> list[Opened]:
     folder = os.path.abspath(path)
     open_all = partial(workers.open_all, folder, verify=verify)
     return workers.of_newest(folder, manifest.Manifest.read(folder), open_all)
+
+
+def checked_origin(path: str, index: Opened, asked: Reader) -> Origin | None:
+    """That of an index which is to be searched as text. It tells of any file that was damaged."""
+    from plst._indexing.origin import origin_of
+
+    origin = origin_of(index)
+    _check_reading(path, origin.reading if origin else index.metadata.reading, asked)
+    for file in origin.files if origin else ():
+        if file.damage:
+            outcome = "the index lacks what was lost"
+            asked.log.damage(Input(file.path, named=False), ValueError(file.damage), outcome)
+    return origin
+
+
+def _check_reading(path: str, saved: Reading | None, asked: Reader) -> None:
+    if saved and saved.mode == "code":
+        raise ValueError(f"{path} is an index of code; search it with plst grep")
+    if asked.word is not None and asked.word != (saved and saved.word):
+        raise ValueError(f"{path} was split into words by another rule; drop --word")
+    if saved and asked.word is None and asked.mode not in (None, saved.mode):
+        raise ValueError(f"{path} was read as {saved.mode}, not as {asked.mode}; drop --as")
+    if asked.ignore_case and not (saved and (saved.ignore_case or saved.mode == "fasta")):
+        raise ValueError(f"case counts in {path}; to ignore it, build the index with -i")

@@ -58,16 +58,22 @@ class _Bar:
         self._drawn_at: float | None = None
 
     def show(self, label: str, done: int, total: int) -> None:
-        now = time.monotonic()
-        if (self._drawn_at is None or now - self._drawn_at > 0.1) and _is_terminal(sys.stderr):
+        if self._is_due():
             share = min(1, done / total) if total else 0
-            print(
-                f"\r{label} [{'#' * int(30 * share):-<30}] {share:4.0%}\x1b[K",
-                end="",
-                file=sys.stderr,
-                flush=True,
-            )
-            self._drawn_at = now
+            self._draw(f"{label} [{'#' * int(30 * share):-<30}] {share:4.0%}")
+
+    def count(self, label: str, done: int) -> None:
+        """For when the total is not known."""
+        if self._is_due():
+            self._draw(f"{label}: {done:,}")
+
+    def _is_due(self) -> bool:
+        is_stale = self._drawn_at is None or time.monotonic() - self._drawn_at > 0.1
+        return is_stale and _is_terminal(sys.stderr)
+
+    def _draw(self, line: str) -> None:
+        print(f"\r{line}\x1b[K", end="", file=sys.stderr, flush=True)
+        self._drawn_at = time.monotonic()
 
     def wipe(self) -> None:
         if self._drawn_at is not None:

@@ -25,8 +25,9 @@ def stored(index: Opened, numbers: Iterable[int]) -> Iterator[Named]:
         starts = range(start, stop, CHUNK)
         chunks = [Stretch(index.saved, at, min(at + CHUNK, stop)) for at in starts]
         document = Incoming(about.kind or "str", chunks, len(range(start, stop)), about.dtype)
-        document.reading, document.path = about.reading, about.path(number)
-        yield document, index.core.name(number)
+        name, path = index.core.name(number), about.path(number)
+        document.reading, document.path = about.reading, None if path == name else path
+        yield document, name
 
 
 def _layout(index: Opened) -> Layout:

@@ -18,7 +18,8 @@ from plst._core.layout import Layout
 from plst._core.opened import Opened
 from plst._core.patterns import in_own_spelling
 from plst._core.public import public
-from plst._core.results import Match, Occurrences, Repeat, Stats
+from plst._core.results import Content, Match, Occurrences, Repeat, Stats, by_frequency
+from plst._core.strands import Strand
 from plst._core.symbols import Symbol
 from plst._core.texts import Text, as_pattern, each, incoming
 from plst._plst import Saved
@@ -214,6 +215,14 @@ class Index:
         """
         return self._core.count(self._read(pattern) if self._is_read else pattern)
 
+    def count_by_document(self, pattern: Text) -> dict[int, int]:
+        """Count the occurrences in each document that has any, in order of document.
+
+        >>> Index.from_documents(["abab", "bb", "ab"]).count_by_document("ab")
+        {0: 2, 2: 1}
+        """
+        return self._core.count_by_document(self._read(pattern) if self._is_read else pattern)
+
     def find(self, pattern: Text, limit: int | None = None) -> list[int]:
         """Return the start of every occurrence, ascending.
 
@@ -290,6 +299,14 @@ class Index:
         """
         return self.extract(*self._core.document(checked_document(i, self._opened.stats.documents)))
 
+    def contents(self) -> list[Content]:
+        """Return a record for each document, in order.
+
+        >>> Index.from_documents(["abab", "bb"], names=["first", "second"]).contents()[1]
+        Content(name='second', path=None, start=4, end=6)
+        """
+        return self._opened.contents()
+
     def repeats(self, min_length: int, min_count: int = 2) -> Iterator[Repeat]:
         """Yield the maximal repeats, longest first.
 
@@ -326,13 +343,62 @@ class Index:
         >>> Index("x=x+y", parameters="xyab").matching_statistics("a=a+a").tolist()
         [4, 3, 2, 2, 1]
         """
-        if reading := self._opened.metadata.reading:
-            # Each character must keep its place, so only its case may change.
-            kind = self._opened.metadata.kind
-            query = (
-                self._read(query) if reading.has_words else reading.folded(as_pattern(kind, query))
-            )
-        return _plst.matching_statistics(self._core, query)
+        return _plst.matching_statistics(self._core, self._opened.in_place(query))
+
+    def maximal_matches(
+        self, query: Text, min_length: int, strand: Strand = "forward"
+    ) -> NDArray[np.void]:
+        """Return the stretches of `query` that occur, have `min_length` symbols or more, and lie
+        within no other that occurs. They are a structured array, in order.
+
+        The fields are `start` and `end` in the query; `count`; and `document`, `position` and
+        `strand` of one occurrence. With `strand="both"` a stretch of nucleotides also occurs where
+        its reverse complement does. The strand is then -1, and otherwise 1.
+
+        >>> index = Index.from_documents(["GATTACA", "CCTGTAA"])
+        >>> index.maximal_matches("ATTACAGG", 4).tolist()
+        [(0, 6, 1, 0, 1, 1)]
+        >>> index.maximal_matches("ATTACAGG", 4, "both")[["start", "end", "strand"]].tolist()
+        [(0, 6, 1), (1, 8, -1)]
+        """
+        return self._maximal([query], min_length, strand, False)
+
+    def maximal_matches_many(
+        self, queries: Iterable[Text], min_length: int, strand: Strand = "forward"
+    ) -> NDArray[np.void]:
+        """Return those of each query, on threads, in one array. Its first field is `query`.
+
+        >>> found = Index("GATTACA").maximal_matches_many(["CCC", "TTACC"], 3)
+        >>> found[["query", "start", "end"]].tolist()
+        [(1, 0, 4)]
+        """
+        return self._maximal(each(queries, "queries"), min_length, strand, True)
+
+    def _maximal(
+        self, queries: Iterable[Text], min_length: int, strand: Strand, is_batch: bool
+    ) -> NDArray[np.void]:
+        from plst._core.stretches import MATCH, checked_length, is_both, matches, records
+
+        least, spelled = (
+            checked_length(min_length, self.window),
+            map(self._opened.in_place, queries),
+        )
+        rows = matches(self._opened, spelled, least, is_both(strand))
+        return records(rows, MATCH if is_batch else MATCH[1:])
+
+    def duplicates(self, min_length: int) -> NDArray[np.void]:
+        """Return the stretches that repeat earlier text: what to cut so that first copies stay.
+
+        They are the union of all windows of `min_length` symbols that p-match at an earlier start,
+        as a structured array of `document`, `start` and `end` within it, in order.
+
+        >>> index = Index.from_documents(["a=a+b;", "print(c=c+d)"], parameters="abcd")
+        >>> index.duplicates(5).tolist()
+        [(1, 6, 11)]
+        """
+        from plst._core.stretches import DUPLICATE, checked_length, duplicates, records
+
+        return records(duplicates(self._opened, checked_length(min_length, self.window)), DUPLICATE)
 
     def following(self, pattern: Text) -> dict[Symbol | None, int]:
         """Count the symbols that come next after the pattern, most frequent first.
@@ -343,13 +409,7 @@ class Index:
         >>> Index("a=a; b=b; c=d; e=1", parameters="abcdex").following("x=")
         {'x': 2, '1': 1, None: 1}
         """
-        copy, own = self._opened.prepared(pattern)
-        one = str if isinstance(copy, str) else lambda symbol: [symbol]
-        pairs = [
-            (own[symbol] if symbol in own and self._core.is_parameter(one(symbol)) else symbol, n)
-            for symbol, n in _plst.following(self._core, copy)
-        ]
-        return dict(sorted(pairs, key=lambda pair: (-pair[1], pair[0] is None)))
+        return by_frequency(self._opened.following(*self._opened.prepared(pattern)))
 
     def nodes(self) -> Iterator[Node]:
         """Yield each node of the paper's trie, parents first. Each costs its depth in time.

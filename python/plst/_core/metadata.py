@@ -6,13 +6,18 @@ import json
 import re
 from bisect import bisect_right
 from dataclasses import dataclass, field
+from functools import cached_property
+from itertools import accumulate
 from operator import index, itemgetter
+from os import fspath
 from typing import Any
 
 from plst._core.alphabet import Alphabet, rule_from_json, rule_to_json
 from plst._core.reading import Reading
 from plst._core.symbols import DESCRIPTIONS, Kind
 from plst._plst import FormatError
+
+UNLISTED = "the index is damaged: its list of files cannot be read"
 
 
 @dataclass(eq=False, repr=False)
@@ -33,8 +38,19 @@ class Metadata:
     paths: list[tuple[str | None, int]] = field(default_factory=list)
 
     def path(self, document: int) -> str | None:
-        run = bisect_right(self.paths, document, key=itemgetter(1))
-        return self.paths[run][0] if run < len(self.paths) else None
+        runs = self.paths if self.origin is None else self._files
+        run = bisect_right(runs, document, key=itemgetter(1))
+        return runs[run][0] if run < len(runs) else None
+
+    @cached_property
+    def _files(self) -> list[tuple[str | None, int]]:
+        """As `paths`, from the origin's list of files. A history has none."""
+        try:
+            files = (self.origin or {}).get("files", [])
+            ends = accumulate(index(file[3]) for file in files)
+            return [(fspath(file[0]), end) for file, end in zip(files, ends, strict=True)]
+        except (LookupError, TypeError):
+            raise FormatError(UNLISTED) from None
 
     def add_path(self, document: int, path: str | None) -> None:
         """For each document in turn."""

@@ -11,12 +11,13 @@ from plst._core import storage
 from plst._core.alphabet import classes
 from plst._core.layout import Layout
 from plst._core.metadata import Metadata
-from plst._core.patterns import Pattern, prepared
-from plst._core.results import Stats
+from plst._core.patterns import Pattern, in_place, prepared
+from plst._core.results import Content, Stats
 from plst._core.safe import safe
+from plst._core.strands import Strands
 from plst._core.symbols import Symbol
 from plst._core.texts import Text, as_pattern
-from plst._plst import Core, FormatError, Saved
+from plst._plst import Core, FormatError, Saved, following
 
 if TYPE_CHECKING:
     from plst._core.turns import Turn
@@ -30,7 +31,7 @@ class Opened:
     `built_as` says more than its file does.
     """
 
-    __slots__ = ("built_as", "core", "metadata", "saved", "stats")
+    __slots__ = ("_strands", "built_as", "core", "metadata", "saved", "stats")
 
     def __init__(
         self, saved: Saved, types: list[str] | None = None, built_as: Layout | None = None
@@ -38,6 +39,7 @@ class Opened:
         metadata = Metadata.from_bytes(saved.metadata())
         self.saved, self.metadata, self.built_as = saved, metadata, built_as
         self.stats = Stats(**NO_FIGURES | dict(saved.figures()))
+        self._strands: Strands | None = None
         #: The queries.
         self.core = self.core_for(types or metadata.types)
 
@@ -66,6 +68,40 @@ class Opened:
 
     def prepared(self, pattern: Text) -> tuple[Pattern, dict[Symbol, Symbol]]:
         return prepared(self.metadata.reading, self.metadata.kind, pattern)
+
+    def in_place(self, query: Text) -> Pattern:
+        return in_place(self.metadata.reading, self.metadata.kind, query)
+
+    def strands(self) -> Strands | None:
+        """`None` if there is no document to tell the kind of text."""
+        if self._strands is None and (kind := self.metadata.kind):
+            self._strands = Strands(kind, self.core.vocabulary, self.core.is_parameter)
+        return self._strands
+
+    def following(
+        self, pattern: Pattern, own: dict[Symbol, Symbol]
+    ) -> list[tuple[Symbol | None, int]]:
+        """Each symbol with its count. Parameters are in the caller's `own` spelling."""
+        one = str if isinstance(pattern, str) else lambda symbol: [symbol]
+        return [
+            (own[symbol] if symbol in own and self.core.is_parameter(one(symbol)) else symbol, n)
+            for symbol, n in following(self.core, pattern)
+        ]
+
+    def path(self, document: int) -> str | None:
+        """That of the file which a document came from, if it is known."""
+        about = self.metadata
+        # A file that is one document was named by its path.
+        is_named_so = about.reading and about.reading.mode != "fasta"
+        return about.path(document) or (self.core.name(document) if is_named_so else None)
+
+    def contents(self, before: int = 0) -> list[Content]:
+        """`before` is the number of symbols in earlier parts of the text."""
+        numbers, core = range(self.stats.documents), self.core
+        return [
+            Content(core.name(number), self.path(number), before + start, before + end)
+            for number, (start, end) in enumerate(map(core.document, numbers))
+        ]
 
     def offset(self, document: int, start: int) -> int:
         """A place in a document, counted through the documents laid end to end."""

@@ -39,6 +39,17 @@ def prepared(
     return folded, dict(zip(folded[::-1], spelled[::-1], strict=True))
 
 
+def in_place(reading: Reading | None, kind: Kind | None, query: object) -> Pattern:
+    """A query whose positions are reported. Each character must keep its place, so only its case
+    may change.
+    """
+    if reading and reading.has_words:
+        return prepared(reading, kind, query)[0]
+    is_ready = (type(query), kind) in ((str, "str"), (bytes, "bytes"))
+    copy: Any = query if is_ready else as_pattern(kind, query)
+    return reading.folded(copy) if reading else copy  # type: ignore[no-any-return]
+
+
 def in_own_spelling(
     own: dict[Symbol, Symbol], rename: Callable[[Any], dict[Symbol, Symbol]], match: object
 ) -> dict[Symbol, Symbol]:

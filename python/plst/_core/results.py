@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import InitVar, dataclass
 from typing import TYPE_CHECKING, NamedTuple
 
@@ -98,6 +98,23 @@ class Repeat(Record):
 
     def __hash__(self) -> int:
         return hash(self._key())
+
+
+@public()
+@dataclass(frozen=True, slots=True)
+class Content:
+    """Where one document came from, and where it lies among all symbols."""
+
+    #: `None` if the index was given no names.
+    name: str | None
+    #: That of its file, or `None` if it was not read from one.
+    path: str | None
+    start: int
+    end: int
+
+
+def by_frequency(counts: Iterable[tuple[Symbol | None, int]]) -> dict[Symbol | None, int]:
+    return dict(sorted(counts, key=lambda pair: (-pair[1], pair[0] is None)))
 
 
 @public()

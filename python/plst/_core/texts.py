@@ -162,9 +162,11 @@ def each(texts: Iterable[Text], name: str) -> Iterator[Text]:
     ):
         raise TypeError(f"{name} must be a list or iterator of texts, not {type(texts).__name__}")
 
+    one = "query" if name == "queries" else name.removesuffix("s")
+
     def present(number: int, text: Text) -> Text:
         if type(text) is not str and is_missing(text):
-            raise TypeError(missing(f"{name.removesuffix('s')} {number}", text))
+            raise TypeError(missing(f"{one} {number}", text))
         return text
 
     if type(texts) is list and set(map(type, texts)) <= {str, bytes, list}:

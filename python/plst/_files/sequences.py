@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 import re
+import sys
 from collections.abc import Iterator
 from itertools import chain
-from typing import NamedTuple
 
 from plst._files import raw
 from plst._files.compression import without_suffix
@@ -53,45 +53,62 @@ def batches(file: Input, chunks: Iterator[str], log: Log) -> Iterator[tuple[str,
     first = next(chunks, "")
     records = Records(fastq := is_fastq(file.path, first), 1)
     yield from map(records.feed, chain([first], chunks))
-    if (faults := _finish(file, records, fastq, log)).total:
-        more = f", and of {faults.total - 1:,} more" if faults.total > 1 else ""
-        error = UnreadableError(faults.first[0][1])
-        log.damage(file, error, f"the rest of that record is left out{more}")
+    total = _finish(file, records, fastq, log)
+    for _, fault in _faults(file, records):
+        more = f", and of {total - 1:,} more" if total > 1 else ""
+        log.damage(file, UnreadableError(fault), f"the rest of that record is left out{more}")
 
 
-class _Faults(NamedTuple):
-    #: The number of the record, unless it lies between two, and what is wrong.
-    first: list[tuple[int | None, str]]
-    total: int
-
-
-def _finish(file: Input, records: Records, fastq: bool, log: Log) -> _Faults:
-    count, title, faults, total = records.finish()
+def _finish(file: Input, records: Records, fastq: bool, log: Log) -> int:
+    """It returns the number of faults."""
+    count, title, total = records.finish()
     if title and not count:
         kind, mark = ("FASTQ", "@") if fastq else ("FASTA", ">")
         raise NotTextError(f"it is not {kind}: no line starts with '{mark}'")
-    above = raw.lines_above(file) if title or faults else 0
     if title:
-        log.note(file, f"the text on line {above + title}, above the first record, is left out")
-    return _Faults(
-        [(n, text.replace("{line}", str(above + line))) for n, line, text in faults], total
-    )
+        line = raw.lines_above(file) + title
+        log.note(file, f"the text on line {line}, above the first record, is left out")
+    return total
 
 
-def whole_records(file: Input, text: str, log: Log) -> Iterator[tuple[str, str]]:
-    """The name and sequence of each that has no damage. A part of a read is no use as a pattern."""
-    fastq = is_fastq(file.path, text) or bool(re.match(r"\s*@.*\n.*\n\+", text))
-    records = Records(fastq, len(text) + 1)
-    residues, names = (each.split("\n")[1:] for each in records.feed(text))
-    lost: set[int | None] = set()
-    for number, fault in _finish(file, records, fastq, log).first:
-        if number is None or number not in lost:
-            what = (
-                "the text up to the next read" if number is None else f"the read {names[number]!r}"
-            )
-            log.damage(file, UnreadableError(fault), f"{what} is skipped")
-        lost.add(number)
-    return (pair for n, pair in enumerate(zip(names, residues, strict=True)) if n not in lost)
+def _faults(file: Input, records: Records) -> list[tuple[int | None, str]]:
+    """Those since the last call: the number of the record, unless it lies between two, and what is
+    wrong.
+    """
+    faults = records.faults()
+    above = raw.lines_above(file) if faults else 0
+    return [(number, text.replace("{line}", str(above + line))) for number, line, text in faults]
+
+
+def whole_records(file: Input, chunks: Iterator[str], log: Log) -> Iterator[list[tuple[str, str]]]:
+    """For each chunk, the name and sequence of the records that are then known to be whole. A part
+    of a read is no use as a pattern, so one with damage is left out.
+    """
+    first = next(chunks, "")
+    fastq = is_fastq(file.path, first) or bool(re.match(r"\s*@.*\n.*\n\+", first))
+    records, lost = Records(fastq, sys.maxsize), set[int]()
+    # The names from that of record number `done` on, and the parts of the last one so far.
+    done, names, parts = 0, list[str](), list[str]()
+    for chunk in chain([first], chunks, [None]):
+        if chunk is None:
+            _finish(file, records, fastq, log)
+        residues, more = ("\n", "") if chunk is None else records.feed(chunk)
+        rest, *sequences = residues.split("\n")
+        parts.append(rest)
+        if sequences:
+            sequences, parts = ["".join(parts)] * len(names) + sequences[:-1], sequences[-1:]
+        names += more.split("\n")[1:]
+        for number, fault in _faults(file, records):
+            if number is None:
+                log.damage(file, UnreadableError(fault), "the text up to the next read is skipped")
+            elif number not in lost:
+                lost.add(number)
+                outcome = f"the read {names[number - done]!r} is skipped"
+                log.damage(file, UnreadableError(fault), outcome)
+        whole = list(zip(names, sequences, strict=False))
+        yield [pair for n, pair in enumerate(whole, done) if n not in lost] if lost else whole
+        done, names = done + len(whole), names[len(whole) :]
+        lost &= {done}
 
 
 def pieces(file: Input, chunks: Iterator[str], log: Log) -> Iterator[str]:

@@ -144,13 +144,20 @@ class Indexed:
             counts[term] = sum(count for _, count in core.counts_around(symbols, wildcards))
         return counts
 
-    def by_file(self, any_will_do: bool) -> Iterator[tuple[str, int]]:
+    def _by_document(self) -> list[tuple[int, int]]:
         core, counts = self._index.core, Counter[int]()
         for batch in self._plain():
             counts.update(dict(core.counts_by_document(batch.values())))
         for _, symbols, wildcards in self._wild():
             counts.update(dict(core.counts_around(symbols, wildcards)))
-        return ((self._path(document), counts[document]) for document in sorted(counts))
+        return sorted(counts.items())
+
+    def by_file(self, any_will_do: bool) -> Iterator[tuple[str, int]]:
+        return ((self._path(document), count) for document, count in self._by_document())
+
+    def by_record(self) -> Iterator[tuple[str, str, int]]:
+        name = self._index.core.name
+        return ((self._path(d), name(d) or "", count) for d, count in self._by_document())
 
     def sample(self) -> Sequence[object]:
         return list(self._index.core.extract(0, SAMPLE))

@@ -34,7 +34,7 @@ class Around(NamedTuple):
 
 
 class Search(Protocol):
-    """Of files that are all read in one way. It is run once, by one of its first three methods."""
+    """Of files that are all read in one way. It is run once, by one of its first four methods."""
 
     terms: Terms
     #: Whether `by_file` may give a path again, or one that another search gives.
@@ -44,6 +44,9 @@ class Search(Protocol):
 
     def by_file(self, any_will_do: bool) -> Iterator[tuple[str, int]]:
         """The path and count of each file with a match."""
+
+    def by_record(self) -> Iterator[tuple[str, str, int]]:
+        """The path, name and count of each record of sequences with a match."""
 
     def by_term(self) -> Sequence[int]: ...
 

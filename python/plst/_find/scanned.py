@@ -75,6 +75,14 @@ class Scanned:
             if scanner.total() > before:
                 yield file.path, scanner.total() - before
 
+    def by_record(self) -> Iterator[tuple[str, str, int]]:
+        for file in self._inputs:
+            try:
+                for name, count in streams.counts_in_records(self._scanner, self._open(file)):
+                    yield file.path, name, count
+            except READ_ERRORS as error:
+                self._reader.log.skip(file, error)
+
     def by_term(self) -> Sequence[int]:
         for _ in self.by_file(False):
             pass

@@ -44,6 +44,21 @@ def in_records(scanner: Scanner, path: str, batches: Iterable[tuple[str, str]]) 
             )
 
 
+def counts_in_records(
+    scanner: Scanner, batches: Iterable[tuple[str, str]]
+) -> Iterator[tuple[str, int]]:
+    """The name and count of each record with a match. No match is listed."""
+    name, before = "", scanner.total()
+    for residues, names in chain(batches, [("\n", "\n")]):
+        *ends, rest = residues.split("\n")
+        for end, following in zip(ends, names.split("\n")[1:], strict=True):
+            scanner.feed(f"{end}\n", False, False)
+            if (total := scanner.total()) > before:
+                yield name, total - before
+            name, before = following, total
+        scanner.feed(rest, False, False)
+
+
 def _with_lines(
     scanner: Scanner, path: str, chunks: Iterable[str], around: Around
 ) -> Iterator[Batch]:

@@ -7,17 +7,16 @@ import re
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import cache
+from itertools import chain
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from plst._core.reading import FIRST_RULES, Reading
+from plst._core.strands import NUCLEOTIDES, complements
 from plst._files import sequences
 from plst._files.inputs import Input, LeftOutError, Log, UnreadableError, located
 
 if TYPE_CHECKING:
     from plst._core.metadata import Metadata
-
-_NUCLEOTIDES = "ACGTURYKMBVDHSWN-.*?~"
-_COMPLEMENTS = dict(zip(_NUCLEOTIDES, "TGCAAYRMKVBHDSWN-.*?~", strict=True))
 
 
 class Given(NamedTuple):
@@ -29,7 +28,7 @@ class Given(NamedTuple):
     number: int = 0
 
 
-class _UnusableError(ValueError):
+class UnusableError(ValueError):
     """For a pattern that cannot be searched for."""
 
 
@@ -79,17 +78,17 @@ class Query:
         """`how` the files were read, or else what is known of an index that Python made."""
         reading = how if isinstance(how, Reading) else None
         terms = Terms(reading, is_parameter)
-        split = _splitter(how)
+        split = splitter(how)
         if self.wildcard is not None:
             terms.wildcard, split = _with_wildcard(self.wildcard, split, reading)
         has_strands = terms.are_sequences and self.both_strands
         strands = _Strands(is_parameter, terms.wildcard) if has_strands else None
-        unusable: dict[Given, _UnusableError] = {}
+        unusable: dict[Given, UnusableError] = {}
         for pattern in self._given(reading):
             try:
                 symbols = _usable(split(pattern.text), pattern, terms.wildcard)
                 reverses = strands.reverses(symbols) if strands else []
-            except _UnusableError as error:
+            except UnusableError as error:
                 unusable[pattern] = error.with_traceback(None)
                 continue
             terms.symbols += [symbols, *reverses]
@@ -124,26 +123,27 @@ class Query:
         if self._records is None:
             file = Input(self.file)
             try:
-                records = enumerate(sequences.whole_records(file, self.text, self.log))
+                batches = list(sequences.whole_records(file, iter([self.text]), self.log))
             except UnreadableError as error:
                 raise located(file, error) from None
+            records = enumerate(chain.from_iterable(batches))
             self._records = [Given(text, name, number) for number, (name, text) in records]
         return self._records
 
 
 def _usable(symbols: Any, pattern: Given, wildcard: Any) -> Any:  # noqa: ANN401
     if not pattern.text:
-        raise _UnusableError("it is empty")
+        raise UnusableError("it is empty")
     if not symbols:
-        raise _UnusableError(
+        raise UnusableError(
             "the pattern is nothing but space, which this way of reading leaves out"
         )
     if wildcard is not None and set(symbols) == {wildcard}:
-        raise _UnusableError("a pattern needs a symbol other than that of --any")
+        raise UnusableError("a pattern needs a symbol other than that of --any")
     return symbols
 
 
-def _splitter(how: Reading | Metadata) -> Callable[[str], Any]:
+def splitter(how: Reading | Metadata) -> Callable[[str], Any]:
     if isinstance(how, Reading):
         return lambda pattern: how.folded(how.split(pattern))
     if how.kind in ("str", None):
@@ -159,7 +159,7 @@ def _integers(pattern: str) -> list[int]:
     try:
         return list(map(int, pattern.split()))
     except ValueError:
-        raise _UnusableError("this index holds integers; separate them with spaces") from None
+        raise UnusableError("this index holds integers; separate them with spaces") from None
 
 
 def _with_wildcard(
@@ -198,25 +198,18 @@ def on_residues(terms: Terms) -> str | None:
 
 
 class _Strands:
-    """A parameter stays as it is, since its complement is one of its renamings."""
-
     def __init__(self, is_parameter: Callable[[Any], bool], wildcard: str | None) -> None:
-        self._is_parameter = is_parameter = cache(is_parameter)
-        if is_parameter("C") != is_parameter("G") or is_parameter("A") not in map(
-            is_parameter, "TU"
-        ):
-            raise ValueError("with --strand both, a base and its complement must be of one class")
-        constants = {
-            s: other for s, other in _COMPLEMENTS.items() if not is_parameter(s) and s != wildcard
-        }
-        self._dna = str.maketrans(constants)
-        self._rna = self._dna | ({ord("A"): "U"} if "A" in constants else {})
-        self._known = {*_COMPLEMENTS, wildcard}
+        self._is_parameter = cache(is_parameter)
+        self._dna, self._rna = (
+            {base: other for base, other in table.items() if chr(base) != wildcard}
+            for table in complements(self._is_parameter)
+        )
+        self._known = {*NUCLEOTIDES, wildcard}
 
     def reverses(self, sequence: str) -> list[str]:
         for symbol in sorted(set(sequence) - self._known):
             if symbol.isalpha() and not self._is_parameter(symbol):
-                raise _UnusableError(
+                raise UnusableError(
                     f"{symbol} is no nucleotide, so the pattern has no other strand"
                 )
         # Without a T or a U, it could be either.

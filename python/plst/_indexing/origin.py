@@ -11,6 +11,7 @@ from typing import Any
 from plst._core.alphabet import Alphabet
 from plst._core.build import Named, Progress, build
 from plst._core.layout import Layout
+from plst._core.metadata import UNLISTED
 from plst._core.opened import Opened
 from plst._core.reading import FIRST_RULES, RULES, Mode, Reading
 from plst._core.texts import incoming
@@ -126,7 +127,7 @@ def origin_of(index: Opened) -> Origin | None:
         rest.update(files=files, walk=Walk(*saved.get("walk", ())))
         return Origin(reading, **rest)
     except (KeyError, TypeError, ValueError):
-        raise FormatError("the index is damaged: its list of files cannot be read") from None
+        raise FormatError(UNLISTED) from None
 
 
 def origin_for(

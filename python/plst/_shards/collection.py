@@ -4,9 +4,10 @@ from __future__ import annotations
 
 import os
 from bisect import bisect_right
+from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import partial
-from itertools import accumulate
+from itertools import accumulate, chain
 from typing import TYPE_CHECKING, Any, Self, TypeAlias, TypeVar
 
 from plst._core.alphabet import Alphabet, Symbols, declared
@@ -14,11 +15,12 @@ from plst._core.build import Name, named
 from plst._core.index import Index, as_index, checked_document, checked_limit
 from plst._core.layout import Layout
 from plst._core.opened import Opened
-from plst._core.patterns import in_own_spelling, prepared
+from plst._core.patterns import in_own_spelling, in_place, prepared
 from plst._core.public import public
 from plst._core.reading import Mode
-from plst._core.results import Match
+from plst._core.results import Content, Match, by_frequency
 from plst._core.storage import Path
+from plst._core.strands import Strand
 from plst._core.symbols import Symbol
 from plst._core.texts import Text, as_pattern, each
 from plst._files.inputs import Log, Paths, as_paths
@@ -213,11 +215,89 @@ class Shards:
 
         return self._ask(question)
 
+    def count_by_document(self, pattern: Text) -> dict[int, int]:
+        """As `Index.count_by_document`. Documents are numbered through all shards."""
+        given = as_pattern(None, pattern)
+
+        def question(manifest: Manifest, handles: Handles) -> dict[int, int]:
+            copy, _ = prepared(manifest.rules, manifest.kind, given)
+            jobs = ((handle, copy) for handle in handles)
+            found = workers.run(self._executor, workers.count_by_document, jobs)
+            parts = zip(found, accumulate(manifest.documents, initial=0), strict=False)
+            return {first + number: n for counts, first in parts for number, n in counts.items()}
+
+        return self._ask(question)
+
+    def following(self, pattern: Text) -> dict[Symbol | None, int]:
+        """As `Index.following`."""
+        given = as_pattern(None, pattern)
+
+        def question(manifest: Manifest, handles: Handles) -> dict[Symbol | None, int]:
+            spelled, total = prepared(manifest.rules, manifest.kind, given), Counter[Any]()
+            jobs = ((handle, *spelled) for handle in handles)
+            for pairs in workers.run(self._executor, workers.following, jobs):
+                total.update(dict(pairs))
+            return by_frequency(total.items())
+
+        return self._ask(question)
+
+    def maximal_matches(
+        self, query: Text, min_length: int, strand: Strand = "forward"
+    ) -> NDArray[np.void]:
+        """As `Index.maximal_matches`. A match is maximal among all shards."""
+        return self._maximal([query], min_length, strand, False)
+
+    def maximal_matches_many(
+        self, queries: Iterable[Text], min_length: int, strand: Strand = "forward"
+    ) -> NDArray[np.void]:
+        """As `Index.maximal_matches_many`. On an executor it is one task for each shard."""
+        return self._maximal(each(queries, "queries"), min_length, strand, True)
+
+    def _maximal(
+        self, queries: Iterable[Text], min_length: int, strand: Strand, is_batch: bool
+    ) -> NDArray[np.void]:
+        from plst._core.stretches import MATCH, checked_length, is_both, matches_of_all, records
+
+        both = is_both(strand)
+        given = [q if type(q) in (str, bytes) else as_pattern(None, q) for q in queries]
+
+        def question(manifest: Manifest, handles: Handles) -> NDArray[np.void]:
+            least, kind = checked_length(min_length, manifest.layout.window), manifest.kind
+            spelled = [in_place(manifest.rules, kind, query) for query in given]
+            jobs = ((handle, spelled, least, both) for handle in handles)
+            parts = workers.run(self._executor, workers.maximal_matches, jobs)
+            rows = matches_of_all(parts, manifest.documents)
+            return records(rows, MATCH if is_batch else MATCH[1:])
+
+        return self._ask(question)
+
+    def duplicates(self, min_length: int) -> NDArray[np.void]:
+        """As `Index.duplicates`. What is new in a shard is matched against each earlier one."""
+        from plst._core.stretches import DUPLICATE, checked_length, duplicates_of_all, records
+
+        def question(manifest: Manifest, handles: Handles) -> NDArray[np.void]:
+            least = checked_length(min_length, manifest.layout.window)
+            jobs = ((handle, handles[:number], least) for number, handle in enumerate(handles))
+            parts = workers.run(self._executor, workers.duplicates, jobs)
+            return records(duplicates_of_all(parts, manifest.documents), DUPLICATE)
+
+        return self._ask(question)
+
+    def contents(self) -> list[Content]:
+        """As `Index.contents`. Symbols are counted through all shards."""
+
+        def question(manifest: Manifest, handles: Handles) -> list[Content]:
+            befores = accumulate((shard.symbols for shard in manifest.shards), initial=0)
+            jobs = zip(handles, befores, strict=False)
+            return list(chain.from_iterable(workers.run(self._executor, workers.contents, jobs)))
+
+        return self._ask(question)
+
     def document(self, i: int) -> Any:  # noqa: ANN401
         """As `Index.document`. Documents are numbered through all shards."""
 
         def question(manifest: Manifest, handles: Handles) -> object:
-            firsts = [0, *accumulate(shard.documents for shard in manifest.shards)]
+            firsts = [0, *accumulate(manifest.documents)]
             number = checked_document(i, firsts[-1])
             shard = bisect_right(firsts, number) - 1
             job = (handles[shard], number - firsts[shard])
@@ -236,7 +316,7 @@ class Shards:
         self, pattern: Text, limit: int | None, manifest: Manifest, handles: Handles
     ) -> list[Match]:
         (copy, own), matches = prepared(manifest.rules, manifest.kind, pattern), list[Match]()
-        firsts = accumulate((shard.documents for shard in manifest.shards), initial=0)
+        firsts = accumulate(manifest.documents, initial=0)
         found = workers.run(self._executor, workers.places, ((h, copy, limit) for h in handles))
         for handle, first, places in zip(handles, firsts, found, strict=False):
             if places and not isinstance(handle, Index):

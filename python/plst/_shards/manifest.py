@@ -68,6 +68,11 @@ class Manifest:
     def types(self) -> list[str]:
         return sorted({name for shard in self.shards for name in shard.types})
 
+    @property
+    def documents(self) -> list[int]:
+        """How many each shard has."""
+        return [shard.documents for shard in self.shards]
+
     def _to_bytes(self) -> bytes:
         fields: dict[str, Any] = {"version": 1, "alphabet": to_json(self.alphabet)}
         fields |= {"reading": self.reading} | self.layout.to_json()

@@ -5,7 +5,7 @@ from __future__ import annotations
 import contextlib
 import os
 from collections import deque
-from collections.abc import Callable, Generator, Iterable, Iterator
+from collections.abc import Callable, Generator, Iterable, Iterator, Sequence
 from functools import cache, lru_cache, partial
 from itertools import chain, islice
 from typing import TYPE_CHECKING, Any, NamedTuple, TypeAlias, TypeVar
@@ -16,8 +16,11 @@ from plst._core.build import Progress
 from plst._core.index import Index, as_opened
 from plst._core.layout import Layout
 from plst._core.opened import Opened
+from plst._core.patterns import Pattern
 from plst._core.reading import Reading
+from plst._core.results import Content
 from plst._core.safe import safe
+from plst._core.symbols import Symbol
 from plst._core.texts import Text
 from plst._files.inputs import ListLog
 from plst._plst import FormatError
@@ -30,6 +33,8 @@ if TYPE_CHECKING:
 
     import numpy as np
     from numpy.typing import NDArray
+
+    from plst._core.stretches import Rows
 
 T = TypeVar("T")
 #: A shard; or for a worker its path, and the types of the collection's symbols.
@@ -168,6 +173,32 @@ def count(shard: Handle, pattern: Text) -> int:
 
 def count_many(shard: Handle, patterns: list[Text]) -> NDArray[np.int64]:
     return opened(shard).core.count_many(patterns)
+
+
+def count_by_document(shard: Handle, pattern: Text) -> dict[int, int]:
+    return opened(shard).core.count_by_document(pattern)
+
+
+def following(
+    shard: Handle, pattern: Pattern, own: dict[Symbol, Symbol]
+) -> list[tuple[Symbol | None, int]]:
+    return opened(shard).following(pattern, own)
+
+
+def maximal_matches(shard: Handle, queries: list[Pattern], least: int, both: bool) -> Rows:
+    from plst._core import stretches
+
+    return stretches.matches(opened(shard), queries, least, both)
+
+
+def duplicates(shard: Handle, earlier: Sequence[Handle], least: int) -> Rows:
+    from plst._core import stretches
+
+    return stretches.duplicates(opened(shard), least, map(opened, earlier))
+
+
+def contents(shard: Handle, before: int) -> list[Content]:
+    return opened(shard).contents(before)
 
 
 def document(shard: Handle, number: int) -> Any:  # noqa: ANN401

@@ -5,55 +5,39 @@ use std::ops::ControlFlow::Continue;
 use super::build::{self, JumpList, Weights};
 use super::fresh::{Fresh, Stretch};
 use super::hashes::piece_sizes;
-use super::jumps::{BUNDLE, Jump, Jumps};
+use super::order::{Order, Span};
 use super::seeds::Guess;
 use super::{BROKEN, View};
 use crate::plst::engine::Figures;
 use crate::plst::error::Result;
-use crate::plst::memory::Grow;
 use crate::plst::watch::Watch;
-
-/// A saved jump, by the least start that takes it.
-#[derive(Clone, Copy)]
-struct Taken {
-    first: u64,
-    /// Its source, or the path that a fan leaves.
-    anchor: u64,
-    row: u32,
-    is_member: bool,
-    is_fan: bool,
-}
-
-impl Taken {
-    fn jump<'a>(self, saved: &Jumps<'a>) -> Jump<'a> {
-        let own = if self.is_fan { saved.fans } else { saved.main };
-        Jump::at(if self.is_member { saved.members } else { own }, self.row as usize)
-    }
-}
 
 /// There must be `count` jumps, every start that is not fresh must take just one, and the weights
 /// must be those that follow from that. It returns how often each rare case came up.
 pub fn check(view: &View, fresh: Option<Fresh>, count: u64, watch: &mut Watch) -> Result<Figures> {
     let (saved, starts) = (&view.jumps, view.length + 1);
-    let all = by_start(saved, count, watch)?;
+    let order = Order::new(saved, view.length, 0, watch)?;
+    let all = || (0..order.len()).map(|at| order.get(saved, at));
+    if order.len() as u64 != count {
+        return Err(BROKEN);
+    }
     let (window, runs) = fresh.as_ref().map_or((0, 1), |fresh| (fresh.window, fresh.runs.rows()));
     let (mut list, mut next) = (JumpList::new(window as u64), 1);
-    for &taken @ Taken { first, anchor, is_fan, .. } in &all {
-        let jump = taken.jump(saved);
-        let ([shortest, longest], target) = (jump.lengths(), anchor + jump.shift());
+    for Span { jump, first, anchor, target, is_fan, .. } in all() {
+        watch.tick(0)?;
+        let [shortest, longest] = jump.lengths();
         let source = if is_fan { anchor + longest } else { anchor };
         let least = if is_fan { saved.long.max(list.window) } else { list.window };
         let is_next = first == next || (first > next && window > 0);
-        if !is_next || !(least..=longest).contains(&shortest) || target >= starts {
+        if !is_next || !(least..=longest).contains(&shortest) {
             return Err(BROKEN);
         }
         next = target - shortest + 1;
         list.push(build::Jump { source, key: 0, longest, target, is_fan, note: 0 })?;
     }
     // No more steps can be right than were saved, and working them out stops there.
-    let weights = Weights::new(&mut list, starts, all.len() + saved.steps.rows() + runs, watch)?;
-    for (number, taken) in all.iter().enumerate() {
-        let jump = taken.jump(saved);
+    let weights = Weights::new(&mut list, starts, order.len() + saved.steps.rows() + runs, watch)?;
+    for (number, Span { jump, .. }) in all().enumerate() {
         let mut from = jump.lengths()[0];
         if from != list.get(number).target + 1 - list.stop(number, starts) {
             return Err(BROKEN);
@@ -75,8 +59,8 @@ pub fn check(view: &View, fresh: Option<Fresh>, count: u64, watch: &mut Watch) -
         ("several_steps", numbers().filter(|&at| weights.of(&list, at).nth(1).is_some()).count()),
         ("two_jumps", numbers().skip(1).filter(|&at| ends(at) == ends(at - 1)).count()),
         ("deep_copies", view.text.deep_copies()),
-        ("fans", all.iter().filter(|taken| taken.is_fan).count()),
-        ("bundled_fans", all.iter().filter(|taken| taken.is_fan && taken.is_member).count()),
+        ("fans", numbers().filter(|&at| list.get(at).is_fan).count()),
+        ("bundled_fans", all().filter(|span| span.is_fan && span.is_member).count()),
     ];
     match fresh {
         None if weights.of_fresh().len() == 1 => {}
@@ -87,33 +71,6 @@ pub fn check(view: &View, fresh: Option<Fresh>, count: u64, watch: &mut Watch) -
         _ => return Err(BROKEN),
     }
     Ok(counted.into_iter().map(|(name, count)| (name, count as u64)).collect())
-}
-
-fn by_start(saved: &Jumps, count: u64, watch: &mut Watch) -> Result<Vec<Taken>> {
-    let mut all = Vec::new();
-    for (table, is_fan) in [(saved.main, false), (saved.fans, true)] {
-        let mut last_anchor = 0;
-        for row in 0..table.rows() {
-            let jump = Jump::at(table, row);
-            let (anchor, is_member) = (jump.source(), jump.key() == BUNDLE);
-            for row in if is_member { saved.members_of(jump) } else { row..row + 1 } {
-                watch.tick(0)?;
-                let taken = Taken { first: 0, anchor, row: row as u32, is_member, is_fan };
-                let (shift, [_, longest]) =
-                    (taken.jump(saved).shift(), taken.jump(saved).lengths());
-                // Each start leaves an earlier one.
-                let is_sound =
-                    if is_fan { shift > longest } else { shift > 0 && anchor >= longest };
-                if !is_sound || anchor < last_anchor || all.len() as u64 == count {
-                    return Err(BROKEN);
-                }
-                all.try_push(Taken { first: anchor + shift - longest, ..taken })?;
-            }
-            last_anchor = anchor;
-        }
-    }
-    all.sort_unstable_by_key(|taken| taken.first);
-    if all.len() as u64 == count { Ok(all) } else { Err(BROKEN) }
 }
 
 /// A seed must lead to each fresh window. It returns how often one of each size did.

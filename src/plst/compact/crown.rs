@@ -12,7 +12,7 @@ use super::View;
 use super::search::{Prefix, children};
 use crate::plst::error::Result;
 use crate::plst::memory::Grow;
-use crate::plst::symbol::Symbol;
+use crate::plst::symbol::{Symbol, seen};
 
 /// It is made by the search that comes after this many, or sooner for a short text.
 const SEARCHES: u64 = 1000;
@@ -75,13 +75,13 @@ impl Crown {
         Ok(crown)
     }
 
-    /// The longest prefix of a pattern that it has.
+    /// The longest prefix of a pattern that it has. Its distances may reach back past its start.
     #[inline(always)]
     pub fn descend(&self, pattern: &[Symbol]) -> Prefix {
         let (mut node, mut depth) = (0, 0);
         while let Some((symbol, Range { start, end })) =
-            pattern.get(depth).zip(self.children.get(node))
-            && let Ok(child) = self.symbols[*start as usize..*end as usize].binary_search(symbol)
+            pattern.get(depth).map(|&symbol| seen(symbol, depth)).zip(self.children.get(node))
+            && let Ok(child) = self.symbols[*start as usize..*end as usize].binary_search(&symbol)
         {
             (node, depth) = (*start as usize + child, depth + 1);
         }

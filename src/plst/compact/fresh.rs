@@ -9,7 +9,7 @@ use super::table::{BLOCK, Table};
 use super::{BROKEN, View};
 use crate::plst::error::Result;
 use crate::plst::memory::Grow;
-use crate::plst::symbol::{Symbol, seen};
+use crate::plst::symbol::{Symbol, on_its_own};
 use crate::plst::watch::Watch;
 
 /// A stretch has at most this many starts.
@@ -41,6 +41,14 @@ impl Fresh<'_> {
     pub fn run(&self, row: usize) -> [u64; 2] {
         let block = self.runs.block(row / BLOCK);
         [block.ascending().get(row % BLOCK), block.get(WEIGHT, row % BLOCK)]
+    }
+
+    /// The weight of a start, and the row of its run.
+    #[inline(always)]
+    pub fn weight(&self, start: u64) -> Result<(u64, usize)> {
+        let row = self.runs.rank(start + 1).checked_sub(1).ok_or(BROKEN)?;
+        let weight = self.runs.get(WEIGHT, row);
+        if weight > self.view.length { Err(BROKEN) } else { Ok((weight, row)) }
     }
 
     /// Where a window first occurs. Its distances may reach back past its start.
@@ -102,15 +110,11 @@ fn find(fresh: &Fresh, window: &[Symbol]) -> Result<Option<Prefix>> {
         window,
         #[inline(always)]
         |Guess { start, .. }| {
-            let row = fresh.runs.rank(start + 1).checked_sub(1).ok_or(BROKEN)?;
-            let count = fresh.runs.get(WEIGHT, row);
-            if count > view.length {
-                return Err(BROKEN);
-            } else if count == 0 || start + depth > view.length {
+            let (count, _) = fresh.weight(start)?;
+            if count == 0 || start + depth > view.length {
                 return Ok(None);
             }
-            let own = window.iter().enumerate().map(|(at, &symbol)| seen(symbol, at));
-            let is_it = own.eq(view.text.encoded(start, window.len())?);
+            let is_it = on_its_own(window).eq(view.text.encoded(start, window.len())?);
             Ok(is_it.then_some(Prefix { start, depth, count }))
         },
     )

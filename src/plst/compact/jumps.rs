@@ -81,7 +81,7 @@ pub struct Jumps<'a> {
 
 /// Some lengths along the path from `start`. `row` is the first whose source is not before them.
 pub struct Stretch {
-    start: u64,
+    pub start: u64,
     lengths: Range<u64>,
     row: usize,
 }
@@ -104,6 +104,7 @@ impl<'a> Jump<'a> {
         self.block.get(column, self.row)
     }
 
+    #[inline(always)]
     pub fn source(self) -> u64 {
         self.block.ascending().get(self.row)
     }
@@ -123,6 +124,11 @@ impl<'a> Jump<'a> {
     #[inline(always)]
     pub fn child(self, start: u64, length: u64, is_fan: bool) -> u64 {
         (start + self.shift()).wrapping_sub(if is_fan { length } else { 0 })
+    }
+
+    #[inline(always)]
+    pub fn longest(self) -> u64 {
+        self.get(LONGEST)
     }
 
     /// The shortest length that it fits, and the longest.
@@ -315,10 +321,9 @@ impl<'a> Jumps<'a> {
         number.checked_sub(1).map_or(0, end)..end(number)
     }
 
-    /// The member that has this key and fits this length.
+    /// The first of some members that is not before this key and length.
     #[inline(always)]
-    fn member(&self, bundle: Jump, key: u64, length: u64) -> Option<Jump<'a>> {
-        let rows = self.members_of(bundle);
+    fn first_member(&self, rows: Range<usize>, key: u64, length: u64) -> usize {
         let before = partition_point(
             rows.len(),
             #[inline(always)]
@@ -329,8 +334,36 @@ impl<'a> Jumps<'a> {
                 if other == key { jump.get(LONGEST) < length } else { other < key }
             },
         );
-        let jump = Jump::at(self.members, rows.start + before);
-        (before < rows.len() && jump.key() == key && jump.get(SHORTEST) <= length).then_some(jump)
+        rows.start + before
+    }
+
+    /// The member that has this key and fits this length.
+    #[inline(always)]
+    fn member(&self, bundle: Jump, key: u64, length: u64) -> Option<Jump<'a>> {
+        let rows = self.members_of(bundle);
+        let row = self.first_member(rows.clone(), key, length);
+        let jump = Jump::at(self.members, row);
+        (row < rows.end && jump.key() == key && jump.get(SHORTEST) <= length).then_some(jump)
+    }
+
+    /// The greatest length, up to `most`, that a jump from this source fits with this key.
+    #[inline(always)]
+    pub fn longest_with(&self, source: u64, key: u64, most: u64) -> Option<u64> {
+        let fitted = |jump: Jump| {
+            work::count(1);
+            (jump.key() == key && jump.get(SHORTEST) <= most).then(|| jump.longest().min(most))
+        };
+        let rows = (self.main.rank(source)..self.main.rows()).map(|row| Jump::at(self.main, row));
+        let of_row = |row: Jump| {
+            if row.key() != BUNDLE {
+                return fitted(row);
+            }
+            let rows = self.members_of(row);
+            let first = self.first_member(rows.clone(), key, most);
+            let near = [first, first.wrapping_sub(1)].into_iter().filter(|at| rows.contains(at));
+            near.map(|at| Jump::at(self.members, at)).find_map(fitted)
+        };
+        rows.take_while(|row| row.source() == source).filter_map(of_row).max()
     }
 
     /// Visits the jumps that a row stands for at this length: itself, or the members that fit.

@@ -7,7 +7,7 @@ use std::ops::ControlFlow::{Break, Continue};
 use std::sync::Mutex;
 
 use super::{BROKEN, View};
-use crate::plst::bits::{partition_point, width};
+use crate::plst::documents::Marks;
 use crate::plst::engine::{Sink, Subtree};
 use crate::plst::error::{Error, Result};
 use crate::plst::memory::{Grow, collected};
@@ -186,24 +186,16 @@ fn below(view: &View, path: Visit, mut take: impl FnMut(Visit) -> Result<()>) ->
 
 /// Turns positions of the saved text into those of the documents laid end to end.
 fn drop_sentinels(view: &View, starts: &mut [i64]) -> Result<()> {
-    let sentinel = |number: usize| (view.ends.get(number) + number as u64) as i64;
     let before_last = view.ends.len.saturating_sub(1);
     if starts.len() < before_last {
         for start in starts {
-            *start -= partition_point(before_last, |number| sentinel(number) < *start) as i64;
+            *start -= view.sentinels_before(*start as u64) as i64;
         }
     } else if before_last > 0 {
-        // There are enough of them to pay for a table: how many sentinels are before each stretch.
-        let sentinels = collected((0..before_last).map(sentinel))?;
-        let (shift, mut passed) = (width(view.length / before_last as u64).saturating_sub(2), 0);
-        let before = collected((0..(view.length >> shift) as i64 + 2).map(|stretch| {
-            passed += sentinels[passed..].iter().take_while(|&&at| at < stretch << shift).count();
-            passed
-        }))?;
-        for start in starts {
-            let near = before[(*start >> shift) as usize]..before[(*start >> shift) as usize + 1];
-            *start -= (near.start + sentinels[near].partition_point(|&at| at < *start)) as i64;
-        }
+        // There are enough of them to pay for a table.
+        let sentinels = (0..before_last).map(|number| view.ends.get(number) + number as u64);
+        let sentinels = Marks::new(sentinels, view.length)?;
+        starts.iter_mut().for_each(|start| *start -= sentinels.before(*start) as i64);
     }
     Ok(())
 }

@@ -14,6 +14,7 @@ mod jumps;
 mod literals;
 mod locate;
 mod matching;
+mod order;
 mod search;
 mod seeds;
 mod short;
@@ -28,8 +29,8 @@ use std::sync::Arc;
 pub(crate) use build::Input;
 pub use build::Tuning;
 
-use super::bits::{Bits, Packed};
-use super::engine::{Engine, Figures, NumberedSink, Sink, Subtree};
+use super::bits::{Bits, Packed, partition_point};
+use super::engine::{Engine, Figures, MaximalSink, NumberedSink, Sink, Subtree, Wanted};
 use super::error::{Error, Result};
 use super::file::{IMPOSSIBLE, Section};
 use super::lazy::Lazy;
@@ -37,14 +38,15 @@ use super::memory::{collected, filled};
 use super::parallel::default_threads;
 use super::stored::Stored;
 use super::symbol::{END, Symbol, Token};
+use super::union::Union;
 use super::watch::Watch;
 use bounds::{Bounds, Levels};
-use build::Matcher;
 use crown::LazyCrown;
 use fresh::Fresh;
 use hashes::WINDOWS;
 use jumps::{COLUMNS, Jumps, Keys};
 use literals::Literals;
+use order::{Order, each_span};
 use search::{Prefix, children, search};
 use seeds::Seeds;
 use table::{Shape, Table};
@@ -104,7 +106,7 @@ pub(crate) struct Compact {
     fresh: Shape<2>,
     seed_places: Shape<1>,
     crown: LazyCrown,
-    matcher: Lazy<Matcher>,
+    order: Lazy<Order>,
 }
 
 /// The parts of the file that queries read.
@@ -115,6 +117,15 @@ struct View<'a> {
     length: u64,
     /// Where each document ends, without sentinels.
     ends: Packed<'a>,
+}
+
+impl View<'_> {
+    /// The number of the document that a position is in, or ends.
+    #[inline(always)]
+    fn sentinels_before(&self, position: u64) -> usize {
+        let is_before = |number: usize| self.ends.get(number) + (number as u64) < position;
+        partition_point(self.ends.len.min(position as usize), is_before)
+    }
 }
 
 impl Compact {
@@ -136,7 +147,7 @@ impl Compact {
             seed_places: shape(&stored, Section::SeedPlaces)?,
             stored: Arc::new(stored),
             crown: LazyCrown::default(),
-            matcher: Lazy::default(),
+            order: Lazy::default(),
         };
         if compact.fresh().is_none_or(|fresh| fresh.seeds.are_sound()) {
             Ok(compact)
@@ -161,14 +172,18 @@ impl Compact {
         Some(Fresh { view, window: self.header.window as usize, runs, seeds })
     }
 
+    /// Where a search starts without a window.
+    #[inline(always)]
+    fn crowned(&self, view: &View, pattern: &[Symbol]) -> Prefix {
+        self.crown.get(view).map_or(Prefix::root(view), |crown| crown.descend(pattern))
+    }
+
     /// The pattern is not shorter than the window.
     #[inline(always)]
     fn find(&self, pattern: &[Symbol]) -> Result<Option<Prefix>> {
         let Some(fresh) = self.fresh() else {
             let view = &self.view();
-            let from =
-                self.crown.get(view).map_or(Prefix::root(view), |crown| crown.descend(pattern));
-            return search(view, from, pattern);
+            return search(view, self.crowned(view, pattern), pattern);
         };
         let from = fresh.find(&pattern[..fresh.window])?;
         from.map_or(Ok(None), |from| search(&fresh.view, from, pattern))
@@ -279,14 +294,31 @@ impl Engine for Compact {
         )
     }
 
-    /// They need the builder's history, which is made again on first use.
-    fn matching_statistics(&self, query: &[Symbol], watch: &mut Watch) -> Result<Vec<i64>> {
-        let matcher = self.matcher.get(watch, |watch| {
-            let mut input = Input::for_matching(self.header.window);
-            self.replay(&mut input, watch)?;
-            input.into_matcher(watch)
+    fn each_maximal(
+        &self,
+        query: &[Symbol],
+        wanted: Wanted,
+        watch: &mut Watch,
+        sink: MaximalSink,
+    ) -> Result<()> {
+        matching::each_maximal(self, query, wanted, watch, sink)
+    }
+
+    fn short_suffixes(&self, query: &[Symbol], watch: &mut Watch) -> Result<Vec<u32>> {
+        self.fresh().map_or(Ok(Vec::new()), |fresh| fresh.suffixes(query, watch))
+    }
+
+    /// A jump's string occurs earlier, though it may span documents.
+    fn repeated_starts(&self, length: usize, watch: &mut Watch) -> Result<Vec<Range<usize>>> {
+        let (view, mut starts) = (self.view(), Union::default());
+        each_span(&view.jumps, length as u64, watch, |span, _| {
+            starts.add(span.first as usize..span.target as usize + 1 - length)
         })?;
-        matching::statistics(matcher, self.fresh(), query, watch)
+        let mut starts = starts.finish();
+        for Range { start, end } in &mut starts {
+            [*start, *end] = [*start, *end].map(|at| at - view.sentinels_before(at as u64));
+        }
+        Ok(starts)
     }
 
     fn check(&self, watch: &mut Watch) -> Result<Figures> {

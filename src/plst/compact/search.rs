@@ -2,7 +2,7 @@
 
 use std::ops::ControlFlow::{self, Break, Continue};
 
-use super::jumps::{Jump, Jumps, LAST_KEY};
+use super::jumps::{Jump, Jumps, LAST_KEY, Stretch};
 use super::{BROKEN, View};
 use crate::plst::error::Result;
 use crate::plst::memory::Grow;
@@ -23,11 +23,46 @@ impl Prefix {
     }
 }
 
-/// Whether a pattern goes on past a run of `long` symbols. No other can meet a fan.
+/// Whether a pattern goes on past a run of `long` symbols. No other can meet a fan. Its distances
+/// may reach back past its start.
 #[inline(always)]
-fn starts_with_run(pattern: &[Symbol], long: u64) -> bool {
-    let is_repeated = |at: usize| seen(pattern[at], at - 1) == pattern[at - 1];
+pub fn starts_with_run(pattern: &[Symbol], long: u64) -> bool {
+    let is_repeated = |at: usize| seen(pattern[at], at - 1) == seen(pattern[at - 1], at - 1);
     pattern.len() as u64 > long && (1..long as usize).all(is_repeated)
+}
+
+/// The first jump or fan that leaves a stretch by the key that is wanted at its length; that
+/// length; and the path that it leads to.
+#[inline(always)]
+pub fn next_path<'a>(
+    view: &View<'a>,
+    stretch: &Stretch,
+    wanted: impl Fn(u64) -> u64 + Copy,
+    has_run: bool,
+) -> Result<Option<(Jump<'a>, u64, u64)>> {
+    let mut next = view.jumps.taken(stretch, wanted).map(|(jump, at)| (jump, at, false));
+    if has_run
+        && let Some((fan, at)) = view.jumps.fan_taken(stretch, wanted)
+        && next.is_none_or(|next| at < next.1)
+    {
+        next = Some((fan, at, true));
+    }
+    let Some((jump, at, is_fan)) = next else { return Ok(None) };
+    let path = jump.child(stretch.start, at, is_fan);
+    if path < view.length { Ok(Some((jump, at, path))) } else { Err(BROKEN) }
+}
+
+/// How many of the occurrences that enter a stretch stay on it.
+#[inline(always)]
+pub fn staying(view: &View, stretch: &Stretch, mut count: u64, has_run: bool) -> Result<u64> {
+    let jumps = &view.jumps;
+    if count > 1 {
+        jumps.leaving(stretch, subtracting(jumps, &mut count));
+    }
+    if has_run {
+        jumps.fanning(stretch, subtracting(jumps, &mut count));
+    }
+    if count == 0 || count > view.length { Err(BROKEN) } else { Ok(count) }
 }
 
 /// Takes the weights of jumps from a count, until that is 1.
@@ -52,20 +87,8 @@ pub fn search(view: &View, from: Prefix, pattern: &[Symbol]) -> Result<Option<Pr
     let (mut taken, mut stretch) = (None, jumps.along(start, depth..length));
     let (wanted, has_run) =
         (|at| keys.code(pattern[at as usize]), starts_with_run(pattern, jumps.long));
-    loop {
-        let mut next = jumps.taken(&stretch, wanted).map(|(jump, at)| (jump, at, false));
-        if has_run
-            && let Some((fan, at)) = jumps.fan_taken(&stretch, wanted)
-            && next.is_none_or(|next| at < next.1)
-        {
-            next = Some((fan, at, true));
-        }
-        let Some((jump, at, is_fan)) = next else { break };
-        (start, taken) = (jump.child(start, at, is_fan), Some((jump, at)));
-        if start >= view.length {
-            return Err(BROKEN);
-        }
-        stretch = jumps.along(start, at + 1..length);
+    while let Some((jump, at, path)) = next_path(view, &stretch, wanted, has_run)? {
+        (start, taken, stretch) = (path, Some((jump, at)), jumps.along(path, at + 1..length));
     }
     if start + length > view.length || view.text.encoded(start, pattern.len())? != pattern {
         return Ok(None);
@@ -73,16 +96,7 @@ pub fn search(view: &View, from: Prefix, pattern: &[Symbol]) -> Result<Option<Pr
     if let Some((jump, at)) = taken {
         count = jumps.weight(jump, at);
     }
-    if count > 1 {
-        jumps.leaving(&stretch, subtracting(jumps, &mut count));
-    }
-    if has_run {
-        jumps.fanning(&stretch, subtracting(jumps, &mut count));
-    }
-    if count == 0 || count > view.length {
-        return Err(BROKEN);
-    }
-    Ok(Some(Prefix { start, depth: length, count }))
+    Ok(Some(Prefix { start, depth: length, count: staying(view, &stretch, count, has_run)? }))
 }
 
 /// The ways to make a string one symbol longer that occur at least `least` times: by each jump at

@@ -32,6 +32,27 @@ impl Seeds<'_> {
             && self.marks.len == self.places.rows()
     }
 
+    #[inline(always)]
+    fn bucket(&self, hash: u64) -> usize {
+        (hash >> (u32::BITS - self.ends.len.ilog2())) as usize
+    }
+
+    #[inline(always)]
+    pub fn prefetch(&self, hash: u64) {
+        self.ends.prefetch(self.bucket(hash));
+    }
+
+    /// The position of each seed that may have this hash.
+    #[inline(always)]
+    pub fn with_hash(&self, hash: u64) -> impl Iterator<Item = u64> {
+        work::count(1);
+        let (Seeds { ends, marks, places }, bucket) = (*self, self.bucket(hash));
+        let mark = low_bits(hash >> (u32::BITS - ends.len.ilog2() - marks.width), marks.width);
+        let end = |bucket| (ends.get(bucket) as usize).min(marks.len);
+        let rows = marks.places_of(mark, bucket.checked_sub(1).map_or(0, end)..end(bucket));
+        rows.map(move |row| places.get(0, row))
+    }
+
     /// Offers guesses until one is taken. If the window occurs, one is of its leftmost start.
     #[inline(always)]
     pub fn guess<T>(
@@ -39,22 +60,14 @@ impl Seeds<'_> {
         window: &[Symbol],
         mut take: impl FnMut(Guess) -> Result<Option<T>>,
     ) -> Result<Option<T>> {
-        let (Seeds { ends, marks, places }, mut hashes) = (*self, Vec::new());
-        let shift = u32::BITS - ends.len.ilog2();
+        let mut hashes = Vec::new();
         for size in piece_sizes(window.len() as u64) {
             hash_pieces(window, size as usize, &mut hashes)?;
-            hashes.iter().for_each(|hash| ends.prefetch((hash >> shift) as usize));
+            hashes.iter().for_each(|&hash| self.prefetch(hash));
             let mut has_free_piece = false;
-            for (offset, hash) in hashes.iter().enumerate().rev() {
-                let (bucket, mut is_free) = ((hash >> shift) as usize, true);
-                let mark = low_bits(hash >> (shift - marks.width), marks.width);
-                let end = |bucket| (ends.get(bucket) as usize).min(marks.len);
-                work::count(1);
-                for row in bucket.checked_sub(1).map_or(0, end)..end(bucket) {
-                    if marks.get(row) != mark {
-                        continue;
-                    }
-                    let piece = places.get(0, row);
+            for (offset, &hash) in hashes.iter().enumerate().rev() {
+                let mut is_free = true;
+                for piece in self.with_hash(hash) {
                     if let Some(start) = piece.checked_sub(offset as u64)
                         && let Some(taken) = take(Guess { start, piece, size })?
                     {

@@ -5,6 +5,7 @@ use std::ops::ControlFlow::{self, Break, Continue};
 
 use hashbrown::HashMap;
 
+use super::build::suffixes_among;
 use super::fresh::{Fresh, Stretch};
 use super::{BROKEN, locate};
 use crate::plst::automaton::{AutomatonBuilder, State};
@@ -109,6 +110,17 @@ impl Fresh<'_> {
             if limit == 0 { Ok(Break(())) } else { self.add(&mut counts[pattern], count) }
         })?;
         hand_on(&mut roots, watch)
+    }
+
+    /// For each position of a query, the length of the longest suffix there that the text has. It
+    /// may be too low unless it is below the window.
+    pub fn suffixes(&self, query: &[Symbol], watch: &mut Watch) -> Result<Vec<u32>> {
+        suffixes_among(query, watch, |take, watch| {
+            self.each_stretch(self.window - 1, watch, |stretch, _| {
+                take(stretch.symbols);
+                Ok(Continue(()))
+            })
+        })
     }
 
     /// Each symbol that follows a pattern, with its count. This pattern may be empty.

@@ -17,7 +17,7 @@ pub(crate) use build::Input;
 pub use build::Options;
 pub use explore::{Reached, Repeat, Trail};
 
-use super::engine::{Engine, Figures, Sink, Subtree};
+use super::engine::{Engine, Figures, MaximalSink, Sink, Subtree, Wanted};
 use super::error::Result;
 use super::file::IMPOSSIBLE;
 use super::memory::collected;
@@ -100,8 +100,18 @@ impl Engine for Trie {
         explore::following(self, pattern)
     }
 
-    fn matching_statistics(&self, query: &[Symbol], watch: &mut Watch) -> Result<Vec<i64>> {
-        explore::matching_statistics(self, query, watch)
+    fn each_maximal(
+        &self,
+        query: &[Symbol],
+        wanted: Wanted,
+        watch: &mut Watch,
+        sink: MaximalSink,
+    ) -> Result<()> {
+        explore::each_maximal(self, query, wanted, watch, sink)
+    }
+
+    fn repeated_starts(&self, length: usize, watch: &mut Watch) -> Result<Vec<Range<usize>>> {
+        explore::repeated_starts(self, length, watch)
     }
 
     /// Cuts and signs are counted while building, so a loaded trie has none.

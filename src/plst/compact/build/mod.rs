@@ -30,7 +30,7 @@ mod table_writer;
 mod weights;
 
 pub(super) use jump_list::{Jump, JumpList};
-pub(super) use matcher::Matcher;
+pub(super) use matcher::suffixes_among;
 pub(super) use weights::Weights;
 
 use super::jumps::Keys;
@@ -41,7 +41,7 @@ use crate::plst::engine::{Building, Engine};
 use crate::plst::error::{Error, Result};
 use crate::plst::file::{COMPACT, Image, Section};
 use crate::plst::memory::Grow;
-use crate::plst::parallel::{default_threads, join};
+use crate::plst::parallel::join;
 use crate::plst::stored::{Extras, Stored};
 use crate::plst::symbol::{END, Symbol, Token};
 use crate::plst::watch::Watch;
@@ -94,7 +94,6 @@ pub(crate) struct Input {
     scanner: Scanner,
     /// The tokens as they came. Until there is a parameter, they are their own encoding.
     original: Option<Chunks>,
-    keeps_original: bool,
     symbols: usize,
     ends: Vec<u64>,
     threads: usize,
@@ -108,21 +107,10 @@ impl Input {
             encoder: Encoder::default(),
             scanner: Scanner::new(tuning, threads),
             original: None,
-            keeps_original: true,
             symbols: 0,
             ends: Vec::new(),
             batch: Vec::new(),
         }
-    }
-
-    /// One that will not be saved.
-    pub(super) fn for_matching(window: u64) -> Input {
-        let tuning = Tuning { window, ..Tuning::USUAL };
-        Input { keeps_original: false, ..Input::new(tuning, default_threads()) }
-    }
-
-    pub(super) fn into_matcher(self, watch: &mut Watch) -> Result<Matcher> {
-        self.scanner.finish(&self.batch, watch).map(Matcher::from)
     }
 
     /// A second store of the text so far, of which `waiting` symbols are in the batch.
@@ -203,7 +191,7 @@ impl Building for Input {
         for tokens in tokens.chunks(BATCH) {
             let waiting = self.batch.len();
             self.encoder.encode(tokens, &mut self.batch, |_, _| {})?;
-            if self.keeps_original && self.original.is_none() && self.encoder.has_parameters() {
+            if self.original.is_none() && self.encoder.has_parameters() {
                 self.original = Some(self.duplicate(waiting, watch)?);
             }
             if let Some(original) = &mut self.original {

@@ -13,7 +13,7 @@ use super::shortcuts::Earlier;
 use crate::plst::compact::hashes::{hash_pieces, piece_sizes};
 use crate::plst::error::Result;
 use crate::plst::memory::Grow;
-use crate::plst::symbol::Symbol;
+use crate::plst::symbol::{Symbol, differ_until};
 use crate::plst::watch::Watch;
 use crate::plst::work;
 
@@ -90,12 +90,7 @@ impl Block {
     #[inline(always)]
     fn reach(&self, position: u64, other: Symbol) -> u64 {
         work::count(1);
-        match (self.symbols[(position - self.first) as usize], other) {
-            (a, b) if a == b => 0,
-            (..0, _) | (_, ..0) => position + 1,
-            (a, 0) | (0, a) => (position + 1).saturating_sub(a as u64),
-            (a, b) => (position + 1).saturating_sub(a.min(b) as u64),
-        }
+        differ_until(position, self.symbols[(position - self.first) as usize], other)
     }
 }
 

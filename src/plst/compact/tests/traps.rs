@@ -4,9 +4,10 @@ use super::{build, numbers};
 use crate::plst::compact::locate::locate;
 use crate::plst::compact::text::MAX_DEPTH;
 use crate::plst::compact::{BROKEN, Compact, Tuning};
-use crate::plst::engine::{Engine, Subtree};
+use crate::plst::engine::{Engine, Subtree, Wanted};
+use crate::plst::memory::Grow;
 use crate::plst::work;
-use crate::plst::{Token, Watch, prev_encode};
+use crate::plst::{Symbol, Token, Watch, prev_encode};
 
 fn random(length: usize, letters: usize) -> Vec<Token> {
     let mut below = numbers();
@@ -34,6 +35,22 @@ fn list(index: &Compact, pattern: &[Token], limit: usize) -> (u64, u64) {
     let subtree = count(index, pattern).0;
     let (starts, work) = work::of(|| locate(&index.view(), subtree, limit, || 1).unwrap());
     (work, starts.len() as u64)
+}
+
+/// The lengths of a query's maximal matches, and the work of finding and counting them.
+fn matching(index: &Compact, query: &[Token]) -> (Vec<usize>, u64) {
+    let (wanted, mut lengths) =
+        (Wanted { least: index.window().max(1), whereabouts: true }, vec![]);
+    let mut ask = |query: Vec<Symbol>| {
+        index
+            .each_maximal(&query, wanted, &mut Watch::silent(), &mut |one| {
+                lengths.try_push(one.end - one.start)
+            })
+            .unwrap();
+    };
+    ask(Vec::new());
+    let ((), work) = work::of(|| ask(prev_encode(query.to_vec())));
+    (lengths, work)
 }
 
 #[test]
@@ -78,14 +95,10 @@ fn a_long_chain_is_not_scanned() {
     let index = build(&documents, Tuning::USUAL);
     let saved = index.view().jumps;
     assert!(saved.members.rows() > 2 * 2000);
-    let statistics = |query: &[Token]| {
-        index.matching_statistics(&prev_encode(query.to_vec()), &mut Watch::silent()).unwrap()[0]
-    };
-    statistics(&[Token::constant(0)]);
     for length in [700, 1400] {
         let pattern = suffix(length);
         let without = &pattern[..length];
-        let [with, without] = [&pattern[..], without].map(|p| work::of(|| statistics(p)).1);
+        let [with, without] = [&pattern[..], without].map(|p| matching(&index, p).1);
         assert!(with < without + 40, "{with} {without}");
         let (subtree, work) = count(&index, &pattern);
         assert!(subtree.count == 2001 - length && work < 200, "{work}");
@@ -173,6 +186,53 @@ fn ten_times_the_text_is_about_ten_times_the_work() {
     }
 }
 
+/// Ever longer prefixes of a string, and then all of it after another symbol. From there the way up
+/// to a short prefix passes every longer one.
+fn stairs(n: usize) -> Vec<Vec<Token>> {
+    let mut documents = Vec::from_iter((1..n.isqrt()).map(|length| random(length, 4)));
+    documents.push([&[Token::constant(9)], &random(n.isqrt(), 4)[..]].concat());
+    documents
+}
+
+#[test]
+fn a_climb_is_cut_short() {
+    for window in [0, 32] {
+        let [low, high] = [10_000, 1_000_000].map(|n| {
+            let documents = stairs(n);
+            let index = build(&documents, Tuning { window, ..Tuning::USUAL });
+            let query = [&documents[documents.len() - 1][..41], &[Token::constant(8)]].concat();
+            let (lengths, work) = matching(&index, &query);
+            assert_eq!(lengths, [41]);
+            work
+        });
+        assert!(high < 2 * low, "{window}: {low} {high}");
+    }
+}
+
+/// The queries are the text with a wrong symbol now and then, and one stretch of it many times.
+/// Work that grew with the documents would take hundreds of steps for each symbol.
+#[test]
+fn matching_takes_few_steps_for_each_symbol() {
+    for (name, family) in HARD.into_iter().chain([("stairs", stairs as Family)]) {
+        let (n, documents) = (40_000, family(40_000));
+        let (whole, mut below) = (documents.concat(), numbers());
+        let edited = |rarity: usize| {
+            let edit = |&token| if below(rarity) == 0 { whole[below(whole.len())] } else { token };
+            Vec::from_iter(whole.iter().map(edit))
+        };
+        let [often, seldom] = [50, n / 4].map(edited);
+        let longest = documents.iter().max_by_key(|document| document.len()).unwrap();
+        let again = Vec::from_iter(longest.iter().copied().cycle().take(2 * n));
+        // There each symbol ends a match, whose search passes the rows of a few sources.
+        let most = if name == "tiny documents" { 120 } else { 40 };
+        for window in [0, 8, 32] {
+            let index = build(&documents, Tuning { window, ..Tuning::USUAL });
+            let steps = [&often, &seldom, &again].map(|q| matching(&index, q).1 / q.len() as u64);
+            assert!(steps.iter().all(|&steps| steps < most), "{name}, {window}: {steps:?}");
+        }
+    }
+}
+
 #[test]
 fn the_end_of_a_run_costs_a_row_and_is_not_walked() {
     let cycle = |period: usize| move |at: usize| Token::parameter(at % period);
@@ -189,15 +249,8 @@ fn the_end_of_a_run_costs_a_row_and_is_not_walked() {
             });
             let index = build(&Vec::from_iter(documents), Tuning { window, ..Tuning::USUAL });
             index.check(&mut Watch::silent()).unwrap();
-            let statistics = |query: &[Token]| {
-                index
-                    .matching_statistics(&prev_encode(query.to_vec()), &mut Watch::silent())
-                    .unwrap()[0]
-            };
             let query = Vec::from_iter((0..n).map(run).chain([Token::constant(1)]));
-            assert_eq!(statistics(&query), n as i64);
-            let [with, without] = [&query[..], &query[..n]].map(|q| work::of(|| statistics(q)).1);
-            assert!(with < without + 10_000, "{with} {without}");
+            assert_eq!(matching(&index, &query).0, [n]);
             assert_eq!(count(&index, &query[..n]).0.count, 1 + 8);
             (index.header.jumps, index.stored.bytes().len())
         });

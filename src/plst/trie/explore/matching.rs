@@ -1,21 +1,48 @@
-//! Matching statistics: the longest match from each position of a query.
+//! The maximal matches of a query, from the longest match at each of its positions.
 //!
 //! The match `query[start..end]` grows at its end until it fails, and then loses its first symbol.
 //! Mostly that leaves it in the same group; otherwise it follows the group's link and goes down
 //! again by edge lengths alone. No symbol that has matched is compared again.
 
 use super::window::Window;
+use crate::plst::engine::{Maximal, MaximalSink, Wanted, Whereabouts};
 use crate::plst::error::Result;
-use crate::plst::memory::Grow;
 use crate::plst::symbol::{Symbol, seen};
 use crate::plst::trie::Trie;
 use crate::plst::trie::arena::{BROKEN, Edge, Target};
+use crate::plst::trie::pmatch::Locus;
 use crate::plst::watch::Watch;
 
-pub fn matching_statistics(trie: &Trie, query: &[Symbol], watch: &mut Watch) -> Result<Vec<i64>> {
+pub fn each_maximal(
+    trie: &Trie,
+    query: &[Symbol],
+    wanted: Wanted,
+    watch: &mut Watch,
+    sink: MaximalSink,
+) -> Result<()> {
     let (arena, atlas, links) = (trie.arena(), trie.atlas(watch)?, trie.links(watch)?);
-    let (mut lengths, mut window) = (Vec::new(), Window::new(&arena));
-    lengths.try_reserve_exact(query.len())?;
+    let first_ends = wanted.whereabouts.then(|| trie.first_ends(watch)).transpose()?;
+    let (mut window, mut last_end) = (Window::new(&arena), 0);
+    let mut report = |[start, branch, end]: [usize; 3], group: usize, edge: Option<Edge>| {
+        if end - start < wanted.least || end <= std::mem::replace(&mut last_end, end) {
+            return Ok(());
+        }
+        let mut whereabouts = Whereabouts::default();
+        if let Some(first_ends) = first_ends {
+            let (target, depth) =
+                (Target::Group(atlas.groups[group].address), (branch - start) as u32);
+            let locus = edge.map_or(Locus { target, depth }, |edge| Locus::along(&edge, depth));
+            let first = match locus.target {
+                Target::Group(address) => first_ends[atlas.number(address)?],
+                Target::Leaf(position) => position,
+            };
+            let (document, position) =
+                trie.stored.documents().place(first.wrapping_sub(locus.depth) as usize);
+            whereabouts =
+                Whereabouts { count: arena.count(locus.target) as usize, document, position };
+        }
+        sink(Maximal { start, end, whereabouts })
+    };
     // The match passes the group numbered `group` at `query[branch]`, and goes on along `edge`.
     let (mut start, mut branch, mut end, mut group) = (0, 0, 0, 0);
     let mut edge: Option<Edge> = None;
@@ -58,7 +85,7 @@ pub fn matching_statistics(trie: &Trie, query: &[Symbol], watch: &mut Watch) -> 
         } else if end > branch {
             return Err(BROKEN);
         }
-        lengths.push((end - start) as i64);
+        report([start, branch, end], group, edge)?;
         start += 1;
         if branch < start + here.shortest as usize {
             group = links[group] as usize;
@@ -70,6 +97,5 @@ pub fn matching_statistics(trie: &Trie, query: &[Symbol], watch: &mut Watch) -> 
         }
     }
     // What is left matches to the end of the query.
-    (start..query.len()).try_for_each(|start| lengths.try_push((query.len() - start) as i64))?;
-    Ok(lengths)
+    report([start, branch, end], group, edge)
 }

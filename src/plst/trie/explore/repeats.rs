@@ -4,7 +4,7 @@ use std::cmp::Reverse;
 
 use crate::plst::engine::{Engine, Subtree};
 use crate::plst::error::Result;
-use crate::plst::memory::{Grow, collected, filled};
+use crate::plst::memory::{Grow, collected};
 use crate::plst::trie::Trie;
 use crate::plst::trie::arena::Target;
 use crate::plst::trie::pmatch::Locus;
@@ -43,18 +43,12 @@ impl Trie {
         watch: &mut Watch,
     ) -> Result<Vec<Repeat>> {
         let (arena, atlas) = (self.arena(), self.atlas(watch)?);
-        let (mut ends, mut repeats) = (filled(0u32, atlas.groups.len())?, Vec::new());
-        for place in (0..atlas.order.len()).rev() {
+        let mut repeats = Vec::new();
+        for (group, end) in atlas.groups.iter().zip(self.first_ends(watch)?) {
             watch.tick(0)?;
-            let (number, node) = atlas.visit(&arena, place, -1)?;
-            let mut end = arena.leaves(&node).min().unwrap_or(u32::MAX);
-            for (child, length) in arena.children(&node) {
-                end = end.min(ends[atlas.number(child)?].wrapping_sub(length));
-            }
-            ends[number] = end;
-            let (group, count) = (atlas.groups[number], node.shape.count as u32);
-            if group.longest as usize >= min_length.max(1) && count as usize >= min_count {
-                let (length, address) = (group.longest, group.address);
+            let (length, address) = (group.longest, group.address);
+            let count = arena.count(Target::Group(address)) as u32;
+            if length as usize >= min_length.max(1) && count as usize >= min_count {
                 repeats.try_push(Repeat {
                     length,
                     count,
