@@ -15,6 +15,8 @@ pub struct Watch<'a> {
     ticks: u32,
     stage: Range<f64>,
     units: usize,
+    /// The most that were reported in this stage, since inner loops may not know.
+    done: usize,
 }
 
 impl<'a> Watch<'a> {
@@ -22,7 +24,7 @@ impl<'a> Watch<'a> {
     pub const PAUSE: Duration = Duration::from_millis(50);
 
     pub fn new(report: impl FnMut(f64) -> Result<()> + 'a) -> Self {
-        Watch { report: Box::new(report), last: None, ticks: 0, stage: 0.0..0.0, units: 1 }
+        Watch { report: Box::new(report), last: None, ticks: 0, stage: 0.0..0.0, units: 1, done: 0 }
     }
 
     /// A watch that reports to no one.
@@ -32,7 +34,12 @@ impl<'a> Watch<'a> {
 
     /// Starts a stage of `units` units, at whose end the share `until` of the work is done.
     pub(crate) fn stage(&mut self, until: f64, units: usize) {
-        (self.stage, self.units) = (self.stage.end..until, units.max(1));
+        (self.stage, self.units, self.done) = (self.stage.end..until, units.max(1), 0);
+    }
+
+    /// The same, for a stage that is this share of the work that is left.
+    pub(crate) fn stage_of_rest(&mut self, share: f64, units: usize) {
+        self.stage(self.stage.end + share * (1.0 - self.stage.end), units);
     }
 
     /// For inner loops: looks at the clock only now and then.
@@ -45,8 +52,9 @@ impl<'a> Watch<'a> {
     /// Reports `done` units of this stage, if a report is due.
     #[cold]
     pub(crate) fn look(&mut self, done: usize) -> Result<()> {
+        self.done = self.done.max(done);
         if self.last.get_or_insert_with(Instant::now).elapsed() >= Self::PAUSE {
-            let share = done.min(self.units) as f64 / self.units as f64;
+            let share = self.done.min(self.units) as f64 / self.units as f64;
             (self.report)(self.stage.start + share * (self.stage.end - self.stage.start))?;
             self.last = Some(Instant::now());
         }

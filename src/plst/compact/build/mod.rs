@@ -1,8 +1,8 @@
 //! From a stream of tokens to a compact index.
 //!
 //! As the tokens come they go into `chunks`, and `paths` reads them there and makes the jumps.
-//! With a window, `sower` takes over wherever the text is new. At the end come `weights`,
-//! `pack_jumps` and `pack_text`.
+//! With a window, `sower` takes over wherever the text is new. At the end come `weights` and
+//! `pack_jumps`, and beside them `pack_text`.
 
 mod buckets;
 mod cells;
@@ -32,6 +32,8 @@ mod weights;
 pub(super) use jump_list::{Jump, JumpList};
 pub(super) use matcher::suffixes_among;
 pub(super) use weights::Weights;
+
+use std::sync::Arc;
 
 use super::jumps::Keys;
 use super::text::MAX_DEPTH;
@@ -92,6 +94,10 @@ pub(crate) struct Input {
     /// The encoded symbols that wait for the scanner.
     batch: Vec<Symbol>,
     scanner: Scanner,
+    /// Whether the jumps are made at the end, while another thread writes the text. With a window
+    /// the two take about as long. With parameters that would hold both stores of the text, and
+    /// all that is made of them, at once.
+    is_deferred: bool,
     /// The tokens as they came. Until there is a parameter, they are their own encoding.
     original: Option<Chunks>,
     symbols: usize,
@@ -101,11 +107,13 @@ pub(crate) struct Input {
 
 impl Input {
     pub fn new(tuning: Tuning, threads: usize) -> Input {
+        let is_deferred = tuning.window > 0 && threads > 1;
         Input {
             tuning,
             threads,
             encoder: Encoder::default(),
-            scanner: Scanner::new(tuning, threads),
+            scanner: Scanner::new(tuning, threads, is_deferred),
+            is_deferred,
             original: None,
             symbols: 0,
             ends: Vec::new(),
@@ -113,9 +121,11 @@ impl Input {
         }
     }
 
-    /// A second store of the text so far, of which `waiting` symbols are in the batch.
+    /// At the first parameter, a second store of the text so far, of which `waiting` symbols are in the batch.
     fn duplicate(&mut self, waiting: usize, watch: &mut Watch) -> Result<Chunks> {
-        let encoded = &self.scanner.caught_up(watch)?.encoded;
+        let mut scanned = self.scanner.caught_up(watch)?;
+        (self.is_deferred, scanned.is_deferred) = (false, false);
+        let encoded = &scanned.encoded;
         let (text, mut copy) = (Snapshot::new(encoded), Chunks::new(self.tuning.leaf));
         let (mut cursor, mut symbols) = (text.cursor(), Vec::new());
         for start in (0..text.len()).step_by(BATCH) {
@@ -130,31 +140,41 @@ impl Input {
     }
 
     pub(super) fn build(self, extras: Extras, watch: &mut Watch) -> Result<Compact> {
+        let of_paths = if self.is_deferred { 0.8 } else { 0.0 };
         let Input { tuning, encoder, batch, scanner, original, symbols, ends, threads, .. } = self;
-        let Scanned { encoded, mut paths } = scanner.finish(&batch, watch)?;
-        paths.close(&Snapshot::new(&encoded), watch)?;
-        let (mut text, (jumps, seeds)) = (original.unwrap_or(encoded), paths.finish());
-        text.close()?;
+        let Scanned { encoded, mut paths, .. } = scanner.finish(&batch, watch)?;
+        let encoded = Arc::new(encoded);
+        let text = match original {
+            Some(mut original) => original.close().map(|()| Arc::new(original))?,
+            None => encoded.clone(),
+        };
         let (keys, mut image) =
             (Keys { parameters: { encoder }.has_parameters() }, Image::new(&COMPACT)?);
+        let starts = (symbols + ends.len() + 1) as u64;
+        let pack_paths = |watch: &mut Watch| {
+            watch.stage(of_paths, starts as usize);
+            paths.extend(&Snapshot::new(&encoded), watch)?;
+            paths.close(&Snapshot::new(&encoded), watch)?;
+            drop(encoded);
+            let (jumps, seeds) = paths.finish();
+            if tuning.window > 0 {
+                seeds.pack(tuning.hash_bits, &mut image, watch)?;
+            }
+            let count = jumps.len() as u64;
+            pack_jumps::pack(jumps, starts, keys, tuning, &mut image, watch).map(|()| count)
+        };
+        let (jumps, sections) =
+            join(if symbols < BATCH { 1 } else { threads }, watch, pack_paths, move |watch| {
+                pack_text::pack(&Snapshot::new(&text), keys, tuning, watch)
+            })?;
         let header = Header {
             symbols: symbols as u64,
             documents: ends.len() as u64,
-            jumps: jumps.len() as u64,
+            jumps,
             long: tuning.long,
             parameters: keys.parameters,
             window: tuning.window,
         };
-        if tuning.window > 0 {
-            seeds.pack(tuning.hash_bits, &mut image, watch)?;
-        }
-        let starts = header.symbols + header.documents + 1;
-        let ((), sections) = join(
-            if symbols < BATCH { 1 } else { threads },
-            watch,
-            |watch| pack_jumps::pack(jumps, starts, keys, tuning, &mut image, watch),
-            move |watch| pack_text::pack(&Snapshot::new(&text), keys, tuning, watch),
-        )?;
         sections.into_iter().try_for_each(|(section, bytes)| image.bytes(section, &bytes))?;
         image.integers(Section::DocumentEnds, ends.iter().copied())?;
         image.header.figures = header.figures();
@@ -176,7 +196,7 @@ impl Building for Input {
     }
 
     fn share_done(&self) -> f64 {
-        0.7
+        if self.is_deferred { 0.4 } else { 0.7 }
     }
 
     fn is_busy_with(&self, tokens: &[Token]) -> bool {

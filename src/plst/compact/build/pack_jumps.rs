@@ -161,7 +161,7 @@ pub fn pack(
     image: &mut Image,
     watch: &mut Watch,
 ) -> Result<()> {
-    watch.stage(0.3, jumps.len());
+    watch.stage_of_rest(0.3, jumps.len());
     let weights = Weights::new(&mut jumps, starts, usize::MAX, watch)?;
     if jumps.window > 0 {
         let mut fresh = TableWriter::new([Never, Best]);
@@ -173,7 +173,7 @@ pub fn pack(
     let bucket_of = |number| bucket(jumps.get(number).anchor(), precision);
     let (order, ends) = by_bucket(jumps.len(), bucket(starts, precision) + 1, bucket_of, watch)?;
 
-    watch.stage(0.95, jumps.len());
+    watch.stage_of_rest(0.9, jumps.len());
     let bounded = |splits| Bounded { table: TableWriter::new(splits), bounds: Vec::new() };
     let mut packer = Packer {
         main: bounded([Never, Best, Best, At(long), Best, Best, Best, Best]),

@@ -105,7 +105,7 @@ impl Paths {
         let Paths { links, shortcuts, active, read, .. } = self;
         let (target, note) = (*read, links.history.last_run());
         loop {
-            watch.tick(0)?;
+            watch.tick(target as usize)?;
             let mut missing = [None; 2];
             let tried = links.try_symbol(
                 *active,

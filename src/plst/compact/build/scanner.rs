@@ -18,17 +18,22 @@ const BACKLOG: usize = 2;
 pub struct Scanned {
     pub encoded: Chunks,
     pub paths: Paths,
+    /// Whether the jumps wait until the text is whole.
+    pub is_deferred: bool,
 }
 
 impl Scanned {
     pub fn new(tuning: Tuning) -> Scanned {
-        Scanned { encoded: Chunks::new(tuning.leaf), paths: Paths::new(tuning) }
+        Scanned { encoded: Chunks::new(tuning.leaf), paths: Paths::new(tuning), is_deferred: false }
     }
 
     pub fn add(&mut self, symbols: &[Symbol], is_last: bool, watch: &mut Watch) -> Result<()> {
         self.encoded.extend(symbols)?;
         if is_last {
             self.encoded.close()?;
+        }
+        if self.is_deferred {
+            return Ok(());
         }
         self.paths.extend(&Snapshot::new(&self.encoded), watch)
     }
@@ -50,8 +55,9 @@ pub struct Scanner {
 }
 
 impl Scanner {
-    pub fn new(tuning: Tuning, threads: usize) -> Scanner {
-        Scanner { scanned: Arc::new(Mutex::new(Scanned::new(tuning))), worker: None, threads }
+    pub fn new(tuning: Tuning, threads: usize, is_deferred: bool) -> Scanner {
+        let scanned = Scanned { is_deferred, ..Scanned::new(tuning) };
+        Scanner { scanned: Arc::new(Mutex::new(scanned)), worker: None, threads }
     }
 
     /// `None` if no thread can be had.

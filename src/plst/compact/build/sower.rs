@@ -127,7 +127,7 @@ impl Sower {
             self.edit = from + self.window - 1;
         }
         for start in from..(ahead.text.len() + 1).saturating_sub(self.window) {
-            watch.tick(0)?;
+            watch.tick(start as usize)?;
             if start >= self.block.stop {
                 self.load(start, ahead)?;
             }
