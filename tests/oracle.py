@@ -56,6 +56,36 @@ def offsets(documents, places):
     return [sum(map(len, documents[:number])) + start for number, start in places]
 
 
+def maximal_matches(documents, query, least, parameters=PARAMETERS, turned=None):
+    """Rows as an index gives them. `turned` makes the other strand of a stretch."""
+
+    def everywhere(start, end):
+        stretch = query[start:end]
+        strands = [(1, stretch), *([(-1, turned(stretch))] if turned else [])]
+        return [(*at, sign) for sign, one in strands for at in places(documents, one, parameters)]
+
+    rows, end = [], 0
+    for start in range(len(query)):
+        end = before = max(start, end)
+        while end < len(query) and everywhere(start, end + 1):
+            end += 1
+        if end > before and end - start >= least:
+            found = everywhere(start, end)
+            rows.append((start, end, len(found), *found[0]))
+    return rows
+
+
+def duplicates(documents, length, parameters=PARAMETERS):
+    seen, rows = set(), []
+    for number, text in enumerate(documents):
+        for start in range(len(text) - length + 1):
+            if (window := encode(text[start : start + length], parameters)) in seen:
+                touches = rows and rows[-1][0] == number and rows[-1][2] >= start
+                rows.append((number, rows.pop()[1] if touches else start, start + length))
+            seen.add(window)
+    return rows
+
+
 def substrings(documents):
     """Each pv-substring that is not empty, with its places."""
     found = defaultdict(list)

@@ -20,6 +20,7 @@ from plst import Shards
 RNG = random.Random(0)
 DOCUMENTS = [document for _ in range(25) for document in edited_copies(RNG, 10, 30)]
 PATTERNS = ["", *(pattern_from(RNG, DOCUMENTS, 9) for _ in range(12))]
+QUERIES = ["".join(pattern_from(RNG, DOCUMENTS) for _ in range(4)) for _ in range(9)]
 NAMES = [f"name {number}" for number in range(len(DOCUMENTS))]
 ON_LOOPBACK = {
     "host": "127.0.0.1",
@@ -36,12 +37,20 @@ def in_a_folder_of_its_own(cli):
 def assert_as_one(shards, index):
     assert len(shards) == len(index)
     assert shards.count_many(iter(PATTERNS)).tolist() == list(map(index.count, PATTERNS))
+    assert shards.contents() == index.contents()
+    assert shards.duplicates(9).tolist() == index.duplicates(9).tolist() != []
+    ours, theirs = (one.maximal_matches_many(QUERIES, 9).tolist() for one in (shards, index))
+    assert ours == theirs != []
     for pattern in PATTERNS:
         expected, found = index.matches(pattern), shards.matches(pattern)
         assert found == expected and [m.renaming for m in found[-2:]] == [
             m.renaming for m in expected[-2:]
         ]
         assert (shards.count(pattern), pattern in shards) == (len(expected), bool(expected))
+        assert list(shards.count_by_document(pattern).items()) == list(
+            index.count_by_document(pattern).items()
+        )
+        assert shards.following(pattern) == index.following(pattern)
         some = shards.matches(pattern, limit=7)
         assert len(set(some)) == min(7, len(expected)) and set(some) <= set(expected)
 

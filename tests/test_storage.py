@@ -7,6 +7,7 @@ import random
 import stat
 import sys
 
+import numpy as np
 import pytest
 
 import golden
@@ -32,7 +33,14 @@ def assert_whole(index, name):
             assert [
                 (m.document, m.start) for m in index.matches(documents[0][start:stop])
             ] == expected
+    least = index.window or 2
+    assert index.duplicates(least).tolist() == oracle.duplicates(plain, least, set(parameters))
+    assert [(one.end - one.start) for one in index.contents()] == list(map(len, documents))
+    own = [documents[-1][3:40], documents[0][:40]]
+    own = np.concatenate(own) if isinstance(own[0], np.ndarray) else own[0] + own[1]
     fresh = golden.build(name)
+    assert index.maximal_matches(own, least).tolist() == fresh.maximal_matches(own, least).tolist()
+    assert index.count_by_document(own[:2]) == fresh.count_by_document(own[:2])
     assert list(index.repeats(2)) == list(fresh.repeats(2))
     assert index.following(documents[0][:1]) == fresh.following(documents[0][:1])
     as_opened(index).saved.check()
@@ -134,6 +142,8 @@ def test_an_unverified_damaged_file_answers_or_raises(name, tmp_path):
         lambda index: [match.renaming for match in index.matches(pattern)],
         lambda index: (index.document(0), index.following(pattern[:1])),
         lambda index: ([r.matches for r in index.repeats(1)], index.matching_statistics(pattern)),
+        lambda index: (index.duplicates(32), index.contents(), index.count_by_document(pattern)),
+        lambda index: index.maximal_matches(index.document(0), index.window or 1),
         lambda index: (index.to_dot(), index.to_dot(folded=True)),
     ]
     for number in range(400):

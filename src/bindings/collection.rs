@@ -6,7 +6,7 @@ use pyo3::prelude::*;
 
 use super::core::Core;
 use super::detached::watched;
-use crate::plst::memory::{Grow, collected};
+use crate::plst::memory::Grow;
 use crate::plst::{Index, Maximal, Whereabouts};
 
 fn check_least(least: usize, index: &Index) -> PyResult<()> {
@@ -49,11 +49,6 @@ pub fn duplicates<'py>(
 ) -> PyResult<Bound<'py, PyArray1<i64>>> {
     let earlier = Vec::from_iter(earlier.iter().map(|other| &*other.get().index));
     earlier.iter().chain([&&*core.index]).try_for_each(|index| check_least(length, index))?;
-    let rows = watched(py, |watch| {
-        let found = core.index.duplicates(length, &earlier, watch)?.into_iter();
-        collected(
-            found.flat_map(|(number, range)| [number, range.start, range.end].map(|n| n as i64)),
-        )
-    })?;
-    Ok(rows.into_pyarray(py))
+    let rows = watched(py, |watch| core.index.duplicates(length, &earlier, watch))?;
+    Ok(rows.into_flattened().into_pyarray(py))
 }

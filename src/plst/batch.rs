@@ -9,7 +9,7 @@ use super::symbol::Symbol;
 use super::watch::Watch;
 
 /// Occurrences are counted by document about this many at a time.
-const TALLIED: usize = 1 << 17;
+const TALLIED: usize = 1 << 18;
 
 /// The numbers of the short patterns, and those patterns.
 fn short_ones(all: &[Found]) -> Result<(Vec<usize>, Vec<&[Symbol]>)> {

@@ -157,29 +157,28 @@ impl Packed<'_> {
         self.bits.get((index as u64).wrapping_mul(self.width.into()), self.width)
     }
 
-    /// Those of some indexes that hold `value`. It passes over a word of others at a time.
+    /// Holds a word of fields from `index` on against `value`. It returns their number, and a mask
+    /// that is 0 if none is equal, or else has its lowest bit in the first that is.
     #[inline(always)]
-    pub fn places_of(self, value: u64, mut among: Range<usize>) -> impl Iterator<Item = usize> {
-        let (lows, step) = LOW_BITS[self.width as usize];
-        std::iter::from_fn(
-            #[inline(always)]
-            move || {
-                while among.start < among.end {
-                    let word = self.bits.window(among.start as u64 * u64::from(self.width));
-                    // A borrow reaches the high bit of the first field that is 0.
-                    let others = word ^ (lows * value);
-                    let zeros = others.wrapping_sub(lows) & !others & (lows << self.width >> 1);
-                    if zeros == 0 && self.width > 0 {
-                        among.start += step;
-                    } else {
-                        among.start +=
-                            zeros.trailing_zeros().checked_div(self.width).unwrap_or(0) as usize;
-                        return among.next();
-                    }
-                }
-                None
-            },
-        )
+    pub fn compared(self, index: usize, value: u64) -> (usize, u64) {
+        let (lows, fields) = LOW_BITS[self.width as usize];
+        let others = self.bits.window(index as u64 * u64::from(self.width)) ^ (lows * value);
+        // A borrow reaches the high bit of a field that is 0.
+        (fields, others.wrapping_sub(lows) & !others & (lows << self.width >> 1))
+    }
+
+    /// The first of some indexes that holds `value`.
+    #[inline(always)]
+    pub fn position(self, value: u64, Range { mut start, end }: Range<usize>) -> Option<usize> {
+        while start < end && self.width > 0 {
+            let (fields, equal) = self.compared(start, value);
+            if equal != 0 {
+                start += (equal.trailing_zeros() / self.width) as usize;
+                break;
+            }
+            start += fields;
+        }
+        (start < end).then_some(start)
     }
 }
 

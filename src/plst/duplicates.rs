@@ -14,8 +14,8 @@ use super::watch::Watch;
 /// An earlier index is asked about this many starts at a time, or more if the length is.
 const PIECE: usize = 1 << 16;
 
-/// A document, and a stretch within it.
-pub type Duplicate = (usize, Range<usize>);
+/// A document, and the start and end of a stretch within it.
+pub type Duplicate = [i64; 3];
 
 impl Index {
     /// The union of all windows of this length that p-match at an earlier start, in order. The
@@ -37,10 +37,10 @@ impl Index {
         let mut found = Vec::<Duplicate>::new();
         self.each_run(starts.into_iter(), length, watch, |number, run| {
             let before = self.documents().range(number).start;
-            let (start, end) = (run.start - before, run.end - 1 + length - before);
+            let [start, end] = [run.start, run.end - 1 + length].map(|at| (at - before) as i64);
             match found.last_mut() {
-                Some((same, last)) if *same == number && start <= last.end => last.end = end,
-                _ => found.try_push((number, start..end))?,
+                Some([same, _, last]) if *same == number as i64 && start <= *last => *last = end,
+                _ => found.try_push([number as i64, start, end])?,
             }
             Ok(())
         })?;

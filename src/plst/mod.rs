@@ -18,6 +18,7 @@ mod lazy;
 mod maximal;
 pub(crate) mod memory;
 pub(crate) mod parallel;
+mod probes;
 mod stored;
 mod strings;
 mod symbol;

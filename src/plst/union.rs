@@ -33,6 +33,7 @@ impl Union {
     /// In order, and no two touch.
     pub fn finish(mut self) -> Vec<Range<usize>> {
         self.merge();
+        self.ranges.shrink_to_fit();
         self.ranges
     }
 }

@@ -142,11 +142,13 @@ fn long_queries_match_alike_on_every_layout() {
         }
         let queries = [query, whole].map(|text| prev_encode(tokens(&text)));
         let oracle = build(&documents, trie(true, 32));
-        for layout in LAYOUTS.into_iter().filter(|layout| matches!(layout, Layout::Compact(_))) {
+        let all = oracle.maximal_matches(&queries, 1, watch).unwrap();
+        for layout in LAYOUTS {
             let index = build(&documents, layout);
             for least in [0, 20, 35].map(|more| index.window().max(1) + more) {
                 let found = index.maximal_matches(&queries, least, watch).unwrap();
-                prop_assert_eq!(&found, &oracle.maximal_matches(&queries, least, watch).unwrap());
+                let long = all.iter().filter(|(_, one)| one.end - one.start >= least);
+                prop_assert_eq!(&found, &Vec::from_iter(long.copied()));
                 prop_assert_eq!(
                     index.duplicates(least, &[], watch),
                     oracle.duplicates(least, &[], watch)
@@ -158,6 +160,6 @@ fn long_queries_match_alike_on_every_layout() {
         }
         Ok(())
     };
-    runner(100).run(&(texts, parts), check).unwrap();
+    runner(60).run(&(texts, parts), check).unwrap();
     assert!(overlapping.get() > 1000, "{overlapping:?}");
 }

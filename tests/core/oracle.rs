@@ -260,7 +260,7 @@ pub fn assert_matching(index: &Index, documents: &[Vec<Token>], query: &[Token])
             });
         }
     }
-    for more in [0, 1, 2, 5, 11] {
+    for more in [0, 1, 2, 5, 16] {
         let least = index.window().max(1) + more;
         let found = index.maximal_matches(&[vec![], encoded.clone()], least, watch).unwrap();
         let expected = all.iter().filter(|one| one.end - one.start >= least).map(|&one| (1, one));
@@ -279,7 +279,8 @@ pub fn assert_duplicates(index: &Index, documents: &[Vec<Token>], length: usize)
         }
         let mut start = 0;
         for same in is_covered.chunk_by(|a, b| a == b) {
-            expected.extend(same[0].then_some((number, start..start + same.len())));
+            expected
+                .extend(same[0].then_some([number, start, start + same.len()].map(|n| n as i64)));
             start += same.len();
         }
     }

@@ -56,7 +56,7 @@ class Strands:
         rest = "" if kind == "str" else bytes(range(128, 256))
         self._dna, self._rna = (own(table) + rest for table in tables)
         self._has_u = not letters.isdisjoint("Uu") and self._rna != self._dna
-        self._a, self._t, self._u = (list(map(own, pair)) for pair in ("Aa", "Tt", "Uu"))
+        self._a, self._t, self._u = (list(own(pair)) for pair in ("Aa", "Tt", "Uu"))
 
     def reverses(self, queries: list[Any]) -> list[Any]:
         """The reverse complement of each: as RNA if it has a U and no T, or else as DNA."""

@@ -1,5 +1,7 @@
 //! The saved seeds, which lead from a window to its leftmost start.
 
+use std::ops::Range;
+
 use super::hashes::{hash_pieces, piece_sizes};
 use super::table::Table;
 use crate::plst::bits::{Packed, low_bits};
@@ -25,7 +27,38 @@ pub struct Guess {
     pub size: u64,
 }
 
-impl Seeds<'_> {
+/// The positions of the seeds that may have a hash.
+pub struct Hits<'a> {
+    seeds: Seeds<'a>,
+    mark: u64,
+    rows: Range<usize>,
+}
+
+impl Hits<'_> {
+    /// True if it is plain that there are none. It has no branch, so many can be under way at once.
+    #[inline(always)]
+    pub fn are_surely_none(&self) -> bool {
+        let (mut row, mut equal) = (self.rows.start, 0);
+        for _ in 0..3 {
+            let (fields, more) = self.seeds.marks.compared(row, self.mark);
+            (row, equal) = (row + fields, equal | more);
+        }
+        (equal == 0) & (row >= self.rows.end)
+    }
+}
+
+impl Iterator for Hits<'_> {
+    type Item = u64;
+
+    #[inline(always)]
+    fn next(&mut self) -> Option<u64> {
+        let row = self.seeds.marks.position(self.mark, self.rows.clone())?;
+        self.rows.start = row + 1;
+        Some(self.seeds.places.get(0, row))
+    }
+}
+
+impl<'a> Seeds<'a> {
     pub fn are_sound(&self) -> bool {
         self.ends.len.is_power_of_two()
             && self.ends.len.ilog2() + self.marks.width <= u32::BITS
@@ -38,19 +71,17 @@ impl Seeds<'_> {
     }
 
     #[inline(always)]
-    pub fn prefetch(&self, hash: u64) {
+    fn prefetch(&self, hash: u64) {
         self.ends.prefetch(self.bucket(hash));
     }
 
-    /// The position of each seed that may have this hash.
     #[inline(always)]
-    pub fn with_hash(&self, hash: u64) -> impl Iterator<Item = u64> {
+    pub fn with_hash(&self, hash: u64) -> Hits<'a> {
         work::count(1);
-        let (Seeds { ends, marks, places }, bucket) = (*self, self.bucket(hash));
+        let (Seeds { ends, marks, .. }, bucket) = (*self, self.bucket(hash));
         let mark = low_bits(hash >> (u32::BITS - ends.len.ilog2() - marks.width), marks.width);
         let end = |bucket| (ends.get(bucket) as usize).min(marks.len);
-        let rows = marks.places_of(mark, bucket.checked_sub(1).map_or(0, end)..end(bucket));
-        rows.map(move |row| places.get(0, row))
+        Hits { seeds: *self, mark, rows: bucket.checked_sub(1).map_or(0, end)..end(bucket) }
     }
 
     /// Offers guesses until one is taken. If the window occurs, one is of its leftmost start.

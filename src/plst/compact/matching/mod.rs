@@ -5,7 +5,6 @@
 //! `seeded` with a window, and by `probes` without. Many is the window, or else the length of a
 //! long jump, so the order is made of few of the jumps.
 
-mod probes;
 mod reader;
 mod seeded;
 mod suffixes;
@@ -19,15 +18,17 @@ use super::{BROKEN, Compact, View};
 use crate::plst::engine::{Maximal, MaximalSink, Wanted, Whereabouts};
 use crate::plst::error::Result;
 use crate::plst::memory::{Grow, collected};
+use crate::plst::probes::Probes;
 use crate::plst::symbol::{Symbol, on_its_own, seen};
 use crate::plst::watch::Watch;
-use probes::Probes;
 use reader::Reader;
 use seeded::Seeded;
 
 /// A match grows by up to this many symbols at first, and then by twice as many each time.
 const FIRST_STRIDE: usize = 128;
 const LAST_STRIDE: usize = 1 << 16;
+/// A probe first looks at least so many symbols past the crown.
+const PROBE: usize = 6;
 
 /// A string of the query that occurs.
 #[derive(Clone, Copy)]
@@ -77,6 +78,21 @@ impl Walk<'_> {
             stride = LAST_STRIDE.min(2 * stride);
         }
         Ok(found)
+    }
+
+    /// The longest match from a start, up to many symbols, and its end.
+    #[inline(always)]
+    fn probe(&mut self, start: usize, stop: usize) -> Result<(usize, Match)> {
+        let most = self.many.min(self.query.len() - start);
+        let mut found =
+            Match::of(start, self.index.crowned(self.view, &self.query[start..][..most]));
+        // Most fall short, and a descent that is blind would go on to the end.
+        let first = (stop - start).max(found.length + PROBE).min(most);
+        found = grown_up_to(self, found, first)?;
+        if found.length == first && first < most {
+            found = grown_up_to(self, found, most)?;
+        }
+        Ok((found.end(), found))
     }
 
     /// Searches for a string of the query that is known to occur.
@@ -143,7 +159,7 @@ pub fn each_maximal(
     let (taken, counts) = Default::default();
     let walk = &mut Walk { index, view, order, many, query, reader, taken, counts };
     let mut seeded = fresh.as_ref().map(Seeded::new);
-    let mut probes = Probes::new(wanted.least.min(many));
+    let mut probes = Probes::new(wanted.least.min(many), query.len());
     // No later match starts before `start`, or ends at `end` or before.
     let (mut start, mut end, mut next) = (0, 0, None);
     loop {
@@ -151,7 +167,7 @@ pub fn each_maximal(
         let found = match (next, &mut seeded) {
             (Some(_), _) => next,
             (None, Some(seeded)) => seeded.next(walk, start, watch)?,
-            (None, None) => probes.next(walk, start, end, watch)?,
+            (None, None) => probes.next(start, end, watch, |at, stop| walk.probe(at, stop))?,
         };
         let Some(mut found) = found else { return Ok(()) };
         if found.length >= many {

@@ -13,6 +13,8 @@ use crate::plst::watch::Watch;
 /// The pieces of about this many windows are hashed at a time, and then of twice as many.
 const FIRST_BLOCK: usize = 1;
 const LAST_BLOCK: usize = 4096;
+/// Set above the 32 bits of a hash.
+const NO_SEED: u64 = 1 << 32;
 
 /// A guess that the piece at `piece` in the query is at `place` in the text.
 #[derive(Clone, Copy)]
@@ -68,12 +70,16 @@ fn next(
         for piece in start.max(*looked)..=last {
             if piece >= *first + hashes.len() {
                 hash_pieces(&query[piece..query.len().min(last + block - 1 + size)], size, hashes)?;
-                hashes.iter().for_each(|&hash| fresh.seeds.prefetch(hash));
+                for hash in hashes.iter_mut() {
+                    *hash |= NO_SEED * u64::from(fresh.seeds.with_hash(*hash).are_surely_none());
+                }
                 (*first, block) = (piece, LAST_BLOCK.min(2 * block.max(window)));
             }
-            let before = candidates.len();
-            for place in fresh.seeds.with_hash(hashes[piece - *first]) {
-                candidates.try_push(Candidate { piece, place, from: start })?;
+            let (before, hash) = (candidates.len(), hashes[piece - *first]);
+            if hash < NO_SEED {
+                for place in fresh.seeds.with_hash(hash) {
+                    candidates.try_push(Candidate { piece, place, from: start })?;
+                }
             }
             if candidates.len() == before {
                 *free = piece + 1;
@@ -120,7 +126,10 @@ fn tried(
         return Ok(None);
     }
     let pairs = walk.reader.along(path, 0, window)?.iter().zip(&walk.query[start..]);
-    let wrong = (0..).zip(pairs).map(|(at, (&a, &b))| differ_until(at, a, b)).max().unwrap_or(0);
+    let mut wrong = 0;
+    for (at, (&a, &b)) in (0..).zip(pairs) {
+        wrong = wrong.max(differ_until(at, a, b));
+    }
     candidate.from = start + wrong as usize;
     Ok((wrong == 0).then_some(Prefix { start: path, depth: window as u64, count }))
 }
