@@ -59,7 +59,7 @@ def test_every_form_of_reads_gives_the_same_lines(cli):
     assert numbered.splitlines() == [
         f"{n}{line[line.index(chr(9)) :]}" for n, line in zip("1224", LINES, strict=True)
     ]
-    assert cli("maximal", "-", *rest, stdin=b"", code=1).out == ""
+    assert cli("maximal", "-", *rest, stdin=b"", code=1).err.endswith("it has no query\n")
     assert cli("maximal", "reads.fq", *rest, "--min-length", "61", code=1).out == ""
     assert len(cli("maximal", "reads.fq", *rest, "--min-length", "3").out.splitlines()) > 20
 

@@ -27,6 +27,8 @@ def queries(
             file, Reading("fasta" if is_fasta else "text"), encoding, log, stamp, COMPACT_ROOM
         )
         first = next(chunks, "")
+        if not first:
+            log.note(file, "it is empty, so it has no query")
         chunks = chain([first], chunks)
         # In other text, a line may well start with either mark.
         may_have_records = is_fasta or sequences.looks_like(first)

@@ -35,6 +35,11 @@ pub struct Hits<'a> {
 }
 
 impl Hits<'_> {
+    #[inline(always)]
+    pub fn prefetch(&self) {
+        self.seeds.marks.prefetch(self.rows.start);
+    }
+
     /// True if it is plain that there are none. It has no branch, so many can be under way at once.
     #[inline(always)]
     pub fn are_surely_none(&self) -> bool {
@@ -71,7 +76,7 @@ impl<'a> Seeds<'a> {
     }
 
     #[inline(always)]
-    fn prefetch(&self, hash: u64) {
+    pub fn prefetch(&self, hash: u64) {
         self.ends.prefetch(self.bucket(hash));
     }
 

@@ -12,7 +12,7 @@ use crate::plst::watch::Watch;
 
 /// The pieces of about this many windows are hashed at a time, and then of twice as many.
 const FIRST_BLOCK: usize = 1;
-const LAST_BLOCK: usize = 4096;
+const LAST_BLOCK: usize = 256;
 /// Set above the 32 bits of a hash.
 const NO_SEED: u64 = 1 << 32;
 
@@ -70,6 +70,8 @@ fn next(
         for piece in start.max(*looked)..=last {
             if piece >= *first + hashes.len() {
                 hash_pieces(&query[piece..query.len().min(last + block - 1 + size)], size, hashes)?;
+                hashes.iter().for_each(|&hash| fresh.seeds.prefetch(hash));
+                hashes.iter().for_each(|&hash| fresh.seeds.with_hash(hash).prefetch());
                 for hash in hashes.iter_mut() {
                     *hash |= NO_SEED * u64::from(fresh.seeds.with_hash(*hash).are_surely_none());
                 }
