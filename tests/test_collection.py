@@ -189,6 +189,9 @@ def test_contents_keep_equal_names_apart(here, layout, form):
     here("index", "c.txt", *layout, *form, "-o", "text")
     for index in (load("text"), Index.from_documents(plst.read("c.txt"))):
         assert index.contents() == [Content("c.txt", "c.txt", 0, 5)]
+    Path("d.py").write_text("x = 1\n")
+    code = Index.from_documents(plst.read("d.py", "code"))
+    assert [one.path for one in code.extended(plst.read("d.py", "code")).contents()] == ["d.py"] * 2
     assert Index("ab").contents() == [Content(None, None, 0, 2)]
 
 

@@ -101,7 +101,9 @@ def test_lines_of_words_and_of_integers(here):
         here("maximal", "lines", "--index", "numbers", "--min-length", "2")
         == "2\t1\t4\t1\tdocument 1\t1\t+\t\n"
     )
-    plst.Index(ONE.encode(), window=20).save("bytes")
+    plst.Index(ONE.encode(), window=12).save("bytes")
+    Path("lines").write_text(f">short\n{ONE[:12]}\n")
+    assert here("maximal", "lines", "--index", "bytes").startswith("short\t0\t12\t")
     assert here("maximal", "reads.fq", "--index", "bytes").startswith(
         "whole\t0\t60\t1\tdocument 0\t10"
     )

@@ -128,13 +128,16 @@ fn large_alphabets_and_long_distances() {
     }
 }
 
+/// Where it starts in the text, its length, and a symbol of the text to come after it.
+type Part = (Place, usize, Option<Place>);
+
 /// A scan would take too long for queries that meet many long matches, so the trie is the oracle.
 #[test]
 fn long_queries_match_alike_on_every_layout() {
     let texts = prop_oneof![edited_copies(40, 150), periodic(90), runs()];
     let parts = vec((any::<Place>(), 1..200usize, any::<Option<Place>>()), 1..30);
     let overlapping = Cell::new(0);
-    let check = |(documents, parts): (Vec<Vec<u8>>, Vec<(Place, usize, Option<Place>)>)| {
+    let check = |(documents, parts): (Vec<Vec<u8>>, Vec<Part>)| {
         let (whole, mut query, watch) = (documents.concat(), Vec::new(), &mut Watch::silent());
         for (from, length, edit) in parts {
             query.extend(whole[from.index(whole.len())..].iter().take(length));

@@ -13,7 +13,7 @@ from plst._core.alphabet import with_lists
 from plst._core.build import Named, build
 from plst._core.layout import Layout
 from plst._core.opened import Opened
-from plst._core.texts import CHUNK, Incoming
+from plst._core.texts import CHUNK, Incoming, kept_path
 from plst._plst import Stretch
 
 
@@ -26,7 +26,7 @@ def stored(index: Opened, numbers: Iterable[int]) -> Iterator[Named]:
         chunks = [Stretch(index.saved, at, min(at + CHUNK, stop)) for at in starts]
         document = Incoming(about.kind or "str", chunks, len(range(start, stop)), about.dtype)
         name, path = index.core.name(number), about.path(number)
-        document.reading, document.path = about.reading, None if path == name else path
+        document.reading, document.path = about.reading, kept_path(path, name, about.reading)
         yield document, name
 
 

@@ -107,7 +107,7 @@ class Content:
 
     #: `None` if the index was given no names.
     name: str | None
-    #: That of its file, or `None` if it was not read from one.
+    #: That of its file, or `None` if the index knows of none.
     path: str | None
     start: int
     end: int

@@ -39,8 +39,13 @@ class Incoming:
     dtype: str | None = None
     #: If it comes from a file.
     reading: Reading | None = None
-    #: That of the file, if the document has another name.
+    #: That of the file, unless the name tells it.
     path: str | None = None
+
+
+def kept_path(path: str | None, name: str | None, reading: Reading | None) -> str | None:
+    """An index that keeps how its files were read knows that their names are their paths."""
+    return None if reading and path == name else path
 
 
 class Streamed(ABC):

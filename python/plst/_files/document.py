@@ -10,7 +10,7 @@ from plst._core.layout import TRIE_ROOM
 from plst._core.public import public
 from plst._core.reading import Reading
 from plst._core.symbols import Kind
-from plst._core.texts import Incoming, Streamed
+from plst._core.texts import Incoming, Streamed, kept_path
 from plst._files import raw
 from plst._files.inputs import Input, Log, located
 from plst._plst import LimitError
@@ -117,7 +117,7 @@ class Document(Streamed):
     def _incoming(self, room: int) -> Incoming:
         if self._gate:
             self._gate.check(room)
-        path = None if self.path == self.name else self.path
+        path = kept_path(self.path, self.name, self._reading)
         return Incoming(self._kind, self._chunks(), reading=self._reading, path=path)
 
     def _chunks(self) -> Iterator[Any]:

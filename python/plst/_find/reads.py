@@ -31,7 +31,10 @@ def queries(
             log.note(file, "it is empty, so it has no query")
         chunks = chain([first], chunks)
         # In other text, a line may well start with either mark.
-        may_have_records = is_fasta or sequences.looks_like(first)
+        may_be_bases = isinstance(how, Metadata) and how.kind in ("str", "bytes")
+        may_have_records = (
+            is_fasta or sequences.looks_like(first) or (may_be_bases and first[:1] in ">@")
+        )
         if may_have_records and sequences.has_records(file.path, first):
             label, batches = "the read {!r}", sequences.whole_records(file, chunks, log)
             # They are clean, and in upper case, already.
