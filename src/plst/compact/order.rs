@@ -86,8 +86,8 @@ pub struct Order {
     entries: Vec<u64>,
     /// How many low bits of a start are left out.
     shift: u32,
-    /// The number of a bundle's first member that is here, and that of its own row.
-    bundles: Vec<[u32; 2]>,
+    /// The numbers of a bundle's first and last members that are here, and that of its own row.
+    bundles: Vec<[u32; 3]>,
 }
 
 impl Order {
@@ -95,17 +95,22 @@ impl Order {
     pub fn new(jumps: &Jumps, length: u64, least: u64, watch: &mut Watch) -> Result<Order> {
         // Short texts drop bits too, so that ties are no rare case.
         let shift = width(length).saturating_sub(u32::BITS).max(2);
-        let (mut entries, mut bundles) = (Vec::new(), Vec::<[u32; 2]>::new());
+        let (mut entries, mut bundles) = (Vec::new(), Vec::<[u32; 3]>::new());
         each_span(jumps, least, watch, |span, [number, row]| {
             let number = u32::try_from(number).ok().filter(|_| span.target <= length);
             let (number, row) = (number.ok_or(BROKEN)?, row as u32);
-            if span.is_member && bundles.last().is_none_or(|last| last[1] != row) {
-                bundles.try_push([number, row])?;
+            match bundles.last_mut() {
+                Some([_, last, same]) if *same == row => *last = number,
+                _ if span.is_member => bundles.try_push([number, number, row])?,
+                _ => {}
             }
             entries.try_push(span.first >> shift << u32::BITS | u64::from(number))
         })?;
         entries.sort_unstable();
         bundles.sort_unstable();
+        if bundles.windows(2).any(|two| two[0][1] >= two[1][0]) {
+            return Err(BROKEN);
+        }
         let mut order = Order { entries: Vec::new(), shift, bundles };
         for ties in entries.chunk_by_mut(|a, b| (a ^ b) >> u32::BITS == 0) {
             watch.tick(0)?;
@@ -129,7 +134,7 @@ impl Order {
         work::count(1);
         let number = entry as u32;
         let member = (number as usize).checked_sub(jumps.main.rows() + jumps.fans.rows());
-        let bundle = |_| self.bundles[self.bundles.partition_point(|one| one[0] <= number) - 1][1];
+        let bundle = |_| self.bundles[self.bundles.partition_point(|one| one[0] <= number) - 1][2];
         let row = member.map_or(number, bundle) as usize;
         let (table, row, is_fan) = match row.checked_sub(jumps.main.rows()) {
             Some(row) => (jumps.fans, row, true),
