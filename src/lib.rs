@@ -20,10 +20,13 @@
 //! # Ok::<(), plst::Error>(())
 //! ```
 
+#[cfg(feature = "python")]
 mod ascii;
 #[cfg(feature = "python")]
 mod bindings;
+#[cfg(feature = "python")]
 pub mod code;
+#[cfg(feature = "python")]
 pub mod lex;
 mod plst;
 #[cfg(feature = "python")]

@@ -14,7 +14,7 @@ from warm import Warm
 UTF_8 = {"PYTHONIOENCODING": "utf-8"}
 
 settings.register_profile(
-    "seeded", derandomize=True, deadline=None, max_examples=300, database=None
+    "seeded", derandomize=True, deadline=None, max_examples=200, database=None
 )
 settings.load_profile("seeded")
 

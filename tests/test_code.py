@@ -296,11 +296,9 @@ def test_real_code_with_planted_copies(cli):
     assert python_tokens.confirm_clones(filtered, Path(), tidy=True) > 100
     found = cli.json("clones", "--no-filter")["groups"]
     assert len(planted) > 50 and python_tokens.confirm_clones(found, Path()) > 300
+    long = [{o["path"]: o for o in g["occurrences"]} for g in found if g["tokens"] >= 75]
     for number, line in planted.items():
-        own = [{o["path"]: o for o in g["occurrences"]} | {"tokens": g["tokens"]} for g in found]
-        own = [
-            g for g in own if f"{number}_copy.py" in g and f"{number}.py" in g and g["tokens"] >= 75
-        ]
+        own = [g for g in long if f"{number}_copy.py" in g and f"{number}.py" in g]
         assert any(g[f"{number}.py"]["start_line"] <= line for g in own), number
         assert not any(
             f"{number}_merged.py" in g and g[f"{number}_merged.py"]["start_line"] == 1 for g in own

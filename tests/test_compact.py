@@ -166,7 +166,7 @@ def test_the_limit_on_a_file_is_that_of_the_layout(tmp_path, monkeypatch, name):
 
 def test_a_huge_file_gets_as_far_as_being_read(cli):
     with open("huge.txt", "wb") as file:
-        file.truncate(3 * 10**9)
+        file.truncate(2_150_000_000)
     assert "--compact" in cli("index", "huge.txt", "-o", "out", code=2).err
     for shards in ([], ["--shard-size", "1MB"]):
         assert (

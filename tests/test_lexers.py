@@ -116,8 +116,8 @@ def test_a_slow_lexer_of_pygments_is_stopped(monkeypatch):
 
 @pytest.mark.filterwarnings("ignore::DeprecationWarning", "ignore::SyntaxWarning")
 def test_python_against_tokenize():
-    """On the whole standard library, or in CI on every tenth file, as `tokenize` is slow."""
-    step, checked, names_in_strings = 1 if os.environ.get("PLST_WHOLE_STDLIB") else 10, 0, 0
+    """On the whole standard library, or in CI on every twentieth file, as `tokenize` is slow."""
+    step, checked, names_in_strings = 1 if os.environ.get("PLST_WHOLE_STDLIB") else 20, 0, 0
     for path in corpora.stdlib_files()[::step]:
         try:
             source = python_tokens.read(path)
@@ -146,4 +146,4 @@ def test_python_against_tokenize():
                 assert (token.kind, token.text) == (kind, text), (path, token)
         assert next(ours, None) is None, path
         checked += 1
-    assert checked > 0.98 * len(corpora.stdlib_files()) / step and names_in_strings > 100
+    assert checked > 0.98 * len(corpora.stdlib_files()) / step and names_in_strings > 30

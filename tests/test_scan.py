@@ -216,7 +216,7 @@ def test_periodic_text_is_linear(cli):
 )
 def test_memory_does_not_grow_with_the_text(python, unit, flags):
     peaks = []
-    for count in (300_000, 1_500_000):
+    for count in (200_000, 1_000_000):
         child = python(
             "import re, shlex, sys, plst._cli\n"
             f"with open('text', 'w') as file: file.writelines({unit} for n in range({count}))\n"

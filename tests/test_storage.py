@@ -34,12 +34,12 @@ def assert_whole(index, name):
                 (m.document, m.start) for m in index.matches(documents[0][start:stop])
             ] == expected
     least = index.window or 2
-    assert index.duplicates(least).tolist() == oracle.duplicates(plain, least, set(parameters))
     assert [(one.end - one.start) for one in index.contents()] == list(map(len, documents))
     own = [documents[-1][3:40], documents[0][:40]]
     own = np.concatenate(own) if isinstance(own[0], np.ndarray) else own[0] + own[1]
     fresh = golden.build(name)
     assert index.maximal_matches(own, least).tolist() == fresh.maximal_matches(own, least).tolist()
+    assert index.duplicates(least).tolist() == fresh.duplicates(least).tolist()
     assert index.count_by_document(own[:2]) == fresh.count_by_document(own[:2])
     assert list(index.repeats(2)) == list(fresh.repeats(2))
     assert index.following(documents[0][:1]) == fresh.following(documents[0][:1])

@@ -75,6 +75,7 @@ pub(crate) fn collected<T: Clone>(items: impl IntoIterator<Item = T>) -> Result<
 
 /// For a loop of small allocations, which abort if they fail. Now and then, by the `count` of its
 /// rounds, this fails unless there is room for the next ones.
+#[cfg(feature = "python")]
 pub(crate) fn check_headroom(count: usize) -> Result<()> {
     if count % 1024 == 1023 {
         let mut probe = Vec::<u8>::new();

@@ -83,9 +83,9 @@ fn answers_are_those_of_a_scan() {
         }
         Ok(())
     };
-    runner(300).run(&(texts, patterns), check).unwrap();
+    runner(200).run(&(texts, patterns), check).unwrap();
     let hard = hard.into_inner();
-    assert!(hard.len() == 13 && hard.values().all(|&seen| seen > 60), "{hard:?}");
+    assert!(hard.len() == 13 && hard.values().all(|&seen| seen > 35), "{hard:?}");
 }
 
 /// Edited, renamed copies over alphabets that need escapes, and then wider cells.

@@ -103,7 +103,10 @@ impl Fresh<'_> {
     }
 }
 
-#[multiversion::multiversion(targets("x86_64+bmi1+bmi2+lzcnt+popcnt"))]
+#[cfg_attr(
+    not(debug_assertions),
+    multiversion::multiversion(targets("x86_64+bmi1+bmi2+lzcnt+popcnt"))
+)]
 fn find(fresh: &Fresh, window: &[Symbol]) -> Result<Option<Prefix>> {
     let (view, depth) = (&fresh.view, window.len() as u64);
     fresh.seeds.guess(

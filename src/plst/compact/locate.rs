@@ -117,7 +117,10 @@ fn walk_on_threads(
 
 /// Writes what the pending paths want at the front of `starts`, and moves that past it. Paths that
 /// want `leave` or fewer are returned instead.
-#[multiversion::multiversion(targets("x86_64+bmi1+bmi2+lzcnt+popcnt"))]
+#[cfg_attr(
+    not(debug_assertions),
+    multiversion::multiversion(targets("x86_64+bmi1+bmi2+lzcnt+popcnt"))
+)]
 fn walk(
     view: &View,
     mut pending: Vec<Visit>,

@@ -77,7 +77,10 @@ fn subtracting(jumps: &Jumps, count: &mut u64) -> impl FnMut(Jump, u64) -> Contr
 
 /// Goes on from a prefix of the pattern. The descent is blind: it takes a jump wherever one fits,
 /// and reads the text once, at the end.
-#[multiversion::multiversion(targets("x86_64+bmi1+bmi2+lzcnt+popcnt"))]
+#[cfg_attr(
+    not(debug_assertions),
+    multiversion::multiversion(targets("x86_64+bmi1+bmi2+lzcnt+popcnt"))
+)]
 pub fn search(view: &View, from: Prefix, pattern: &[Symbol]) -> Result<Option<Prefix>> {
     let (jumps, keys, length) = (&view.jumps, view.text.keys, pattern.len() as u64);
     if from.depth == length {
@@ -101,7 +104,10 @@ pub fn search(view: &View, from: Prefix, pattern: &[Symbol]) -> Result<Option<Pr
 
 /// The ways to make a string one symbol longer that occur at least `least` times: by each jump at
 /// its end, and for the rest by the text's own next symbol.
-#[multiversion::multiversion(targets("x86_64+bmi1+bmi2+lzcnt+popcnt"))]
+#[cfg_attr(
+    not(debug_assertions),
+    multiversion::multiversion(targets("x86_64+bmi1+bmi2+lzcnt+popcnt"))
+)]
 pub fn children(view: &View, parent: Prefix, least: u64) -> Result<Vec<(Symbol, Prefix)>> {
     let (Prefix { start, depth, count: mut rest }, jumps) = (parent, &view.jumps);
     let mut children = Vec::new();

@@ -68,7 +68,10 @@ impl Text<'_> {
     }
 }
 
-#[multiversion::multiversion(targets("x86_64+bmi1+bmi2+lzcnt+popcnt"))]
+#[cfg_attr(
+    not(debug_assertions),
+    multiversion::multiversion(targets("x86_64+bmi1+bmi2+lzcnt+popcnt"))
+)]
 fn read(text: &Text, start: u64, tokens: &mut [Token], depth: u8) -> Result<()> {
     let mut row = text.phrases.rank(start + 1).checked_sub(1).ok_or(BROKEN)?;
     let ([mut phrase, mut literal], mut done) = (text.totals(row), 0);

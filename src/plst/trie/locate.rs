@@ -183,7 +183,7 @@ fn copy_repeats<S: Start>(mut repeats: Vec<Repeat>, starts: &mut [S]) -> Result<
 }
 
 /// Fills the stretches of the pending groups, but for those that it adds to `repeats` or `left`.
-#[multiversion::multiversion(targets("x86_64+bmi1+bmi2"))]
+#[cfg_attr(not(debug_assertions), multiversion::multiversion(targets("x86_64+bmi1+bmi2")))]
 fn read_groups<S: Start>(arena: &Arena, walk: &mut Walk, starts: &mut [S]) -> Result<()> {
     let (Walk { pending, cursors, repeats, leave, left }, arena) = (walk, *arena);
     // Only the root has address 0, and no edge leads to it.

@@ -80,7 +80,7 @@ impl From<Subtree> for Locus {
 
 /// Finds a pattern that is not empty, and spoils it. Returns the edge on which it ends with the
 /// depth at which that starts; and how many edges and pieces of labels it read, which is O(m).
-#[multiversion::multiversion(targets("x86_64+bmi1+bmi2"))]
+#[cfg_attr(not(debug_assertions), multiversion::multiversion(targets("x86_64+bmi1+bmi2")))]
 pub(crate) fn pmatch(arena: &Arena, pattern: &mut [Symbol]) -> Result<(Option<(Edge, u32)>, u64)> {
     let mut speller = Speller::new(arena);
     Ok((speller.find(pattern)?, speller.visits))

@@ -120,7 +120,10 @@ impl<const N: usize> TableWriter<N> {
 }
 
 /// The least value of the high part, or `u64::MAX` where one part is best.
-#[multiversion::multiversion(targets("x86_64+avx2+bmi1+bmi2+lzcnt"))]
+#[cfg_attr(
+    not(debug_assertions),
+    multiversion::multiversion(targets("x86_64+avx2+bmi1+bmi2+lzcnt"))
+)]
 fn best_split(values: &[u64]) -> u64 {
     let (least, most) = values.iter().fold((u64::MAX, 0), |(a, b), &v| (a.min(v), b.max(v)));
     let whole = width(most - least) as usize;
@@ -146,7 +149,10 @@ fn best_split(values: &[u64]) -> u64 {
 }
 
 /// Appends the mask, the high part and the low part. It returns their widths and their two bases.
-#[multiversion::multiversion(targets("x86_64+avx2+bmi1+bmi2+lzcnt"))]
+#[cfg_attr(
+    not(debug_assertions),
+    multiversion::multiversion(targets("x86_64+avx2+bmi1+bmi2+lzcnt"))
+)]
 fn write_column(values: &[u64], least_high: u64, cells: &mut Vec<u8>) -> Result<[u64; 3]> {
     let (mut mask, mut ranges) = (0u64, [(u64::MAX, 0); 2]);
     for (row, &value) in values.iter().enumerate() {

@@ -124,7 +124,10 @@ impl Walk<'_> {
 
 /// Makes a match as long as it can be, up to `most` symbols. The descent is blind, and may go on
 /// past the end of the match, so the text tells afterwards which of its jumps were right.
-#[multiversion::multiversion(targets("x86_64+bmi1+bmi2+lzcnt+popcnt"))]
+#[cfg_attr(
+    not(debug_assertions),
+    multiversion::multiversion(targets("x86_64+bmi1+bmi2+lzcnt+popcnt"))
+)]
 fn grown_up_to(walk: &mut Walk, from: Match, most: usize) -> Result<Match> {
     let (view, pattern) = (walk.view, &walk.query[from.start..][..most]);
     let wanted = |at: u64| view.text.keys.code(seen(pattern[at as usize], at as usize));

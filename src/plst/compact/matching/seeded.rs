@@ -52,7 +52,10 @@ impl<'a> Seeded<'a> {
     }
 }
 
-#[multiversion::multiversion(targets("x86_64+bmi1+bmi2+lzcnt+popcnt"))]
+#[cfg_attr(
+    not(debug_assertions),
+    multiversion::multiversion(targets("x86_64+bmi1+bmi2+lzcnt+popcnt"))
+)]
 fn next(
     seeded: &mut Seeded,
     walk: &mut Walk,

@@ -13,7 +13,10 @@ const CLIMB: usize = 8;
 
 /// The longest proper suffix of a match that the query's next symbol has followed, unless it has
 /// fewer than many symbols.
-#[multiversion::multiversion(targets("x86_64+bmi1+bmi2+lzcnt+popcnt"))]
+#[cfg_attr(
+    not(debug_assertions),
+    multiversion::multiversion(targets("x86_64+bmi1+bmi2+lzcnt+popcnt"))
+)]
 pub fn followed(walk: &mut Walk, failed: Match, watch: &mut Watch) -> Result<Option<Match>> {
     let (jumps, stop, many) = (&walk.view.jumps, failed.end(), walk.many);
     let (mut end, mut most) = (failed.path + failed.length as u64, failed.length - 1);

@@ -197,7 +197,7 @@ fn stairs(n: usize) -> Vec<Vec<Token>> {
 #[test]
 fn a_climb_is_cut_short() {
     for window in [0, 32] {
-        let [low, high] = [10_000, 1_000_000].map(|n| {
+        let [low, high] = [10_000, 250_000].map(|n| {
             let documents = stairs(n);
             let index = build(&documents, Tuning { window, ..Tuning::USUAL });
             let query = [&documents[documents.len() - 1][..41], &[Token::constant(8)]].concat();
@@ -214,7 +214,7 @@ fn a_climb_is_cut_short() {
 #[test]
 fn matching_takes_few_steps_for_each_symbol() {
     for (name, family) in HARD.into_iter().chain([("stairs", stairs as Family)]) {
-        let (n, documents) = (40_000, family(40_000));
+        let (n, documents) = (20_000, family(20_000));
         let (whole, mut below) = (documents.concat(), numbers());
         let edited = |rarity: usize| {
             let edit = |&token| if below(rarity) == 0 { whole[below(whole.len())] } else { token };

@@ -159,7 +159,7 @@ fn same_in_word(a: [u8; 8], b: [u8; 8]) -> usize {
 }
 
 /// The extension loop: compiled for AVX2 as well as for the baseline, and chosen at run time.
-#[multiversion::multiversion(targets("x86_64+avx2"))]
+#[cfg_attr(not(debug_assertions), multiversion::multiversion(targets("x86_64+avx2")))]
 fn common_prefix(a: &[u8], b: &[u8]) -> usize {
     let differs = |(x, y): (&[u8; 64], &[u8; 64])| x.iter().zip(y).fold(0, |d, (p, q)| d | (p ^ q));
     let blocks = a.as_chunks().0.iter().zip(b.as_chunks().0);
