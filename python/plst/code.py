@@ -30,6 +30,7 @@ from plst._files import languages as _languages
 from plst._files.inputs import Log as _Log
 from plst._files.inputs import Paths, as_paths, find_inputs
 from plst._files.inputs import Walk as _Walk
+from plst._files.lexing import Lexing as _Lexing
 from plst._files.reader import Reader as _Reader
 from plst._indexing import origin as _origin
 
@@ -54,7 +55,7 @@ def tokenize(source: str, language: str) -> list[Token]:
     """
     if not isinstance(source, str):
         raise TypeError(f"the source must be a str, not {type(source).__name__}")
-    code = _languages.lex(_clean(source), _languages.checked(language), _languages.Lexing())
+    code = _languages.lex(_clean(source), _languages.checked(language), _Lexing())
     return [Token(*code.token(number), *code.span(number, 1)) for number in range(len(code))]
 
 
@@ -88,14 +89,16 @@ def history(snippet: str, repository: Path, keep: Iterable[str] = ()) -> list[Ch
     That is `git log -S --no-renames`, up to renaming. `repository` may also be a file or a folder
     within one. Merges are no changes. Paths that are no code get no warning.
     """
-    from plst._code.history.counting import changes, scan
+    from plst._code.history.counting import scan
+    from plst._code.history.edits import changes
     from plst._code.history.repository import Repository
     from plst._code.history.versions import OfCode
     from plst._code.history.walk import History, Settings
 
     wanted, log, opened = _Snippet(snippet, keep), OfCode(), Repository(_os.fsdecode(repository))
     past = History.of(opened, Settings(), log)
-    return [found.change for found in changes(past, scan(wanted, opened, past, log), log)]
+    found = changes(past, scan(wanted, opened, past, log), log)
+    return [each.change for each in found.commits]
 
 
 def clones(

@@ -11,7 +11,7 @@ use pyo3::types::{PyBytes, PyList, PyString};
 use super::criteria::Criteria;
 use super::detached::each;
 use super::{code_keys, keys};
-use crate::code::{Pattern, Rules, Snippet, Source, Tidy, marks};
+use crate::code::{Pattern, Rules, Snippet, Source, Tidy, assign_roles, marks};
 use crate::lex::{self, Kind, Language, Lexed, Lexeme};
 use crate::plst::memory::Grow;
 use crate::plst::{Error, Result};
@@ -34,10 +34,31 @@ fn check_length(text: &str) -> Result<()> {
     }
 }
 
+/// The fields of Python's `Lexing`.
+#[derive(Clone, Copy, FromPyObject)]
+pub struct Lexing {
+    tidy: u8,
+    has_roles: bool,
+    is_first: bool,
+}
+
+impl Lexing {
+    const SNIPPET: Lexing = Lexing { tidy: 0, has_roles: true, is_first: false };
+    const PATTERN: Lexing = Lexing { tidy: 1, ..Lexing::SNIPPET };
+
+    pub(super) fn source(self, text: String, lexed: Lexed, language: &str) -> Result<Source> {
+        let all = [Tidy::Nothing, Tidy::Style, Tidy::Docstrings, Tidy::Semicolons];
+        let mut source = Source::new(text, lexed, language, all[usize::from(self.tidy.min(3))])?;
+        if self.has_roles {
+            assign_roles(&mut source)?;
+        }
+        Ok(source)
+    }
+}
+
 impl Code {
-    pub(super) fn new(text: String, lexed: Lexed, language: &str, tidy: u8) -> Result<Code> {
-        let how = [Tidy::Nothing, Tidy::Style, Tidy::Docstrings][usize::from(tidy.min(2))];
-        Ok(Code(Arc::new(Source::new(text, lexed, language, how)?)))
+    fn new(text: String, lexed: Lexed, language: &str, lexing: Lexing) -> Result<Code> {
+        Ok(Code(Arc::new(lexing.source(text, lexed, language)?)))
     }
 
     fn checked(&self, start: usize, length: usize) -> PyResult<Range<usize>> {
@@ -49,14 +70,12 @@ impl Code {
 
 #[pymethods]
 impl Code {
-    /// Lexes each (text, language), on threads. `tidy` is 0 for nothing, 1 for style, and 2 for
-    /// docstrings too.
+    /// Lexes each (text, language), on threads.
     #[staticmethod]
     fn lex(
         py: Python<'_>,
         files: Vec<(Bound<'_, PyString>, String)>,
-        tidy: u8,
-        is_first: bool,
+        lexing: Lexing,
     ) -> PyResult<Vec<Code>> {
         let mut given = Vec::new();
         for (text, name) in &files {
@@ -69,7 +88,7 @@ impl Code {
             let ((text, language, name), mut copy) = (given[file], String::new());
             copy.try_reserve_exact(text.len())?;
             copy.push_str(text);
-            Code::new(copy, lex::lex(text, language, is_first)?, name, tidy)
+            Code::new(copy, lex::lex(text, language, lexing.is_first)?, name, lexing)
         })
     }
 
@@ -80,7 +99,7 @@ impl Code {
         text: String,
         pieces: Vec<(Bound<'_, PyString>, usize)>,
         language: &str,
-        tidy: u8,
+        lexing: Lexing,
     ) -> PyResult<Code> {
         check_length(&text)?;
         let (mut lexed, mut start) = (Lexed::default(), 0);
@@ -98,7 +117,7 @@ impl Code {
             }
             start = end;
         }
-        Ok(Code::new(text, lexed, language, tidy)?)
+        Ok(Code::new(text, lexed, language, lexing)?)
     }
 
     /// The text between two bytes, with the tokens that it has here.
@@ -109,7 +128,7 @@ impl Code {
         let moved =
             |own: &Lexeme| Lexeme::new(own.kind, own.start - start, own.end.min(stop) - start);
         let lexed = Lexed { lexemes: own.map(moved).collect(), ..Lexed::default() };
-        Ok(Code::new(text.into(), lexed, language, 0)?)
+        Ok(Code::new(text.into(), lexed, language, Lexing::SNIPPET)?)
     }
 
     /// In `masked`, the `$` of each variable and gap of `pattern` is `_`. This was lexed from that,
@@ -136,7 +155,7 @@ impl Code {
         let names = lexemes.iter().filter(|lexeme| lexeme.kind == Kind::Name);
         let variables = names.map(|name| name.start).filter(|&at| is_masked(at)).collect();
         let lexed = Lexed { lexemes, ..Lexed::default() };
-        let mut source = Source::new(pattern.into(), lexed, language, Tidy::Style)?;
+        let mut source = Lexing::PATTERN.source(pattern.into(), lexed, language)?;
         source.variables = variables;
         Ok(Code(Arc::new(source)))
     }
@@ -158,25 +177,34 @@ impl Code {
     }
 
     /// The matches of this pattern in each file, or `None` where that would take too long. Each has
-    /// its first token, its length, and the name that each variable stands for.
+    /// its first token, its length, and the text that each variable stands for.
     fn match_in(
         &self,
         py: Python<'_>,
         files: Vec<Py<Code>>,
+        has_expressions: bool,
     ) -> PyResult<Vec<Option<Vec<Matched>>>> {
-        let pattern = Pattern::new(&self.0);
+        let pattern = Pattern::new(&self.0, has_expressions)?;
         each(py, files.len(), |file| {
             let source = &files[file].get().0;
             let named = |(token, name): (usize, Range<usize>)| {
-                let bytes = source.lexemes[name.start].start as usize
-                    ..source.lexemes[name.end - 1].end as usize;
-                (self.0.spelling(token).to_owned(), source.text[bytes].to_owned())
+                (self.0.spelling(token).to_owned(), source.text_of(name).to_owned())
             };
             let matched = |(tokens, bound): (Range<usize>, Vec<_>)| {
                 (tokens.start, tokens.len(), bound.into_iter().map(named).collect())
             };
             Ok(pattern.find(source)?.map(|matches| matches.into_iter().map(matched).collect()))
         })
+    }
+
+    /// Whether the matches of this pattern may depend on where a file's lines end.
+    fn needs_lines(&self, has_expressions: bool) -> PyResult<bool> {
+        Ok(Pattern::new(&self.0, has_expressions)?.needs_lines())
+    }
+
+    /// For each token: 1 for a member, 2 for the name of an argument, and otherwise 0.
+    fn roles(&self) -> Vec<u8> {
+        self.0.lexemes.iter().map(|lexeme| lexeme.role as u8).collect()
     }
 
     fn __len__(&self) -> usize {
@@ -195,6 +223,12 @@ impl Code {
 
     fn span(&self, start: usize, length: usize) -> PyResult<Span> {
         let [start, end] = self.0.span(self.checked(start, length)?);
+        Ok((start.0, start.1, end.0, end.1))
+    }
+
+    /// The same, with a semicolon after them that is no token.
+    fn extent(&self, start: usize, length: usize) -> PyResult<Span> {
+        let [start, end] = self.0.extent(self.checked(start, length)?);
         Ok((start.0, start.1, end.0, end.1))
     }
 
@@ -231,7 +265,7 @@ impl Code {
     }
 
     /// Holds its tokens from `start` against those of `other` from `other_start`. Returns the
-    /// offset and the two spellings of each name; or with `differing`, of each token that is
+    /// offset, the role and the two spellings of each name; or with `differing`, of each token that is
     /// spelled otherwise.
     fn pairs<'a>(
         &'a self,
@@ -240,9 +274,11 @@ impl Code {
         other: &'a Code,
         other_start: usize,
         differing: bool,
-    ) -> PyResult<Vec<(usize, &'a str, &'a str)>> {
+    ) -> PyResult<Vec<(usize, u8, &'a str, &'a str)>> {
         let tokens = self.checked(start, length)?.zip(other.checked(other_start, length)?);
-        let pairs = tokens.map(|(a, b)| (a - start, self.0.spelling(a), other.0.spelling(b)));
+        let role = |token: usize| self.0.lexemes[token].role as u8;
+        let pairs =
+            tokens.map(|(a, b)| (a - start, role(a), self.0.spelling(a), other.0.spelling(b)));
         let is_name = |offset: usize| self.0.lexemes[start + offset].kind == Kind::Name;
         Ok(pairs
             .filter(|&(at, ..)| match differing {

@@ -11,7 +11,6 @@ pub struct Criteria {
     pub min_lines: usize,
     pub ignore_literals: bool,
     pub keep_members: bool,
-    pub cross_file: bool,
     pub is_filtered: bool,
     pub max_gap_lines: usize,
 }

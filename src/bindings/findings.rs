@@ -16,19 +16,19 @@ type Described = (bool, Option<f64>, [u64; 2], Vec<(usize, usize, usize, Vec<Run
 /// The (saving, groups) of each finding; and how many groups were boilerplate, and were restated.
 type Found = (Vec<(usize, Vec<Described>)>, usize, usize);
 
-/// `files` has the number of each code's file.
+/// `sides` has a number for each code, if a group must have copies on two sides.
 #[pyfunction]
 pub fn clones(
     py: Python<'_>,
     codes: Vec<Py<Code>>,
-    files: Vec<usize>,
+    sides: Option<Vec<usize>>,
     criteria: Criteria,
 ) -> PyResult<Found> {
     let options = CloneOptions {
         rules: criteria.rules(),
         min_tokens: criteria.min_tokens.max(1),
         min_lines: criteria.min_lines,
-        cross_file: Some(files).filter(|files| criteria.cross_file && files.len() == codes.len()),
+        sides: sides.filter(|sides| sides.len() == codes.len()),
         whole_statements: criteria.is_filtered,
         max_gap_lines: criteria.max_gap_lines,
     };

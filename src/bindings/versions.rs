@@ -4,13 +4,13 @@ use std::sync::Arc;
 
 use pyo3::prelude::*;
 
-use super::code::Code;
+use super::code::{Code, Lexing};
 use super::code_keys::{LETTERS, key};
 use super::core::Core;
-use super::detached::each;
+use super::detached::{each, watched};
 use super::keys::{BYTES, UNREADABLE};
 use crate::lex::{Kind, Lexed, Lexeme};
-use crate::plst::memory::Grow;
+use crate::plst::memory::{Grow, collected};
 use crate::plst::{Index, Result, Token};
 
 fn lexed(index: &Index, tokens: &[Token]) -> Result<(String, Lexed)> {
@@ -36,32 +36,32 @@ fn lexed(index: &Index, tokens: &[Token]) -> Result<(String, Lexed)> {
     Ok((String::from_utf8(text).map_err(|_| UNREADABLE)?, lexed))
 }
 
-/// The code of each (document, language), or `None` where one of `words` is not in it. Its places
-/// are not those of the file.
+/// The documents that have this word, as a name or as a keyword.
+#[pyfunction]
+pub fn documents_with(py: Python<'_>, core: &Core, word: &str) -> PyResult<Vec<usize>> {
+    let token = |kind| core.index.vocabulary().get(key(kind, word, &mut Vec::new()));
+    let tokens: Vec<Token> = [Kind::Name, Kind::Keyword].into_iter().filter_map(token).collect();
+    watched(py, |watch| {
+        let has = core.index.documents_with(&tokens, watch)?;
+        collected((0..has.len()).filter(|&document| has[document]))
+    })
+}
+
+/// The code of each (document, language). Its places are not those of the file.
 #[pyfunction]
 pub fn stored_code(
     py: Python<'_>,
     core: &Core,
     documents: Vec<(usize, String)>,
-    words: Vec<String>,
-    tidy: u8,
-) -> PyResult<Vec<Option<Code>>> {
+    lexing: Lexing,
+) -> PyResult<Vec<Code>> {
     let index: &Arc<Index> = &core.index;
-    let spellings = |word: &String| {
-        [Kind::Name, Kind::Keyword]
-            .map(|kind| index.vocabulary().get(key(kind, word, &mut Vec::new())))
-    };
-    let wanted: Vec<_> = words.iter().map(spellings).collect();
-    if wanted.contains(&[None, None]) {
-        return Ok(documents.iter().map(|_| None).collect());
-    }
     each(py, documents.len(), |number| {
         let ((document, language), mut tokens) = (&documents[number], Vec::new());
         index.extract(index.documents().range(*document), |more| tokens.try_extend(more))?;
-        if !wanted.iter().all(|word| word.iter().flatten().any(|token| tokens.contains(token))) {
-            return Ok(None);
-        }
         let (text, lexed) = lexed(index, &tokens)?;
-        Code::new(text, lexed, language, tidy).map(Some)
+        let mut source = lexing.source(text, lexed, language)?;
+        source.lacks_lines = true;
+        Ok(Code(Arc::new(source)))
     })
 }

@@ -32,7 +32,7 @@ pub fn tokenize(sources: &[&Source], rules: &Rules, watch: &mut Watch) -> Result
         let (source, mut numbers, mut distinct) = (sources[file.start], HashMap::new(), Vec::new());
         let mut own = filled(Token::parameter(0), source.lexemes.len())?;
         for (token, number) in own.iter_mut().enumerate() {
-            let symbol = source.symbol(token, rules);
+            let symbol = source.symbol_in_role(token, rules);
             numbers.try_reserve(1)?;
             *number = *numbers.entry(symbol).or_insert(Token::parameter(distinct.len()));
             if number.number() == distinct.len() {

@@ -8,7 +8,7 @@ use super::gather::{Finding, Weighed, gather};
 use super::group::{CloneOptions, Group, Site};
 use super::near::near_misses;
 use super::source::Source;
-use super::statements::{Fit, markup, runs};
+use super::statements::{Fit, is_decorated, markup, runs};
 use super::substance::substance;
 use crate::plst::memory::{Grow, check_headroom};
 use crate::plst::parallel::{default_threads, map_chunks};
@@ -76,14 +76,16 @@ fn whole_statements(sources: &[&Source], group: &Group) -> Result<Vec<Group>> {
     let mut pieces = runs(source, outlines[0], first.clone(), |part| {
         let (offset, end) = (part.start as usize - first.start, outlines[0].end(source, part));
         let mut is_whole = end <= first.end;
+        let mut has_decorator = is_decorated(source, outlines[0], part);
         for (site, outline) in group.copies.iter().zip(&outlines).skip(1) {
             let Some(own) = outline.statement_at(site.tokens.start + offset) else {
                 return Fit::Not;
             };
             is_whole &=
                 outline.end(sources[site.source], own) - site.tokens.start == end - first.start;
+            has_decorator |= is_decorated(sources[site.source], outline, own);
         }
-        if is_whole { Fit::Whole } else { Fit::Open }
+        Fit::of(is_whole, has_decorator)
     });
     pieces.extend(markup(source, first.clone(), &pieces));
     let cut = |piece: Range<usize>| {

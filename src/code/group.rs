@@ -11,8 +11,8 @@ pub struct CloneOptions {
     pub rules: Rules,
     pub min_tokens: usize,
     pub min_lines: usize,
-    /// For each source, its file, if only groups with copies in two files or more are wanted.
-    pub cross_file: Option<Vec<usize>>,
+    /// For each source, its file or its tree, ascending, if a group must have copies in two.
+    pub sides: Option<Vec<usize>>,
     /// Whether copies are to be whole statements.
     pub whole_statements: bool,
     pub max_gap_lines: usize,
@@ -20,7 +20,7 @@ pub struct CloneOptions {
 
 impl CloneOptions {
     pub fn spans_enough(&self, first: usize, last: usize) -> bool {
-        self.cross_file.as_ref().is_none_or(|files| files[first] != files[last])
+        self.sides.as_ref().is_none_or(|sides| sides[first] != sides[last])
     }
 }
 

@@ -11,7 +11,7 @@ use super::chain::{Chainer, Lines, Piece};
 use super::group::{CloneOptions, Group, Run, Site};
 use super::parts::Part;
 use super::source::Source;
-use super::statements::{Fit, runs};
+use super::statements::{Fit, is_decorated, runs};
 use crate::plst::memory::{Grow, check_headroom, collected};
 use crate::plst::parallel::{default_threads, map_chunks};
 use crate::plst::{Result, Token, Watch};
@@ -230,7 +230,7 @@ impl Extent {
         Ok(runs(source, outline, start..end, |part| {
             let (own, last) = (part.start as usize, outline.end(source, part));
             let is_mostly_within = last <= self.reach && last.saturating_sub(end) < end - own;
-            if last <= end || is_mostly_within { Fit::Whole } else { Fit::Open }
+            Fit::of(last <= end || is_mostly_within, is_decorated(source, outline, part))
         }))
     }
 }

@@ -9,7 +9,7 @@ use crate::lex::Kind;
 use crate::plst::Result;
 use crate::plst::memory::{Grow, filled};
 
-const CLAUSES: [&str; 18] = [
+pub const CLAUSES: [&str; 18] = [
     "else",
     "elif",
     "elsif",
@@ -75,6 +75,9 @@ fn blocks(source: &Source) -> Result<Vec<bool>> {
             }
             (",", Some(top)) => top.2 |= source.starts_line(token + 1),
             _ => {}
+        }
+        if let Some(top) = open.last_mut().filter(|top| !top.1) {
+            top.1 = source.dropped_semicolon(token).is_some();
         }
     }
     Ok(is_block)
@@ -169,7 +172,7 @@ fn by_layout(source: &Source) -> Result<Vec<Part>> {
 }
 
 /// Whether a statement may end with the line that has this token last, and the next not go on.
-fn ends_with_line(source: &Source, last: usize) -> bool {
+pub fn ends_with_line(source: &Source, last: usize) -> bool {
     let is_operator = |token: usize| source.lexemes[token].kind == Kind::Operator;
     let (end, start) = (mark(source, last), mark(source, last + 1));
     let is_margins = source.habits.blocks == Blocks::Margins;
@@ -213,7 +216,7 @@ fn by_brackets(source: &Source) -> Result<Vec<Part>> {
                     {
                         false
                     }
-                    _ if previous == ";" => true,
+                    _ if previous == ";" || source.dropped_semicolon(token - 1).is_some() => true,
                     _ if closed && style == Blocks::Semicolons => {
                         let is_declarator = matches!(mark(source, token + 1), ";" | "," | "[");
                         let is_word = source.lexemes[token].kind != Kind::Operator;

@@ -1,285 +1,229 @@
-//! Patterns of `plst grep -p`: names match themselves, `$a` is renamed, and `$$$` is a gap.
+//! Patterns of `plst grep -p` and `-x`, as lists of elements. Names match themselves.
 
-use std::ops::Range;
+use hashbrown::HashMap;
 
-use hashbrown::{HashMap, HashSet};
-
+use super::habits::{Blocks, Optional};
 use super::outline::{closes, mark, opens};
+use super::roles::leads_to_member;
 use super::source::Source;
+use super::structure::{Structure, is_clause, is_closer, is_opener};
 use crate::lex::Kind;
 use crate::plst::Result;
-use crate::plst::memory::{Grow, filled};
-
-/// A search of a file may take this many steps for each of its tokens, and at least so many.
-const STEPS_EACH: usize = 1000;
-const LEAST_STEPS: usize = 20_000_000;
 
 #[derive(Clone, Copy, PartialEq)]
-enum Element<'a> {
+pub enum Element<'a> {
     Exactly(Kind, &'a str),
     /// A comma beside a gap, which an empty gap does without.
     Comma,
-    Variable(usize),
+    /// An optional semicolon. If it `is_sure`, a statement must end there.
+    End {
+        is_sure: bool,
+    },
+    /// One name.
+    Name,
+    Expression,
     Gap,
+    /// A gap that is all of a block of Python.
+    Body,
 }
 
-/// Each element, and its token in the pattern.
+#[derive(Clone, Copy)]
+pub struct Step<'a> {
+    pub element: Element<'a>,
+    /// The number of the variable that it binds.
+    pub variable: Option<usize>,
+    /// The step of the innermost bracket around it. For a closing one that is its partner.
+    pub opener: Option<usize>,
+}
+
+pub struct Variable {
+    /// Its first place in the pattern's source, and its last step.
+    pub token: usize,
+    pub last: usize,
+    /// A bit for each role that it has. Two that share one never match the same name.
+    pub roles: u8,
+}
+
 pub struct Pattern<'a> {
-    elements: Vec<(Element<'a>, usize)>,
-    variables: usize,
+    pub(super) steps: Vec<Step<'a>>,
+    pub(super) variables: Vec<Variable>,
+    pub(super) has_expressions: bool,
+    pub(super) has_directive: bool,
+    blocks: Blocks,
 }
 
-/// The tokens that matched, and for each variable its first token in the pattern and its tokens.
-pub type Match = (Range<usize>, Vec<(usize, Range<usize>)>);
+impl Element<'_> {
+    pub fn is_layout(self) -> bool {
+        matches!(self, Element::Exactly(kind, _) if kind.is_layout())
+    }
+
+    pub fn is_closer(self) -> bool {
+        matches!(self, Element::Exactly(kind, text)
+            if kind == Kind::Dedent || (kind == Kind::Operator && closes(text)))
+    }
+
+    pub fn is_clause(self) -> bool {
+        matches!(self, Element::Exactly(Kind::Keyword, word) if is_clause(word))
+    }
+
+    /// Whether it may take any number of tokens.
+    fn is_open(self) -> bool {
+        matches!(self, Element::Expression | Element::Gap | Element::Body)
+    }
+}
+
+fn element<'a>(source: &'a Source, token: usize, has_expressions: bool) -> Element<'a> {
+    let lexeme = source.lexemes[token];
+    match (lexeme.kind, source.plain(token)) {
+        (Kind::Name, name) if name.starts_with("$$$") => Element::Gap,
+        // The children of an element of JSX.
+        (Kind::Literal, text) if is_gap(text) => Element::Gap,
+        (Kind::Name, _) if source.variables.contains(&lexeme.start) => {
+            let is_member = leads_to_member(source, token.wrapping_sub(1));
+            if has_expressions && !is_member { Element::Expression } else { Element::Name }
+        }
+        (kind, text) => Element::Exactly(kind, text),
+    }
+}
+
+fn is_gap(text: &str) -> bool {
+    text.strip_prefix("$$$")
+        .is_some_and(|name| name.chars().all(|c| c == '_' || c.is_alphanumeric()))
+}
+
+/// Each element with its token. Optional semicolons are there whether or not they were written.
+fn elements(source: &Source, has_expressions: bool) -> Result<Vec<(Element<'_>, usize)>> {
+    let (structure, mut all) = (Structure::of(source, true)?, Vec::<(Element, usize)>::new());
+    let habits = source.habits;
+    for token in source.trimmed(0..source.lexemes.len()) {
+        let (mut this, last) = (element(source, token, has_expressions), all.last().copied());
+        let Some((previous, place)) = last else {
+            all.push((this, token));
+            continue;
+        };
+        let is_line_end = this == Element::Exactly(Kind::Newline, "");
+        // A gap on a line of its own may be no line at all.
+        let is_own_line = previous == Element::Gap && structure.starts(place);
+        let is_after_colon = place > 0 && mark(source, place - 1) == ":";
+        if habits.blocks == Blocks::Tokens && previous == Element::Gap && is_after_colon {
+            let is_indented = || source.lexemes[token + 1].kind == Kind::Indent;
+            if (is_line_end && !is_indented()) || (this.is_clause() && structure.is_in_block(token))
+            {
+                *all.last_mut().expect("it was just seen") = (Element::Body, place);
+                all.extend((!is_line_end).then_some((this, token)));
+                continue;
+            }
+        }
+        let is_ended = matches!(previous, Element::End { .. });
+        if (this == Element::Gap && previous == this) || (is_line_end && (is_own_line || is_ended))
+        {
+            continue;
+        }
+        if habits.semicolons != Optional::None && mark(source, token) == ";" {
+            let is_optional = structure.is_terminator(source, token);
+            this = if is_optional { Element::End { is_sure: true } } else { this };
+        } else if habits.semicolons != Optional::None && habits.blocks != Blocks::Tokens {
+            let is_line = structure.starts(token) && this != Element::Gap;
+            let may_end = match mark(source, token) {
+                "}" => previous != Element::Gap,
+                other => is_line || other == "else",
+            };
+            if may_end && !is_ended && !is_own_line && !is_opener(source, place) {
+                all.push((Element::End { is_sure: is_line && previous.is_open() }, token));
+            }
+        }
+        all.push((this, token));
+    }
+    for at in 0..all.len().saturating_sub(2) {
+        match [0, 1, 2].map(|offset| all[at + offset].0) {
+            [Element::Exactly(_, ","), Element::Gap, after]
+                if after.is_closer() || matches!(after, Element::Exactly(_, ",")) =>
+            {
+                all[at].0 = Element::Comma
+            }
+            [Element::Exactly(_, before), Element::Gap, Element::Exactly(_, ",")]
+                if opens(before) =>
+            {
+                all[at + 2].0 = Element::Comma
+            }
+            _ => {}
+        }
+    }
+    Ok(all)
+}
 
 impl<'a> Pattern<'a> {
     /// The variables and gaps must have been lexed as names. Gaps at either end are left out.
-    pub fn new(source: &'a Source) -> Pattern<'a> {
-        let (mut elements, mut numbers) = (Vec::<(Element, usize)>::new(), HashMap::new());
-        for token in source.trimmed(0..source.lexemes.len()) {
-            let (count, kind) = (numbers.len(), source.lexemes[token].kind);
-            let element = match (kind, source.plain(token)) {
-                (Kind::Name, name) if name.starts_with("$$$") => Element::Gap,
-                // The children of an element of JSX.
-                (Kind::Literal, "$$$") => Element::Gap,
-                (Kind::Name, name) if source.variables.contains(&source.lexemes[token].start) => {
-                    Element::Variable(*numbers.entry(name).or_insert(count))
+    pub fn new(source: &'a Source, has_expressions: bool) -> Result<Pattern<'a>> {
+        let mut all = elements(source, has_expressions)?;
+        let is_loose = |(element, _): &(Element, usize)| {
+            element.is_layout() || matches!(element, Element::Gap | Element::Body)
+        };
+        while all.pop_if(|last| is_loose(last)).is_some() {}
+        all.drain(..all.iter().take_while(|first| is_loose(first)).count());
+
+        let (mut steps, mut variables) = (Vec::new(), Vec::<Variable>::new());
+        let (mut numbers, mut open) = (HashMap::new(), Vec::new());
+        for (number, (element, token)) in all.into_iter().enumerate() {
+            let name = source.plain(token);
+            let bare = name.trim_start_matches('$');
+            let binds = match element {
+                Element::Name if !has_expressions => true,
+                _ if element == Element::Name || element.is_open() => {
+                    has_expressions && !bare.is_empty() && !bare.starts_with('_')
                 }
-                (_, text) => Element::Exactly(kind, text),
+                _ => false,
             };
-            // A gap on a line of its own may be no line at all.
-            let is_line = matches!(elements[..], [.., (Element::Exactly(before, _), _), (Element::Gap, _)] if before.is_layout());
-            let is_repeated =
-                element == Element::Gap && elements.last().is_some_and(|last| last.0 == element);
-            if !(is_repeated || (is_line && kind == Kind::Newline)) {
-                elements.push((element, token));
+            let variable = binds.then(|| *numbers.entry(name).or_insert(variables.len()));
+            if variable == Some(variables.len()) {
+                variables.push(Variable { token, last: 0, roles: 0 });
             }
-        }
-        for at in 0..elements.len().saturating_sub(2) {
-            match [0, 1, 2].map(|offset| elements[at + offset].0) {
-                [Element::Exactly(_, ","), Element::Gap, Element::Exactly(_, after)]
-                    if closes(after) || after == "," =>
-                {
-                    elements[at].0 = Element::Comma
-                }
-                [Element::Exactly(_, before), Element::Gap, Element::Exactly(_, ",")]
-                    if opens(before) =>
-                {
-                    elements[at + 2].0 = Element::Comma
-                }
+            if let Some(variable) = variable.map(|variable| &mut variables[variable]) {
+                variable.last = number;
+                variable.roles |= u8::from(!has_expressions) << source.lexemes[token].role as u8;
+            }
+            steps.push(Step { element, variable, opener: open.last().copied() });
+            match element {
+                Element::Exactly(..) if is_opener(source, token) => open.push(number),
+                Element::Exactly(..) if is_closer(source, token) => drop(open.pop()),
                 _ => {}
             }
         }
-        let is_loose = |element: &(Element, usize)| match element.0 {
-            Element::Exactly(kind, _) => kind.is_layout(),
-            other => other == Element::Gap,
-        };
-        while elements.pop_if(|last| is_loose(last)).is_some() {}
-        elements.drain(..elements.iter().take_while(|first| is_loose(first)).count());
-        Pattern { elements, variables: numbers.len() }
-    }
-
-    pub fn is_empty(&self) -> bool {
-        self.elements.is_empty()
-    }
-
-    /// For each token, the match that starts there with the shortest gaps, if any does. It is
-    /// `None` if that would take too long.
-    pub fn find(&self, source: &Source) -> Result<Option<Vec<Match>>> {
-        let tokens = source.lexemes.len();
-        let has = |element: &(Element, usize)| match element.0 {
-            Element::Exactly(Kind::Name, name) => {
-                memchr::memmem::find(source.text.as_bytes(), name.as_bytes()).is_some()
-            }
-            _ => true,
-        };
-        if self.is_empty() || !self.elements.iter().all(has) {
-            return Ok(Some(Vec::new()));
-        }
-        let steps = LEAST_STEPS.max(STEPS_EACH * tokens);
-        let mut search = Search {
-            pattern: self,
-            source,
-            partners: partners(source)?,
-            bound: Vec::new(),
-            failed: HashSet::new(),
+        let has_directive =
+            steps.iter().any(|step| step.element == Element::Exactly(Kind::Operator, "#"));
+        Ok(Pattern {
             steps,
-        };
-        let mut matches = Vec::new();
-        for start in 0..tokens {
-            if !self.may_start(source, start) {
-                continue;
-            }
-            search.bound.clear();
-            if let Some(end) = search.from(0, start) {
-                matches.try_push((
-                    start..end,
-                    search.bound.iter().map(|b| (b.0, b.1.clone())).collect(),
-                ))?;
-            }
-            if search.steps == 0 {
-                return Ok(None);
-            }
-        }
-        Ok(Some(matches))
+            variables,
+            has_expressions,
+            has_directive,
+            blocks: source.habits.blocks,
+        })
     }
 
-    /// A quick look at the first element, which rules most tokens out.
-    #[inline(always)]
-    fn may_start(&self, source: &Source, token: usize) -> bool {
-        match self.elements[0].0 {
-            Element::Exactly(_, text) => source.plain(token) == text,
-            Element::Variable(_) => {
-                source.habits.has_sigils || source.lexemes[token].kind == Kind::Name
-            }
-            _ => true,
-        }
+    /// Whether matching it takes a file's `Structure`.
+    pub(super) fn needs_structure(&self) -> bool {
+        let needs = |element: Element| element.is_open() || matches!(element, Element::End { .. });
+        self.has_expressions || self.steps.iter().any(|step| needs(step.element))
     }
-}
 
-/// For each opening bracket, the token that closes it; or else the end of the file.
-fn partners(source: &Source) -> Result<Vec<u32>> {
-    let (mut partners, mut open) =
-        (filled(source.lexemes.len() as u32, source.lexemes.len())?, Vec::new());
-    for token in 0..source.lexemes.len() {
-        if opens(mark(source, token)) {
-            open.try_push(token)?;
-        } else if closes(mark(source, token))
-            && let Some(opener) = open.pop()
-        {
-            partners[opener] = token as u32;
-        }
-    }
-    Ok(partners)
-}
-
-struct Search<'a> {
-    pattern: &'a Pattern<'a>,
-    source: &'a Source,
-    partners: Vec<u32>,
-    /// For each variable so far: its token in the pattern, its tokens here, and its name.
-    bound: Vec<(usize, Range<usize>, &'a str)>,
-    /// The (gap, token, names) from which nothing matches, however it was reached.
-    failed: HashSet<(usize, usize, Vec<&'a str>)>,
-    steps: usize,
-}
-
-impl<'a> Search<'a> {
-    /// Where the elements from `first` on end, if they match from token `at` on. It recurses once
-    /// for each gap.
-    fn from(&mut self, first: usize, mut at: usize) -> Option<usize> {
-        let source = self.source;
-        for (number, &(element, token)) in self.pattern.elements.iter().enumerate().skip(first) {
-            self.steps = self.steps.checked_sub(1)?;
-            at += self.start_of_block(number, at);
-            let kind = source.lexemes.get(at)?.kind;
-            at += match element {
-                Element::Exactly(wanted, text) => {
-                    // After a dot, which the pattern may lack, a keyword is a name.
-                    let fits = kind == wanted || (wanted, kind) == (Kind::Keyword, Kind::Name);
-                    (fits && source.plain(at) == text).then_some(1)?
-                }
-                Element::Comma if mark(source, at) == "," => {
-                    // In `a, $$$, b` an empty gap leaves one comma for two.
-                    let after = self.pattern.elements.get(number + 2).map(|element| element.0);
-                    let (is_shared, bound) =
-                        (after == Some(Element::Exactly(Kind::Operator, ",")), self.bound.len());
-                    if is_shared && self.pattern.elements[number + 1].0 == Element::Gap {
-                        if let Some(end) = self.from(number + 2, at) {
-                            return Some(end);
-                        }
-                        self.bound.truncate(bound);
-                    }
-                    1
-                }
-                Element::Comma => (closes(mark(source, at))
-                    || opens(mark(source, at.checked_sub(1)?)))
-                .then_some(0)?,
-                Element::Variable(variable) => self.variable(variable, token, at)?,
-                Element::Gap => return self.gap(number, at),
+    /// Whether its matches may depend on where a file's lines end.
+    pub fn needs_lines(&self) -> bool {
+        let needs = |(number, step): (usize, &Step)| {
+            let around = step.opener.map(|opener| self.steps[opener].element);
+            let is_listed = matches!(around, Some(Element::Exactly(_, "(" | "[")));
+            let is_all = || {
+                step.element == Element::Gap
+                    && step.opener.is_some_and(|opener| opener + 1 == number)
+                    && self.steps[number + 1].element.is_closer()
             };
-        }
-        Some(at)
-    }
-
-    /// The tokens of layout to pass over, so that `if a: b` also finds `b` on a line of its own.
-    #[inline(always)]
-    fn start_of_block(&self, number: usize, at: usize) -> usize {
-        let elements = &self.pattern.elements[..=number];
-        let [.., (Element::Exactly(_, ":"), _), (element, _)] = *elements else { return 0 };
-        let is_code = match element {
-            Element::Exactly(kind, _) => !kind.is_layout(),
-            other => other != Element::Gap,
+            let is_last = number + 1 == self.steps.len();
+            step.element == Element::End { is_sure: true }
+                || (step.element.is_open() && (is_last || !is_listed) && !is_all())
         };
-        let kind = |at: usize| self.source.lexemes.get(at).map(|lexeme| lexeme.kind);
-        2 * usize::from(
-            is_code && [at, at + 1].map(kind) == [Kind::Newline, Kind::Indent].map(Some),
-        )
-    }
-
-    /// How many tokens it takes. In PHP and Perl a name may have its `$`.
-    fn variable(&mut self, variable: usize, token: usize, at: usize) -> Option<usize> {
-        let lexemes = &self.source.lexemes;
-        let is_sigil = |at: usize| self.source.habits.has_sigils && mark(self.source, at) == "$";
-        let (last, is_part) = (at + usize::from(is_sigil(at)), at > 0 && is_sigil(at - 1));
-        if lexemes.get(last)?.kind != Kind::Name || is_part {
-            return None;
+        match self.blocks {
+            Blocks::Tokens => false,
+            Blocks::Semicolons if !self.has_directive => false,
+            _ => self.steps.iter().enumerate().any(needs),
         }
-        let name = self.source.spelling(last);
-        match self.bound.iter().position(|bound| bound.2 == name) {
-            None if variable == self.bound.len() => self.bound.push((token, at..last + 1, name)),
-            Some(same) if same == variable => {}
-            _ => return None,
-        }
-        Some(last + 1 - at)
-    }
-
-    /// A gap takes brackets whole, and may enter an indented block but not leave its own.
-    fn gap(&mut self, number: usize, start: usize) -> Option<usize> {
-        let (elements, bound) = (&self.pattern.elements, self.bound.len());
-        let has_variables =
-            || elements[number..].iter().any(|e| matches!(e.0, Element::Variable(_)));
-        let names = self
-            .bound
-            .iter()
-            .map(|bound| bound.2)
-            .filter(|_| self.pattern.variables > 0 && has_variables());
-        let names: Vec<&str> = names.collect();
-        // Whatever follows a token that was tried in vain was tried too.
-        let (is_free, mut tried) = (names.is_empty(), Vec::new());
-        let mut key = (number, start, names);
-        let wants_level =
-            matches!(elements[number + 1].0, Element::Exactly(Kind::Dedent | Kind::Indent, _));
-        let (mut at, mut level) = (start, 0usize);
-        while let Some(lexeme) = self.source.lexemes.get(at) {
-            if level == 0 && (is_free || at == start) {
-                key.1 = at;
-                if self.failed.contains(&key) {
-                    break;
-                }
-                tried.push(at);
-            }
-            if (level == 0 || !wants_level)
-                && let Some(end) = self.from(number + 1, at)
-            {
-                return Some(end);
-            }
-            self.bound.truncate(bound);
-            self.steps = self.steps.checked_sub(1)?;
-            match (lexeme.kind, mark(self.source, at)) {
-                (Kind::Indent, _) => level += 1,
-                (Kind::Dedent, _) if level > 0 => level -= 1,
-                (Kind::Dedent, _) => break,
-                (_, closer) if closes(closer) => break,
-                (_, opener) if opens(opener) => at = self.partners[at] as usize,
-                _ => {}
-            }
-            at += 1;
-        }
-        if self.failed.len() > 1 << 19 {
-            self.failed.clear();
-        }
-        self.failed.extend(tried.into_iter().map(|at| (number, at, key.2.clone())));
-        None
     }
 }

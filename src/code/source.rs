@@ -5,10 +5,10 @@ use std::sync::OnceLock;
 
 use hashbrown::{HashMap, HashSet};
 
-use super::habits::Habits;
+use super::habits::{Habits, Optional};
 use super::parts::Outline;
 use super::tidy::{Tidy, tidy};
-use crate::lex::{Kind, Lexed, Lexeme};
+use crate::lex::{Kind, Lexed, Lexeme, Role};
 use crate::plst::memory::collected;
 use crate::plst::{Result, Symbol};
 
@@ -47,6 +47,8 @@ pub struct Source {
     pub variables: Vec<u32>,
     /// Where a comment or string starts that is never closed.
     pub unclosed: Option<u32>,
+    /// Whether it came from an index, which has no line ends.
+    pub lacks_lines: bool,
     pub(super) habits: Habits,
     aliases: Vec<Box<str>>,
     pub(super) outline: OnceLock<Outline>,
@@ -101,6 +103,7 @@ impl Source {
             elements,
             variables,
             unclosed,
+            lacks_lines: false,
             habits,
             aliases,
             outline,
@@ -125,10 +128,24 @@ impl Source {
         rules: &Rules,
     ) -> impl Iterator<Item = (Kind, &str, Symbol)> {
         let mut last = HashMap::new();
-        (0..).zip(tokens).map(move |(at, token)| match self.symbol(token, rules) {
-            (Kind::Name, name) => (Kind::Name, name, at - last.insert(name, at).unwrap_or(at)),
-            (kind, text) => (kind, text, 0),
+        (0..).zip(tokens).map(move |(at, token)| match self.symbol_in_role(token, rules) {
+            (Kind::Name, name, role) => {
+                (Kind::Name, name, at - last.insert((name, role), at).unwrap_or(at))
+            }
+            (kind, text, _) => (kind, text, 0),
         })
+    }
+
+    /// Where the optional semicolon ends that followed this token, if tidying took one out.
+    #[inline(always)]
+    pub(super) fn dropped_semicolon(&self, token: usize) -> Option<u32> {
+        if self.habits.semicolons == Optional::None {
+            return None;
+        }
+        let next = self.lexemes.get(token + 1).map_or(self.text.len(), |next| next.start as usize);
+        let between = self.text.as_bytes().get(self.lexemes[token].end as usize..next)?;
+        let rest = between.trim_ascii_start().strip_prefix(b";")?;
+        Some((next - rest.len()) as u32)
     }
 
     /// Whether a line ends between two tokens, other than one that a backslash continues.
@@ -149,13 +166,22 @@ impl Source {
         &self.text[self.lexemes[token].start as usize..self.lexemes[token].end as usize]
     }
 
+    /// As it is written, from the first token to the last.
+    pub fn text_of(&self, tokens: Range<usize>) -> &str {
+        match &self.lexemes[tokens] {
+            [] => "",
+            some => &self.text[some[0].start as usize..some[some.len() - 1].end as usize],
+        }
+    }
+
     /// What a token is compared by. Only the kind `Name` can be renamed.
     #[inline(always)]
     pub fn symbol(&self, token: usize, rules: &Rules) -> (Kind, &str) {
         match (self.lexemes[token].kind, self.plain(token)) {
             (Kind::Literal, _) if rules.ignore_literals => (Kind::Literal, ""),
             (Kind::Name, name)
-                if rules.keep.contains(name) || (rules.keep_members && self.is_member(token)) =>
+                if rules.keep.contains(name)
+                    || (rules.keep_members && self.is_after_dot(token)) =>
             {
                 (Kind::Keyword, name)
             }
@@ -163,7 +189,16 @@ impl Source {
         }
     }
 
-    fn is_member(&self, token: usize) -> bool {
+    /// The same, with the role that a name is renamed in.
+    #[inline(always)]
+    pub fn symbol_in_role(&self, token: usize, rules: &Rules) -> (Kind, &str, Role) {
+        match self.symbol(token, rules) {
+            (Kind::Name, name) => (Kind::Name, name, self.lexemes[token].role),
+            (kind, text) => (kind, text, Role::Variable),
+        }
+    }
+
+    fn is_after_dot(&self, token: usize) -> bool {
         token.checked_sub(1).is_some_and(|before| {
             let operator = self.lexemes[before].kind == Kind::Operator;
             operator
@@ -198,6 +233,13 @@ impl Source {
     pub fn span(&self, tokens: Range<usize>) -> [(u32, u32); 2] {
         [self.lexemes[tokens.start].start, self.lexemes[tokens.end - 1].end]
             .map(|byte| self.position(byte))
+    }
+
+    /// The same, with a semicolon that was dropped after them on their last line.
+    pub fn extent(&self, tokens: Range<usize>) -> [(u32, u32); 2] {
+        let [start, end] = self.span(tokens.clone());
+        let further = self.dropped_semicolon(tokens.end - 1).map(|byte| self.position(byte));
+        [start, further.filter(|further| further.0 == end.0).unwrap_or(end)]
     }
 
     /// How many lines some tokens touch.

@@ -10,14 +10,33 @@ use super::substance::is_import;
 /// How a statement that starts within a copy lies in it.
 pub enum Fit {
     Whole,
+    /// It is whole, but in some copy a decorator before it may be left out.
+    Decorated,
     /// It starts in each copy, but does not end there.
     Open,
     /// It starts no statement in some copy.
     Not,
 }
 
+impl Fit {
+    pub fn of(is_whole: bool, is_decorated: bool) -> Fit {
+        match (is_whole, is_decorated) {
+            (false, _) => Fit::Open,
+            (true, false) => Fit::Whole,
+            (true, true) => Fit::Decorated,
+        }
+    }
+}
+
+/// Whether a decorator comes right before this part.
+pub fn is_decorated(source: &Source, outline: &Outline, part: &Part) -> bool {
+    let before = outline.first_from(part.start as usize).checked_sub(1).map(|at| outline.0[at]);
+    before.is_some_and(|before| before.leads && mark(source, before.start as usize) == "@")
+}
+
 /// The runs of whole statements of one block that start among these tokens. A run keeps the headers
 /// right above it, so a function is shown from its name on, and never runs into the next one's.
+/// One that starts within a definition, after a decorator, ends with it.
 pub fn runs(
     source: &Source,
     outline: &Outline,
@@ -35,7 +54,13 @@ pub fn runs(
         |number: usize| parts[number].leads && mark(source, parts[number].start as usize) != "@";
     while at + 1 < parts.len() && (parts[at].start as usize) < tokens.end {
         let (first, depth, mut end) = (at, parts[at].depth, at);
-        while at + 1 < parts.len() && parts[at].depth == depth && matches!(fit(at), Fit::Whole) {
+        let mut is_within = false;
+        while at + 1 < parts.len() && parts[at].depth == depth && !(is_within && end > first) {
+            match fit(at) {
+                Fit::Whole => {}
+                Fit::Decorated => is_within |= at == first,
+                Fit::Open | Fit::Not => break,
+            }
             let leads = parts[at].leads;
             // The end of one case is no start for the cases after it.
             if is_label(at) && !is_label(first) {

@@ -3,7 +3,8 @@
 //! The measure is the same for every language: the tokens of statements that do something, less
 //! those that only repeat a shape which the copy has already had. Imports, lists of names, tables,
 //! accessors, wrappers and plain constructors have next to none. Where few names survive the
-//! renaming, the likeness is more often chance, and more is asked for.
+//! renaming, the likeness is more often chance, and more is asked for. In a stylesheet every
+//! declaration counts.
 
 use std::ops::Range;
 
@@ -196,6 +197,7 @@ pub fn substance(
         let Part { depth, continues, .. } = outline.0[number];
         governed = governed.filter(|&header| depth > header || (depth == header && continues));
         let counts = governed.is_some()
+            || source.habits.is_stylesheet
             || (has_logic(source, part.clone(), is_header)
                 && (is_header || !is_forwarding(source, outline, number)));
         if is_header && governed.is_none() && part.clone().any(|token| is_control(source, token)) {
@@ -205,7 +207,7 @@ pub fn substance(
         if is_header && !counts && !is_whole {
             found.headers += part.len();
         }
-        found.is_a_unit |= is_whole && !counts;
+        found.is_a_unit |= is_whole && (!counts || source.habits.is_stylesheet);
         for token in part {
             found.is_a_unit |= source.lexemes[token].kind == Kind::Keyword
                 && BRANCHING.split(' ').any(|word| word == source.plain(token));

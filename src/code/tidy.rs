@@ -2,16 +2,18 @@
 
 use hashbrown::HashMap;
 
-use super::habits::{Blocks, Habits};
+use super::habits::{Blocks, Habits, Optional};
 use crate::lex::{Kind, Lexeme};
 
-#[derive(Clone, Copy, PartialEq, Eq)]
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Tidy {
     Nothing,
     /// Trailing commas go. Quotes, wrapped text and the case of SQL get one spelling.
     Style,
     /// Docstrings go too.
     Docstrings,
+    /// And so do optional semicolons.
+    Semicolons,
 }
 
 /// Returns the spellings that the aliases of the lexemes now number, from 1.
@@ -23,11 +25,13 @@ pub fn tidy(text: &str, lexemes: &mut Vec<Lexeme>, habits: Habits, how: Tidy) ->
     let (mut aliases, mut buffer) = (HashMap::<Box<str>, u16>::new(), String::new());
     // For each open bracket, whether a comma before its end would be all that makes it a tuple.
     let (mut kept, mut skip_until, mut may_be_single) = (0, 0, Vec::new());
+    // And whether it is a brace.
+    let mut is_brace = Vec::new();
     for at in 0..lexemes.len() {
         // Most tokens are none of its business.
         let Lexeme { kind, start, .. } = lexemes[at];
         let matters = match kind {
-            Kind::Operator => b"()[]{},".contains(&text.as_bytes()[start as usize]),
+            Kind::Operator => b"()[]{},;".contains(&text.as_bytes()[start as usize]),
             Kind::Keyword => habits.keywords_ignore_case,
             _ => kind == Kind::Literal,
         };
@@ -46,8 +50,18 @@ pub fn tidy(text: &str, lexemes: &mut Vec<Lexeme>, habits: Habits, how: Tidy) ->
                 // Python's `a[1,]` has a tuple too.
                 let is_index = opener == "[" && is_call && habits.blocks == Blocks::Tokens;
                 may_be_single.push((opener == "(" && !is_call) || is_index);
+                is_brace.push(opener == "{");
             }
-            (Kind::Operator, ")" | "]" | "}") => drop(may_be_single.pop()),
+            (Kind::Operator, "${") => is_brace.push(false),
+            (Kind::Operator, ")" | "]" | "}") => drop((may_be_single.pop(), is_brace.pop())),
+            (Kind::Operator, ";") if how == Tidy::Semicolons => {
+                let is_last = next.is_some_and(|next| matches!(spelled(next), "" | "}"));
+                match habits.semicolons {
+                    Optional::All if is_brace.last() != Some(&false) => continue,
+                    Optional::Last if is_last => continue,
+                    _ => {}
+                }
+            }
             (Kind::Operator, ",") => {
                 let is_single = may_be_single.last_mut().is_some_and(std::mem::take);
                 let closes = next.is_some_and(|next| {
@@ -64,7 +78,7 @@ pub fn tidy(text: &str, lexemes: &mut Vec<Lexeme>, habits: Habits, how: Tidy) ->
                 // One that is all of its block stays, so that the block does.
                 let is_followed =
                     lexemes.get(at + 2).is_some_and(|after| after.kind != Kind::Dedent);
-                if how == Tidy::Docstrings
+                if how >= Tidy::Docstrings
                     && is_alone
                     && is_followed
                     && literal.ends_with(['"', '\''])

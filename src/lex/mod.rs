@@ -52,10 +52,22 @@ impl Kind {
     }
 }
 
+/// What a name names. Those of one role are renamed apart from those of another.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Role {
+    Variable,
+    /// A member, or a field in a literal.
+    Member,
+    /// The name of an argument, in a call.
+    Argument,
+}
+
 /// A token, and its bytes in the source.
 #[derive(Clone, Copy, Debug)]
 pub struct Lexeme {
     pub kind: Kind,
+    /// The lexer takes every name for a variable.
+    pub role: Role,
     /// If not 0, the number of another spelling that it is compared by.
     pub alias: u16,
     pub start: u32,
@@ -65,7 +77,7 @@ pub struct Lexeme {
 impl Lexeme {
     #[inline(always)]
     pub fn new(kind: Kind, start: u32, end: u32) -> Lexeme {
-        Lexeme { kind, alias: 0, start, end }
+        Lexeme { kind, role: Role::Variable, alias: 0, start, end }
     }
 }
 

@@ -5,6 +5,7 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use super::error::{Error, Result};
+use super::memory::filled;
 use super::stored::{Extras, Stored};
 use super::symbol::{MAX_SYMBOLS, Symbol, Token};
 use super::watch::Watch;
@@ -148,6 +149,19 @@ pub(crate) trait Engine: Any + Send + Sync {
             at += tokens.len();
         }
         Ok(())
+    }
+
+    /// For each document, whether it has one of these tokens. So a parameter is found by its name.
+    fn documents_with(&self, tokens: &[Token], watch: &mut Watch) -> Result<Vec<bool>> {
+        let documents = self.stored().documents();
+        let mut has = filled(false, documents.count())?;
+        for (number, has) in has.iter_mut().enumerate() {
+            self.extract(documents.range(number), &mut |some| {
+                *has |= some.iter().any(|token| tokens.contains(token));
+                watch.look(0)
+            })?;
+        }
+        Ok(has)
     }
 
     /// Feeds all documents to another builder.

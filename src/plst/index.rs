@@ -146,6 +146,11 @@ impl Index {
         collected(starts.into_iter().map(|at| documents.place(at as usize)))
     }
 
+    /// For each document, whether it has one of these tokens. So a parameter is found by its name.
+    pub fn documents_with(&self, tokens: &[Token], watch: &mut Watch) -> Result<Vec<bool>> {
+        self.engine.documents_with(tokens, watch)
+    }
+
     /// Hands the tokens of `range` to `sink`, a piece at a time.
     pub fn extract<E: From<Error>>(
         &self,

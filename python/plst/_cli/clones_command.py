@@ -6,6 +6,7 @@ import json
 import os
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
+from functools import cache
 from itertools import chain
 from typing import Any
 
@@ -13,12 +14,14 @@ import click
 
 from plst._cli import options, settings
 from plst._cli.terminal import ERROR, Console, Painter, bar, complain, say
-from plst._code.baseline import FINDINGS, FIRST, Baseline, Search
-from plst._code.clones import Criteria, Finding, find_clones
+from plst._code.baseline import FIRST, Baseline, Search
+from plst._code.clones import Criteria, find_clones
 from plst._code.reports import data, plain
 from plst._core.storage import is_index, write_atomically
 from plst._files.inputs import STDIN, Input, ListLog, NotTextError, Walk
-from plst._files.languages import Lexing, native_by_suffix
+from plst._files.languages import MAX_BYTES, native_by_suffix
+from plst._files.lexing import Lexing
+from plst._files.raw import held
 from plst._files.reader import Reader
 from plst._files.source_files import GeneratedError, SourceFile
 
@@ -45,6 +48,12 @@ _FORMATS = ["text", "json", "sarif", "html"]
     help="With --no-filter, list every exact group: boilerplate and restatements too.",
 )
 @click.option("--changed", metavar="REV", help="Only groups in lines changed since this commit.")
+@click.option(
+    "--against",
+    multiple=True,
+    metavar="PATH",
+    help="Only groups with one copy in the paths, and another here. Repeatable.",
+)
 @options.walking
 @click.option(
     "--ignore-literals/--no-ignore-literals", default=None, help="Any literal matches any other."
@@ -74,6 +83,7 @@ def clones(
     exclude: Sequence[str],
     no_ignore: bool,
     changed: str | None,
+    against: Sequence[str] | None,
     encoding: str | None,
     language: str | None,
     form: str | None,
@@ -82,7 +92,8 @@ def clones(
 ) -> int:
     """List groups of copied code, renamed or not. What merging would save most comes first.
 
-    Imports, tables, accessors and generated files are left out.
+    Imports, tables, accessors and generated files are left out. What is all in tests, examples,
+    docs and benchmarks comes last.
 
     Defaults can come from [tool.plst] in pyproject.toml. Comments with plst:ignore-start and
     plst:ignore-end shut a stretch off. The exit code is 1 past the threshold, and 2 on an error.
@@ -91,6 +102,7 @@ def clones(
     Examples:
       plst clones src --exclude 'tests/**' -o clones.html
       plst clones . --max-gap-lines 2 --changed origin/main
+      plst clones . --against ../upstream
       plst clones . -o baseline.json
       plst clones . --baseline baseline.json
     """
@@ -116,7 +128,8 @@ def clones(
             )
         baseline = Baseline(options.read_utf8(baseline_path, "JSON"), baseline_path)
         threshold = threshold or 0
-    for path in set(paths) - {STDIN}:
+    against = options.expanded(against or ())
+    for path in {*paths, *against} - {STDIN}:
         os.stat(path)
 
     reader, walk = Reader("code", encoding, language, console), Walk(exclude, not no_ignore, True)
@@ -124,8 +137,15 @@ def clones(
         from plst._code.changes import Changes
 
         changes = Changes(changed, list(paths))
-    inputs = options.inputs(paths, console, walk)
+    inputs, theirs = options.inputs(paths, console, walk), None
+    if against:
+        inputs, theirs = _two_trees(inputs, paths, options.inputs(against, console, walk), against)
+    if baseline is not None and not baseline.can_judge(criteria):
+        inputs = [held(file, MAX_BYTES) for file in inputs]
     files = _read(bar.over("Reading", inputs), reader, criteria)
+    if theirs is not None and len({file.path in theirs for file in files}) < 2:
+        console.finish()
+        raise ValueError("--against needs code on both sides, and one has none of its own")
     replaces = output is not None and os.path.isfile(output)
     if output and replaces:
         _check_output(output, files)
@@ -136,14 +156,17 @@ def clones(
         raise ValueError(f"no code was read, so {outcome}")
     bar.wipe()
     bar.show("Comparing", 0, 1)
-    found, boilerplate, restated = find_clones(files, criteria)
+    found, boilerplate, restated = find_clones(files, criteria, theirs)
     if not found:
         options.note_ignored(paths, walk, only_code=True)
     if changed is not None:
         found = [finding for finding in found if any(map(changes.touch, finding.sites()))]
-    new = (
-        None if baseline is None else _new(baseline, Search(files, criteria, found), inputs, reader)
-    )
+
+    def find_again(how: Criteria, lexing: Lexing) -> Search:
+        again = _read(inputs, replace(reader, log=ListLog()), how, lexing)
+        return Search(again, how, find_clones(again, how, theirs).findings)
+
+    new = baseline.new_among(Search(files, criteria, found), find_again) if baseline else None
     if new and baseline and baseline.method == FIRST:
         complain(
             f"{baseline_path} is from an earlier release, and stricter than a new one would be"
@@ -186,21 +209,24 @@ def _read(
     return list(chain.from_iterable(batches))
 
 
-def _new(
-    baseline: Baseline,
-    search: Search,
-    inputs: list[Input],
-    reader: Reader,
-) -> list[Finding]:
-    def find_again(method: str | None) -> Search:
-        if any(file.size is None for file in inputs):
-            raise ValueError("this baseline needs the code read twice, so it cannot come by a pipe")
-        how = replace(search.criteria, is_filtered=method == FINDINGS, max_gap_lines=0)
-        lexing = how.lexing._replace(is_first=method == FIRST)
-        files = _read(inputs, replace(reader, log=ListLog()), how, lexing)
-        return Search(files, how, find_clones(files, how).findings)
+def _two_trees(
+    ours: list[Input], paths: Sequence[str], theirs: list[Input], against: Sequence[str]
+) -> tuple[list[Input], set[str]]:
+    """All files, and the paths of those to compare with. If one tree is within the other, its
+    files are its own.
+    """
 
-    return baseline.new_among(search, find_again)
+    def depth(path: str, roots: Sequence[str]) -> int:
+        within = (root for root in roots if f"{path}{os.sep}".startswith(os.path.join(root, "")))
+        return max(map(len, within), default=0)
+
+    real = cache(os.path.realpath)
+    roots = [list(map(real, some)) for some in (paths, against)]
+    shared = {real(file.path) for file in ours} & {real(file.path) for file in theirs}
+    mine = {path for path in shared if depth(path, roots[0]) > depth(path, roots[1])}
+    theirs = [file for file in theirs if real(file.path) not in mine]
+    ours = [file for file in ours if real(file.path) in mine or real(file.path) not in shared]
+    return [*ours, *theirs], {file.path for file in theirs}
 
 
 def _check_output(path: str, files: Sequence[SourceFile]) -> None:

@@ -16,10 +16,10 @@ from plst._cli.terminal import Console, Painter, bar, complain, is_watched, say,
 from plst._code.reports.places import context_json, in_cell, place_json, renamed
 from plst._code.search import scan, search
 from plst._code.sites import Site
-from plst._code.snippets import Pattern, Snippet
+from plst._code.snippets import Snippet
+from plst._code.templates import Expressions, Pattern
 from plst._core.layout import why_slow
-from plst._core.opened import Opened
-from plst._files.inputs import STDIN, Walk
+from plst._files.inputs import STDIN
 from plst._files.reader import Reader
 from plst._indexing.origin import is_history
 
@@ -36,6 +36,13 @@ SAMPLE, MANY = 500, 3
     is_flag=True,
     help="In the snippet, names match only themselves, $a is renamed, and $$$ is a gap.",
 )
+@click.option(
+    "-x",
+    "--expressions",
+    "has_expressions",
+    is_flag=True,
+    help="As -p, but as in ast-grep $A is an expression, and $$$A a gap that binds.",
+)
 @click.option("-f", "--file", metavar="FILE", help="Read the snippet from FILE.")
 @click.option("--keep", multiple=True, metavar="NAME", help="NAME matches only itself. Repeatable.")
 @click.option(
@@ -43,6 +50,8 @@ SAMPLE, MANY = 500, 3
     is_flag=True,
     help="PATH is a git repository: list the commits that changed the number of matches.",
 )
+@options.revisions
+@click.option("--follow", is_flag=True, help="With --history, a move of a file is no change.")
 @options.reading
 @options.walking
 @options.saved_index
@@ -50,9 +59,13 @@ SAMPLE, MANY = 500, 3
 def grep(
     arguments: Sequence[str],
     is_pattern: bool,
+    has_expressions: bool,
     file: str | None,
     keep: Sequence[str] | None,
     history: bool,
+    revisions: Sequence[str] | None,
+    is_all: bool,
+    follow: bool,
     encoding: str | None,
     language: str | None,
     saved: str | None,
@@ -61,14 +74,15 @@ def grep(
     """Find code, whatever its names are.
 
     With -p, $a stands for a name, the same each time, and $$$ for any balanced run of tokens.
-    Without it, every name may be renamed one to one. Keywords, operators and literals must agree.
-    Comments and layout do not count. The exit code is 0 if there is a match, 1 if there is none,
-    and 2 on an error.
+    With -x, $A stands for an expression. Without either, variables, members and keyword arguments
+    may each be renamed one to one. Keywords, operators and literals must agree. Comments and layout
+    do not count. The exit code is 0 if there is a match, 1 if there is none, and 2 on an error.
 
     \b
     Examples:
       plst grep -p 'for $i in range(len($xs)):' .
       plst grep -p '$f = open($$$)' --index code.plst
+      plst grep -x '$A = realloc($A, $_)' src
       plst grep 'total = total + item' src
       plst grep 'total = total + item' --history .
     """
@@ -79,62 +93,57 @@ def grep(
         text = options.read_file(file, encoding)
     kept = [name for names in keep or () for name in names.replace(",", " ").split()]
     kept = [options.as_text(name, "--keep") for name in kept]
-    snippet = (Pattern if is_pattern else Snippet)(text or "", kept, reader.language)
+    kind = Expressions if has_expressions else Pattern if is_pattern else Snippet
+    snippet = kind(text or "", kept, reader.language)
     for name in snippet.lacks():
         complain(f"the snippet has no {name}, so --keep {name} changes nothing")
     indexes = [] if saved is None else options.open_indexes(saved)
-    if history or any(map(is_history, indexes)):
-        any_found = _in_history(snippet, paths, indexes, reader, walk, listing, console)
-        for doubt in () if any_found else snippet.doubts():
-            complain(doubt)
-        _note_window(snippet)
-        return console.exit_code(any_found)
-    if saved is not None:
-        options.walk(shared, saved)
-        found = search(snippet, indexes, console)
+    is_past, calls = history or any(map(is_history, indexes)), _Calls(snippet)
+    if (revisions or is_all or follow) and not is_past:
+        raise click.UsageError("--rev, --all and --follow go with --history")
+    if (revisions or is_all) and indexes:
+        raise click.UsageError("an index has its revisions, so drop --rev and --all")
+    if is_past:
+        from plst._cli.grep_history import Query, grep_index, grep_repository
+        from plst._code.history.repository import Repository, Revisions
+        from plst._code.history.walk import Settings
+
+        query = Query(snippet, follow, listing, console)
+        if not indexes:
+            settings = Settings(reader.encoding, reader.language, tuple(walk.exclude))
+            chosen = Revisions(tuple(revisions or ()), bool(is_all))
+            any_found = grep_repository(
+                query, Repository(options.repository(paths), chosen), settings
+            )
+        elif is_history(indexes[0]):
+            any_found = grep_index(query, indexes[0], walk)
+        else:
+            raise ValueError("this index has no history; build one with plst index --history")
     else:
-        inputs = options.inputs(options.paths_or_stdin(paths, file == STDIN), console, walk)
-        files = reader.source_files(bar.over("Searching", inputs), snippet.lexing)
-        found = scan(snippet, files, console)
-    calls = _Calls(snippet)
-    any_found = _report(found if is_pattern else calls.watch(found), listing, console)
-    if not any_found:
-        options.note_ignored(paths, walk, only_code=True)
-        for doubt in snippet.doubts():
-            complain(doubt)
-    _note_window(snippet)
-    if called := calls.mostly_renamed():
-        sys.stdout.flush()
-        suggest(f"{called} was renamed in most matches; with -p, names match only themselves")
+        if saved is not None:
+            options.walk(shared, saved)
+            found = search(snippet, indexes, console)
+        else:
+            inputs = options.inputs(options.paths_or_stdin(paths, file == STDIN), console, walk)
+            files = reader.source_files(bar.over("Searching", inputs), snippet.lexing)
+            found = scan(snippet, files, console)
+        any_found = _report(calls.watch(found) if kind is Snippet else found, listing, console)
+        if not any_found:
+            options.note_ignored(paths, walk, only_code=True)
+    _advise(snippet, any_found, calls.mostly_renamed())
     return console.exit_code(any_found)
 
 
-def _note_window(snippet: Snippet) -> None:
+def _advise(snippet: Snippet, any_found: bool, called: str | None) -> None:
+    sys.stdout.flush()
+    for doubt in () if any_found else snippet.doubts():
+        complain(doubt)
+    for advice in snippet.advice():
+        suggest(advice)
     if snippet.shorter_than:
-        sys.stdout.flush()
         suggest(why_slow(snippet.shorter_than, "the snippet, in tokens,"))
-
-
-def _in_history(
-    snippet: Snippet,
-    paths: Sequence[str],
-    indexes: list[Opened],
-    reader: Reader,
-    walk: Walk,
-    listing: options.Listing,
-    console: Console,
-) -> bool:
-    from plst._cli import grep_history
-    from plst._code.history.walk import Settings
-
-    if not indexes:
-        settings = Settings(reader.encoding, reader.language, tuple(walk.exclude))
-        return grep_history.grep_repository(
-            snippet, options.repository(paths), settings, listing, console
-        )
-    if not is_history(indexes[0]):
-        raise ValueError("this index has no history; build one with plst index --history")
-    return grep_history.grep_index(snippet, indexes[0], walk, listing, console)
+    if called:
+        suggest(f"{called} was renamed in most matches; with -p, names match only themselves")
 
 
 class _Calls:

@@ -16,7 +16,7 @@ import click
 from plst._cli import options
 from plst._cli.stats_command import figures
 from plst._cli.terminal import ERROR, Console, bar, complain, say, suggest
-from plst._code.history.repository import Repository
+from plst._code.history.repository import Repository, Revisions
 from plst._code.history.saved import history_of, index_history
 from plst._code.history.walk import Settings
 from plst._code.reports.words import counted
@@ -80,6 +80,7 @@ def _size(_: click.Context, __: click.Parameter, text: str | None) -> int | None
 @click.option(
     "--history", is_flag=True, help="PATH is a git repository: index every version of its code."
 )
+@options.revisions
 def index(
     paths: Sequence[str],
     output: str,
@@ -96,6 +97,8 @@ def index(
     window: int | None,
     add: bool,
     history: bool,
+    revisions: Sequence[str] | None,
+    is_all: bool,
     **walking: Any,  # noqa: ANN401
 ) -> int:
     """Save an index, for find and grep to take as --index.
@@ -112,6 +115,10 @@ def index(
     declaration = options.Declaration(parameters, constants, matching)
     reader = Reader(mode, encoding, language, console, word, ignore_case)
     paths, walk = options.expanded(paths), options.walk(walking)
+    chosen = Revisions(tuple(revisions or ()), bool(is_all))
+    if chosen != Revisions() and not history and (not add or os.path.isdir(output)):
+        raise click.UsageError("--rev and --all go with --history")
+    past = chosen if history or chosen != Revisions() else None
     if add:
         declaration.refuse("the index has its alphabet")
     elif history:
@@ -132,9 +139,9 @@ def index(
                 else:
                     run.build(writing.New(reader, declaration.alphabet, layout, False))
             elif add:
-                twice_if_moved(partial(_add, paths, turn, reader, console, walk, layout, history))
+                twice_if_moved(partial(_add, paths, turn, reader, console, walk, layout, past))
             elif history:
-                _of_history(paths, reader, walk, layout, None).save(turn)
+                _of_history(paths, reader, walk, chosen, layout, None).save(turn)
             else:
                 _of_files(paths, output, reader, console, declaration, walk, layout).save(turn)
         except ValueError as error:
@@ -163,7 +170,7 @@ def _add(
     console: Console,
     walk: Walk,
     layout: Layout,
-    history: bool,
+    past: Revisions | None,
     is_last: bool,
 ) -> None:
     if not os.path.isfile(path := turn.path):
@@ -171,8 +178,8 @@ def _add(
     base = Opened.load(path)
     new: Opened | None
     base.layout.check_kept(layout)
-    if history or is_history(base):
-        new = _of_history(paths, reader, walk, base.layout, base)
+    if past is not None or is_history(base):
+        new = _of_history(paths, reader, walk, past or Revisions(), base.layout, base)
     else:
         new = _with_files(base, paths, path, reader, console, walk, is_last)
     # Windows cannot replace a file that is mapped.
@@ -248,7 +255,12 @@ def _with_files(
 
 
 def _of_history(
-    paths: Sequence[str], given: Reader, walk: Walk, layout: Layout, base: Opened | None
+    paths: Sequence[str],
+    given: Reader,
+    walk: Walk,
+    revisions: Revisions,
+    layout: Layout,
+    base: Opened | None,
 ) -> Opened:
     if given.mode not in (None, "code") or given.ignore_case:
         raise click.UsageError("a history is read as code, so drop --as, --word and -i")
@@ -256,13 +268,16 @@ def _of_history(
     if base is not None:
         if not is_history(base):
             raise ValueError("this index has no history to add to; drop --add, or --history")
-        first = history_of(base).settings
+        old = history_of(base)
+        first = old.settings
         if any(one and one != other for one, other in zip(settings, first, strict=True)):
             raise click.UsageError(
                 "commits are added as the first were read, so drop --exclude, --encoding and --lang"
             )
-        settings = first
-    repository = Repository(options.repository(paths))
+        if revisions not in (Revisions(), old.revisions):
+            raise click.UsageError("the index keeps its revisions, so drop --rev and --all")
+        settings, revisions = first, old.revisions
+    repository = Repository(options.repository(paths), revisions)
     built = index_history(
         repository, settings, layout.window, given.log, bar.show, bar.indexing, base
     )

@@ -116,6 +116,19 @@ def walking(command: F) -> F:
     )(command)
 
 
+def revisions(command: F) -> F:
+    return _together(
+        click.option(
+            "--rev",
+            "revisions",
+            multiple=True,
+            metavar="REV",
+            help="With --history, this revision or range instead of HEAD. Repeatable.",
+        ),
+        click.option("--all", "is_all", is_flag=True, help="With --history, every branch and tag."),
+    )(command)
+
+
 def walk(given: Mapping[str, Any], saved: str | None = None) -> Walk:
     if saved is not None and (given["exclude"] or given["no_ignore"]):
         raise click.UsageError("a saved index has its files, so drop --exclude and --no-ignore")

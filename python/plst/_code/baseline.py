@@ -12,11 +12,13 @@ import json
 import struct
 from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable, Sequence
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 from plst import _plst
 from plst._code.clones import Criteria, Finding, Group, merged
 from plst._code.sites import Site
+from plst._files.lexing import NEWEST, Lexing
 from plst._files.source_files import SourceFile
 
 #: How a report was made: the first release says nothing.
@@ -82,7 +84,9 @@ class Baseline:
         try:
             report = json.loads(text)
             groups, self.method = report["groups"], report.get("method")
-            if self.method in (FIRST, EXACT, FINDINGS):
+            #: The release whose tokens it has.
+            self.release: int = 1 if self.method == FIRST else report.get("rules", 2)
+            if self.method in (FIRST, EXACT, FINDINGS) and self.release in range(1, NEWEST + 1):
                 for group in groups:
                     self._learn(group)
                 self._tree = _counts(report["marks"]) if self.method == FINDINGS else {}
@@ -103,14 +107,22 @@ class Baseline:
         for mark in self._findings[-1]:
             self._holders[mark].append(len(self._findings) - 1)
 
-    def new_among(self, search: Search, again: Callable[[str | None], Search]) -> list[Finding]:
-        """A baseline can judge only what was found by its own method. If these were not, the tree
-        is searched again in its way, and a finding is new where that finds something new.
+    def can_judge(self, criteria: Criteria) -> bool:
+        """It can judge only what was found by its own method, in its own tokens."""
+        return self.release == NEWEST and criteria.is_filtered == (self.method == FINDINGS)
+
+    def new_among(
+        self, search: Search, find: Callable[[Criteria, Lexing], Search]
+    ) -> list[Finding]:
+        """Where it cannot judge, the tree is searched again in its way, and a finding is new where
+        that finds something new.
         """
-        if self.method == (FINDINGS if search.criteria.is_filtered else EXACT):
+        if self.can_judge(how := search.criteria):
             return self._new(search)
+        if how.is_filtered != (self.method == FINDINGS):
+            how = replace(how, is_filtered=self.method == FINDINGS, max_gap_lines=0)
         news: dict[str, list[tuple[int, int, int]]] = defaultdict(list)
-        for number, other in enumerate(self._new(again(self.method))):
+        for number, other in enumerate(self._new(find(how, how.lexing.as_in(self.release)))):
             for site in other.sites():
                 news[site.file.path].append((number, *site.span[::2]))
         return [each for each in search.findings if _overlaps_twice(merged(each.sites()), news)]

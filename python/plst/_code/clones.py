@@ -4,13 +4,14 @@ from __future__ import annotations
 
 import operator
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence, Set
 from dataclasses import dataclass
 from typing import NamedTuple
 
 from plst import _plst
+from plst._code.auxiliary import Auxiliary
 from plst._code.sites import Site
-from plst._files.languages import Lexing
+from plst._files.lexing import Lexing, Tidy
 from plst._files.source_files import SourceFile
 
 MAX_GAP_LINES = 20
@@ -38,7 +39,7 @@ class Criteria:
 
     @property
     def lexing(self) -> Lexing:
-        return Lexing(2 if self.is_filtered else 0)
+        return Lexing(Tidy.SEMICOLONS if self.is_filtered else Tidy.NOTHING, has_roles=True)
 
 
 class Group(NamedTuple):
@@ -72,6 +73,8 @@ class Finding:
     related: list[Group]
     #: About how many tokens merging would save.
     saves: int
+    #: Whether it is all in tests, examples, docs and benchmarks.
+    is_auxiliary: bool = False
 
     def sites(self) -> Iterator[Site]:
         return (site for group in (self.lead, *self.related) for site in group.copies)
@@ -84,10 +87,19 @@ class Found(NamedTuple):
     restated: int
 
 
-def find_clones(files: Sequence[SourceFile], criteria: Criteria) -> Found:
+def find_clones(
+    files: Sequence[SourceFile], criteria: Criteria, against: Set[str] | None = None
+) -> Found:
+    """With `against`, a group needs a copy at one of these paths, whose files are the last, and a
+    copy at another.
+    """
     numbers: dict[str, int] = {}
-    owners = [numbers.setdefault(file.path, len(numbers)) for file in files]
-    found, boilerplate, restated = _plst.clones([file.code for file in files], owners, criteria)
+    sides: list[int] | None = None
+    if against is not None:
+        sides = [int(file.path in against) for file in files]
+    elif criteria.cross_file:
+        sides = [numbers.setdefault(file.path, len(numbers)) for file in files]
+    found, boilerplate, restated = _plst.clones([file.code for file in files], sides, criteria)
     findings = []
     for saves, described in found:
         groups = []
@@ -98,6 +110,11 @@ def find_clones(files: Sequence[SourceFile], criteria: Criteria) -> Found:
                 Group([model, *copies], identical, similarity, (f"{head:016x}", f"{tail:016x}"))
             )
         findings.append(Finding(groups[0], groups[1:], saves))
+    if criteria.is_filtered:
+        auxiliary = Auxiliary(files)
+        for finding in findings:
+            finding.is_auxiliary = all(map(auxiliary.has, finding.sites()))
+        findings.sort(key=lambda finding: finding.is_auxiliary)
     return Found(findings, boilerplate, restated)
 
 

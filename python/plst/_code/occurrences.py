@@ -40,7 +40,11 @@ class Occurrence(Record):
 
     @property
     def renaming(self) -> dict[str, str]:
-        """The name here for each name of the snippet, or of a clone's first copy."""
+        """The name here for each name of the snippet, or of a clone's first copy.
+
+        A member or argument that is renamed otherwise than the variable of its spelling has a key
+        of its own, as `".size"` or `"size="`.
+        """
         return dict(self._kept.renaming if isinstance(self._kept, Site) else self._kept or {})
 
     def _detached(self) -> object:

@@ -5,6 +5,7 @@ from __future__ import annotations
 import os
 from collections.abc import Iterable, Iterator, Sequence
 
+from plst._code.pieces import rarest
 from plst._code.sites import Site
 from plst._code.snippets import Snippet
 from plst._core.opened import Opened
@@ -55,6 +56,7 @@ def search(snippet: Snippet, indexes: Sequence[Opened], log: Log) -> Iterator[Si
         picked = set(origin.files)
         if origin.reading.rules != FIRST_RULES:
             picked = _pick(snippet, index.core_for(CODE_TYPES), origin.files)
+            picked.update(file for file in origin.files if _is_outdated(file, origin))
         same = unchanged([(path, file.stamp.size, file.stamp.crc) for path, file in files.items()])
         # Reading a file that is not the same tells what has become of it.
         wanted = {
@@ -64,17 +66,24 @@ def search(snippet: Snippet, indexes: Sequence[Opened], log: Log) -> Iterator[Si
     yield from _in_new_files(snippet, origins, known, log)
 
 
+def _is_outdated(file: ReadFile, origin: Origin) -> bool:
+    """Whether its tokens in the index may not be today's."""
+    if origin.reading.rules == FIRST_RULES:
+        return True
+    return file.language != origin.language and languages.may_be_outdated(file.path, file.language)
+
+
 def _read_again(
     files: dict[str, ReadFile], picked: set[ReadFile], origin: Origin, snippet: Snippet, log: Log
 ) -> Iterator[list[SourceFile]]:
     def choose(file: Input) -> Choice:
         saved = files[file.path].language or ""
-        if origin.reading.rules == FIRST_RULES and not saved.startswith(EMBEDDED):
+        if _is_outdated(files[file.path], origin) and not saved.startswith(EMBEDDED):
             return languages.renewed(file.path, saved)
         return lambda _: EMBEDDED if saved.startswith(EMBEDDED) else saved
 
     def skip(path: str, why: str, otherwise: type[Exception] = UnreadableError) -> None:
-        is_known = files[path] in picked and origin.reading.rules != FIRST_RULES
+        is_known = files[path] in picked and not _is_outdated(files[path], origin)
         kind = UnshownError if is_known else otherwise
         log.skip(Input(path, named=False), kind(why))
 
@@ -104,8 +113,10 @@ def _pick(snippet: Snippet, core: Core, files: list[ReadFile]) -> set[ReadFile]:
     picked: set[ReadFile] = set()
     for language in {language for _, language in documents}:
         numbers = {number for number, each in enumerate(documents) if each[1] == language}
-        for _, piece in snippet.rarest(snippet.pieces(language), core):
-            numbers &= dict(core.counts_by_document([piece]) if piece else ()).keys()
+        if not snippet.lexed(language).length:
+            continue
+        for _, piece in rarest(snippet.pieces(language, core), core):
+            numbers &= dict(core.counts_by_document(piece)).keys()
         picked.update(documents[number][0] for number in numbers)
     return picked
 

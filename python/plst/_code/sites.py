@@ -9,6 +9,8 @@ from plst._files.source_files import SourceFile
 
 #: Start line, start column, end line, end column.
 Span = tuple[int, int, int, int]
+#: The key of a variable, of a member and of an argument, where one spelling has several images.
+_KEYS = ("{}", ".{}", "{}=")
 
 
 @dataclass(eq=False, repr=False, slots=True)
@@ -20,13 +22,13 @@ class Site:
     model: Site | None = None
     #: If only parts of it are, for each: the model's first token, its own, and their number.
     runs: Sequence[tuple[int, int, int]] = ()
-    #: For the match of a pattern, the name that each variable stands for.
+    #: For the match of a pattern, the text that each variable stands for.
     bound: dict[str, str] | None = None
 
     @property
     def within(self) -> Span:
         """Its place in the lines of its code."""
-        return self.file.code.span(self.start, self.length)
+        return self.file.code.extent(self.start, self.length)
 
     @property
     def span(self) -> Span:
@@ -43,15 +45,22 @@ class Site:
     def agreeing(self) -> Sequence[tuple[int, int, int]]:
         return self.runs or [((self.model or self).start, self.start, self.length)]
 
-    def pairs(self, differing: bool) -> Iterator[tuple[int, int, str, str]]:
-        """The model's token and its own, and their spellings: of each name, or all that differ."""
+    def pairs(self, differing: bool) -> Iterator[tuple[int, int, int, str, str]]:
+        """The model's token, its own, the role and both spellings: of names, or all that differ."""
         model = (self.model or self).file.code
         for theirs, ours, length in self.agreeing():
-            for offset, old, new in model.pairs(theirs, length, self.file.code, ours, differing):
-                yield theirs + offset, ours + offset, old, new
+            for at, role, old, new in model.pairs(theirs, length, self.file.code, ours, differing):
+                yield theirs + at, ours + at, role, old, new
 
     @property
     def renaming(self) -> dict[str, str]:
         if self.bound is not None:
             return dict(self.bound)
-        return {old: new for _, _, old, new in self.pairs(False)}
+        images: dict[str, dict[int, str]] = {}
+        for _, _, role, old, new in self.pairs(False):
+            images.setdefault(old, {})[role] = new
+        return {
+            old if new == by_role[min(by_role)] else _KEYS[role].format(old): new
+            for old, by_role in images.items()
+            for role, new in sorted(by_role.items())
+        }

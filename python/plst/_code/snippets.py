@@ -1,29 +1,29 @@
-"""What is searched for in code: a snippet up to renaming, or a pattern."""
+"""What is searched for in code: a snippet, up to renaming."""
 
 from __future__ import annotations
 
 import re
 from collections.abc import Callable, Iterable, Iterator
+from functools import cached_property
 from itertools import groupby
 from typing import TypeAlias
 
+from plst._code.pieces import Name, Piece, Run, pieces
 from plst._code.sites import Site
 from plst._core.reading import clean
 from plst._core.symbols import Symbol
 from plst._files import languages
-from plst._files.inputs import Input, Log
-from plst._files.languages import Lexing
+from plst._files.inputs import Log
+from plst._files.lexing import Lexing
 from plst._files.raw import Stamp
 from plst._files.source_files import SourceFile
-from plst._plst import Code, Core, LimitError
+from plst._plst import Code, Core
 
 #: Gives the symbols of some code, as one kind of index takes them.
 Symbols: TypeAlias = Callable[[Code], list[Symbol]]
 
-MAX_GAPS = 32
-_VARIABLE = r"(?<![\w$])(?:\$\$\$\w*|\$[^\W\d]\w*)"
-#: In their strings, `$a` is a name.
-_INTERPOLATING = ("bash", "perl", "php", "powershell", "kotlin", "dart", "groovy")
+#: No language starts a comment within this.
+_PLAIN_START = r"[\w\s$.,()\[\]=:+<>&]*"
 
 
 class Snippet:
@@ -42,11 +42,12 @@ class Snippet:
         self._text, self._language = clean(text), language
         self.keep = [clean(name) for name in ([keep] if isinstance(keep, str) else keep)]
         self._lexed: dict[str, Site] = {}
+        self._sieves: dict[str, list[re.Pattern[str]]] = {}
         #: The window of an index that had to scan for it.
         self.shorter_than: int | None = None
 
     def _lex(self, language: str) -> Code:
-        return _lex(self._text, language)
+        return lex(self._text, language)
 
     def lexed(self, language: str) -> Site:
         if language not in self._lexed:
@@ -70,10 +71,18 @@ class Snippet:
         """Why it may have found nothing."""
         return []
 
-    @property
-    def is_one_piece(self) -> bool:
-        """Whether its matches are just those of its symbols."""
-        return not self.keep and not self._language
+    def advice(self) -> list[str]:
+        """For a person, who may have meant something else."""
+        return []
+
+    def is_all_in(self, pieces: list[Piece], language: str) -> bool:
+        """Whether its matches are just those of the one piece."""
+        is_whole = [len(piece[0]) for piece in pieces] == [self.lexed(language).length]
+        return is_whole and not self.keep and not self._language
+
+    def needs_lines(self, language: str) -> bool:
+        """Whether its matches may depend on where lines end, which an index does not know."""
+        return False
 
     def words(self, language: str) -> list[str]:
         """Names that any file with a match has."""
@@ -81,24 +90,49 @@ class Snippet:
             text for kind, text in self.tokens(language) if kind == "name" and text in self.keep
         ]
 
-    def pieces(self, language: str, symbols: Symbols = Code.symbols) -> list[list[Symbol]]:
-        """Runs of symbols that any file with a match has."""
+    def _is_literal(self, word: str) -> bool:
+        """Whether a word of its text matches only itself, in any language."""
+        return word in self.keep
+
+    @cached_property
+    def sure_words(self) -> list[str]:
+        """In lower case, words that any code with a match has, as far as no lexer is needed."""
+        start = re.match(_PLAIN_START, self._text)
+        words = re.findall(r"(?<![\w$])[A-Za-z_]\w*", start[0] if start else "")
+        return [word.lower() for word in words if word.isascii() and self._is_literal(word)]
+
+    def may_be_in(self, text: str, language: str) -> bool:
+        """Starting a lexer of Pygments takes long, so the snippet is lexed only if need be."""
+        if language not in languages.NATIVE and self.sure_words:
+            lower = text.lower()
+            if not all(word in lower for word in self.sure_words):
+                return False
+        if language not in self._sieves:
+            form = r"{0}(?<![^\W\d]{0})(?!\w)" if language in languages.NATIVE else "{0}"
+            words = dict.fromkeys(map(re.escape, self.words(language)))
+            self._sieves[language] = [re.compile(form.format(word)) for word in words]
+        return all(sieve.search(text) for sieve in self._sieves[language])
+
+    def _runs(self, language: str, symbols: list[Symbol]) -> list[Run]:
         site = self.lexed(language)
+        run = [
+            Name(symbol, 1 << role) if isinstance(symbol, str) else symbol
+            for symbol, role in zip(symbols, site.file.code.roles(), strict=True)
+        ]
         # A keyword that is kept also matches after a dot, where it is a name.
         is_loose = self._language and site.length > 1 and self.tokens(language)[0][0] == "keyword"
-        return [symbols(site.file.code)[site.start + bool(is_loose) : site.start + site.length]]
+        return [run[site.start + bool(is_loose) : site.start + site.length]]
 
-    def to_look_up(self, pieces: list[list[Symbol]], core: Core) -> list[list[Symbol]]:
-        """Those that are shorter than the window take a scan, so they serve only if all are."""
-        long = [piece for piece in pieces if len(piece) >= core.window()]
-        if pieces and not long:
-            self.shorter_than = core.window()
-        return long or pieces
-
-    def rarest(self, pieces: list[list[Symbol]], core: Core) -> list[tuple[int, list[Symbol]]]:
-        """The two that occur least, each after its count."""
-        pieces = self.to_look_up(pieces, core)
-        return sorted(zip(core.counts(pieces), pieces, strict=True), key=lambda pair: pair[0])[:2]
+    def pieces(self, language: str, core: Core, symbols: Symbols = Code.symbols) -> list[Piece]:
+        """Runs of symbols that any file with a match has. Those that are shorter than the window
+        take a scan, so they serve only if all are.
+        """
+        runs, window = self._runs(language, symbols(self.lexed(language).file.code)), core.window()
+        every = [piece for run in runs for piece in pieces(run, window)]
+        long = [piece for piece in every if len(piece[0]) >= window]
+        if every and not long:
+            self.shorter_than = window
+        return long or every
 
     def find_in(self, files: Iterable[SourceFile], log: Log) -> Iterator[Site]:
         # PHP and Perl have their sigils as tokens of their own.
@@ -117,10 +151,10 @@ class Snippet:
                 yield from (Site(file, start, model.length, model) for start in starts)
 
 
-def _lex(text: str, language: str) -> Code:
+def lex(text: str, language: str) -> Code:
     """A snippet may start or stop within the text of JSX, so it gets the tags that it lacks."""
     if language not in ("javascript", "tsx") or "<" not in text:
-        return languages.lex(text, language, Lexing())
+        return languages.lex(text, language, Lexing(has_roles=True))
     before = "<>" * text.count("</") if re.match(r"[^<>{}=;\"`]*</", text) else ""
     # But `<T>(x: T)` starts a function.
     names = {*re.findall(r"<([\w$-]*+)(?!>\()", text), *[""] * bool(before)}
@@ -131,106 +165,3 @@ def _lex(text: str, language: str) -> Code:
 
 def _has(text: str, name: str) -> bool:
     return bool(re.search(rf"(?<!\w){re.escape(name)}(?!\w)", text))
-
-
-class Pattern(Snippet):
-    """Names match only themselves, `$a` is a name that is renamed, and `$$$` is a gap."""
-
-    lexing = Lexing(1)
-
-    def _is_kept(self, name: str) -> bool:
-        return name in self.keep or name[1:] in self.keep or name == "$this"
-
-    def _lex(self, language: str) -> Code:
-        def masked(found: re.Match[str]) -> str:
-            return found[0] if self._is_kept(found[0]) else found[0].replace("$", "_")
-
-        if self._text.count("$$$") > MAX_GAPS:
-            raise ValueError(f"a pattern may have at most {MAX_GAPS} gaps")
-        text = self._text.removesuffix("\n") + "\n"
-        # Each is then a name in any language, and in a string it gets its dollars back.
-        names = seen = re.sub(_VARIABLE, masked, text)
-        if language in _INTERPOLATING:
-            seen = re.sub(rf'("(?:\\.|[^"\\])*+")|{_VARIABLE}', lambda m: m[1] or masked(m), text)
-        return _lex(seen, language).as_pattern(text, names, language)
-
-    def doubts(self) -> list[str]:
-        spelled = (token for language in self._lexed for token in self.tokens(language))
-        literals = {text for kind, text in spelled if kind == "literal" and not _is_gap(text)}
-        return [
-            f"{text} is one literal, so {found[0]} stands for itself there"
-            for text in sorted(literals)
-            if (found := re.search(_VARIABLE, text))
-        ]
-
-    def check_had_tokens(self) -> None:
-        super().check_had_tokens()
-        if self._lexed and not any(
-            text and not _is_gap(text) for own in self._lexed for _, text in self.tokens(own)
-        ):
-            raise ValueError("the pattern is nothing but a gap")
-
-    @property
-    def is_one_piece(self) -> bool:
-        return False
-
-    def words(self, language: str) -> list[str]:
-        return [text for kind, text in self.tokens(language) if kind == "name" and text[0] != "$"]
-
-    def pieces(self, language: str, symbols: Symbols = Code.symbols) -> list[list[Symbol]]:
-        """A variable may stand for a name that the pattern also spells out, which an index would
-        take for two. So a piece has either variables or such names.
-        """
-        if language not in languages.NATIVE:
-            return []
-        own = symbols(self.lexed(language).file.code)[self.lexed(language).start :]
-        tokens = [
-            (*token, symbol) for token, symbol in zip(self.tokens(language), own, strict=False)
-        ]
-
-        def is_variable(name: str) -> bool:
-            return bool(re.fullmatch(_VARIABLE, name)) and not self._is_kept(name)
-
-        pieces = _pieces(tokens, lambda name: not is_variable(name))
-        # In a macro of Rust, a variable may take two tokens.
-        pieces += _pieces(tokens, is_variable) if language != "rust" else []
-        # A lone symbol is in nearly every file, and would cost more to list than it saves.
-        return [piece for piece in pieces if piece[1:]]
-
-    def find_in(self, files: Iterable[SourceFile], log: Log) -> Iterator[Site]:
-        for language, group in groupby(files, lambda file: file.language):
-            same = list(group)
-            found = self.lexed(language).file.code.match_in([file.code for file in same])
-            for file, matches in zip(same, found, strict=True):
-                if matches is None:
-                    problem = "the pattern's gaps can be filled in too many ways; narrow it"
-                    log.skip(Input(file.path), LimitError(problem))
-                for start, length, bound in matches or ():
-                    yield Site(file, start, length, bound=dict(bound))
-
-
-def _pieces(
-    tokens: list[tuple[str, str, Symbol]], takes: Callable[[str], bool]
-) -> list[list[Symbol]]:
-    """The runs that an index has just so, though it has each file's own quotes and commas."""
-    pieces: list[list[Symbol]] = [[]]
-    for kind, text, symbol in tokens:
-        is_loose = (
-            text in ("", ",")
-            or _is_gap(text)
-            or (kind == "name" and not takes(text))
-            or (kind == "literal" and not re.fullmatch(r"\d[\w.]*", text))
-            # The file may have a dot before a keyword, and a line end after a colon.
-            or (kind == "keyword" and not pieces[-1])
-        )
-        if is_loose or text in (")", "]", "}"):
-            pieces.append([])
-        if not is_loose:
-            pieces[-1].append(symbol)
-        if text == ":":
-            pieces.append([])
-    return pieces
-
-
-def _is_gap(text: str) -> bool:
-    return text.startswith("$$$")

@@ -15,15 +15,19 @@ _MARK = (
     r"(auto-?|automatically |machine.)?generated"
     r"|^\W*(?-i:[AG])(uto-?g|utomatically g)?enerated (by|from|with|file)\b"
 )
-#: A mark counts within so many characters of the start.
+#: A mark counts within so many characters of the start, and in or just after the comments there.
 _HEAD = 1500
+_PREAMBLE = (
+    r"""(?s)(?:\s+|<\?php|/\*.*?\*/|<!--.*?-->|"{3}.*?"{3}|(?:#(?![a-z])|//|--|;)[^\n]*)*+"""
+)
 
 
 def why_generated(path: str, text: str) -> str | None:
     if found := re.search(_NAME, path):
         return "it is minified" if "min." in found[0].lower() else "it is generated, by its name"
     # After the start of a long string, what looks like a comment may be in it.
-    head = text[:_HEAD].partition('= """')[0]
+    preamble = re.match(_PREAMBLE, text[: 50 * _HEAD])
+    head = text[: max(_HEAD, preamble.end() + 200 if preamble else 0)].partition('= """')[0]
     if "enerated" in head or "ENERATED" in head:
         for comment in re.findall(_COMMENT, head):
             if re.search(_MARK, comment):

@@ -53,7 +53,7 @@ class Input:
     part: range | None = None
     #: Only so many bytes of it are read, once it is decompressed.
     stop: int | None = None
-    #: Its bytes, if it is a version from a repository.
+    #: Its bytes, if it is a version from a repository, or a pipe that is read twice.
     data: bytes | None = None
 
 

@@ -7,11 +7,12 @@ import re
 from collections import defaultdict
 from collections.abc import Callable
 from functools import cache
-from typing import Any, NamedTuple, TypeAlias
+from typing import Any, TypeAlias
 
 from plst._files import embedded, other_lexers
 from plst._files.compression import without_suffix
 from plst._files.inputs import NotTextError
+from plst._files.lexing import NEWEST, Lexing
 from plst._files.reserved import RESERVED
 from plst._plst import Code
 
@@ -43,13 +44,20 @@ _PROSE = "console diff markdown mermaid none output plain plaintext shell-sessio
 #: The modules of Pygments whose languages are data or prose, and those that were added later.
 _DATA_MODULES = ("configs", "data", "diff", "html", "markup", "special", "text", "textfmts")
 _MORE_DATA_MODULES = ("asc", "bibtex", "dns", "email", "hexdump", "json5", "ldap", "mime")
-
-
-class Lexing(NamedTuple):
-    #: 1 gives one spelling to quotes and drops trailing commas, and 2 also drops docstrings.
-    tidy: int = 0
-    #: Whether files are chosen and lexed as by the first release.
-    is_first: bool = False
+#: The commonest language of a suffix, where Pygments would take another.
+_COMMONEST = {
+    "*.S": "gas",
+    "*.as": "actionscript3",
+    "*.cl": "common-lisp",
+    "*.fs": "fsharp",
+    "*.pro": "prolog",
+    "*.r": "splus",
+}
+#: Names of settings and prose, which `--lang` does not make code.
+_NO_CODE = (
+    r"\.[^.]*|(?i:authors|change(s|log)|codeowners|contribut(ing|ors)|copy(ing|right)|credits"
+    r"|install|licen[cs]e|maintainers|news|notice|readme|thanks|todo|version)([-.].*)?"
+)
 
 
 def checked(language: str) -> str:
@@ -82,11 +90,12 @@ def native_by_suffix(path: str) -> str | None:
     return _BY_NAME.get(os.path.splitext(without_suffix(path))[1][1:].lower())
 
 
-def choose(path: str, named: bool, given: str | None, is_first: bool = False) -> Choice:
+def choose(path: str, named: bool, given: str | None, release: int = NEWEST) -> Choice:
     """Refuses a file that is no code by its name. Data and prose are code only if they were named.
 
     The language that was `given` wins for a named file, and wherever the name leaves a doubt.
     """
+    is_first = release == 1
     if given and named and not is_first:
         return lambda _: given
     name = os.path.basename(without_suffix(path))
@@ -103,9 +112,11 @@ def choose(path: str, named: bool, given: str | None, is_first: bool = False) ->
     is_data = module in _DATA_MODULES or (module in _MORE_DATA_MODULES and not is_first)
     if is_data and not named:
         raise not_code()
-    if language and not is_data and not is_first and _pygments_globs()[glob][1:]:
-        return lambda text: _by_text(glob, text, given)
-    if language is None or is_data:
+    if language and not is_data and not is_first and _candidates(glob, release)[1:]:
+        return lambda text: _by_text(glob, text, given, release)
+    if (language is None or is_data) and release == NEWEST and re.fullmatch(_NO_CODE, name):
+        language = None
+    elif language is None or is_data:
         language = given or (None if language == "text" else language)
     if language is None and suffix and not named:
         raise _unknown()
@@ -114,19 +125,28 @@ def choose(path: str, named: bool, given: str | None, is_first: bool = False) ->
 
 def as_a_whole(path: str) -> str:
     """The language of a file that was named, and might have had code within it, but has none."""
-    language, _ = _by_glob(f"*{os.path.splitext(without_suffix(path))[1]}")
+    language, _ = _by_glob(_glob(path))
     if language is None:
         raise not_code()
     return language
 
 
 def renewed(path: str, old: str) -> Choice:
-    """Today's choice for a file that the first release took for this language."""
+    """Today's choice for a file that an earlier release took for this language."""
     if native := native_by_suffix(path):
         return lambda _: native
-    glob = f"*{os.path.splitext(without_suffix(path))[1]}"
-    is_doubtful = _by_glob(glob)[0] == old and _pygments_globs()[glob][1:]
-    return (lambda text: _by_text(glob, text, None)) if is_doubtful else lambda _: old
+    glob = _glob(path)
+    is_doubtful = _by_glob(glob)[0] == old and _candidates(glob, NEWEST)[1:]
+    return (lambda text: _by_text(glob, text, None, NEWEST)) if is_doubtful else lambda _: old
+
+
+def may_be_outdated(path: str, old: str | None) -> bool:
+    """Whether the second release may have taken the file for a rarer language than it is in."""
+    return _COMMONEST.get(_glob(path), old) != old
+
+
+def _glob(path: str) -> str:
+    return f"*{os.path.splitext(without_suffix(path))[1]}"
 
 
 def is_code(path: str) -> bool:
@@ -178,18 +198,24 @@ def _by_glob(glob: str) -> tuple[str | None, str]:
     return _BY_NAME.get(best.aliases[0], best.aliases[0]), best.__module__.split(".")[-1]
 
 
-def _by_text(glob: str, text: str, given: str | None) -> str:
-    """Among the languages that share a suffix. A rare one must be clearly likelier to win."""
+def _candidates(glob: str, release: int) -> list[str]:
+    """The languages that share a suffix. The first wins where the text does not decide."""
+    commonest = _COMMONEST.get(glob) if release == NEWEST else None
+    others = [language for language, _ in _pygments_globs()[glob]]
+    return list(dict.fromkeys([commonest or _by_glob(glob)[0] or "", *others]))
 
-    def likelihood(language: str) -> tuple[float, bool]:
-        found = other_lexers.lexer(language)
+
+def _by_text(glob: str, text: str, given: str | None, release: int) -> str:
+    """A rare language must be clearly likelier to win against a common one."""
+
+    def likelihood(language: str) -> float:
         bonus = 2.0 * (language == given) + 0.55 * (language in RESERVED)
-        return found.analyse_text(text[:20_000]) + bonus, language == _by_glob(glob)[0]
+        return float(other_lexers.lexer(language).analyse_text(text[:20_000])) + bonus
 
-    return checked(max((language for language, _ in _pygments_globs()[glob]), key=likelihood))
+    return checked(max(_candidates(glob, release), key=likelihood))
 
 
 def lex(text: str, language: str, lexing: Lexing) -> Code:
     if language in NATIVE:
-        return Code.lex([(text, language)], *lexing)[0]
-    return other_lexers.lex(text, language, *lexing)
+        return Code.lex([(text, language)], lexing)[0]
+    return other_lexers.lex(text, language, lexing)

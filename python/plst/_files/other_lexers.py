@@ -10,6 +10,7 @@ from typing import Any, TypeAlias
 
 from plst._files import patches
 from plst._files.inputs import UnreadableError
+from plst._files.lexing import Lexing
 from plst._files.reserved import RESERVED
 from plst._plst import Code, LimitError
 
@@ -38,9 +39,14 @@ def lexer(language: str, is_inline: bool = True) -> Any:  # noqa: ANN401
         return None
 
 
-def lex(text: str, language: str, tidy: int, is_first: bool) -> Code:
+def check_length(text: str, language: str) -> None:
     if len(text) > MAX_CHARACTERS:
         raise LimitError(f"it is past the limit of {MAX_CHARACTERS:,} characters for {language}")
+
+
+def lex(text: str, language: str, lexing: Lexing) -> Code:
+    check_length(text, language)
+    is_first = lexing.is_first
     text += "" if text.endswith("\n") else "\n"
     has_tags = language == "php" and not is_first and bool(re.search(r"<\?(php\b|=)", text))
     if language == "lua" and not is_first:
@@ -49,8 +55,10 @@ def lex(text: str, language: str, tidy: int, is_first: bool) -> Code:
         seen = text if is_first else patches.masked(text, language)
         tokens = _tokens(lexer(language, not has_tags), seen, language)
     if is_first:
-        return Code.from_pieces(text, [p for token in tokens for p in _first(*token)], language, 0)
-    return Code.from_pieces(text, _pieces(tokens, lexer(language).aliases[0]), language, tidy)
+        pieces = [piece for token in tokens for piece in _first(*token)]
+    else:
+        pieces = _pieces(tokens, lexer(language).aliases[0])
+    return Code.from_pieces(text, pieces, language, lexing)
 
 
 def _tokens(chosen: Any, text: str, language: str) -> list[Token]:  # noqa: ANN401

@@ -48,6 +48,15 @@ def _open(file: Input) -> contextlib.AbstractContextManager[io.BufferedIOBase]:
     return contextlib.nullcontext(cast(io.BufferedIOBase, sys.stdin.buffer))
 
 
+def held(file: Input, limit: int) -> Input:
+    """The same file, but a pipe is kept in memory, so that it can be read twice."""
+    if file.size is not None:
+        return file
+    with _open(file) as stream:
+        data = stream.read(limit + 1)
+    return replace(file, size=len(data), data=data)
+
+
 def _check_stored_size(file: Input, limit: int) -> None:
     if (size := (file.size if file.part is None else len(file.part)) or 0) > limit:
         raise LimitError(f"it has {size:,} bytes, past {_named(limit)}")

@@ -16,7 +16,7 @@ from plst._files.decoding import text_chunks
 from plst._files.document import Document, Gate
 from plst._files.encodings import check_encoding
 from plst._files.inputs import READ_ERRORS, Input, Log, Paths, find_inputs, located, reason
-from plst._files.languages import Lexing
+from plst._files.lexing import Lexing
 from plst._files.raw import Stamp
 from plst._plst import LimitError, Words, folded
 
@@ -97,13 +97,17 @@ class Reader:
         return chain([first], chunks)
 
     def source_files(
-        self, inputs: Iterable[Input], lexing: Lexing, skips_generated: bool = False
+        self,
+        inputs: Iterable[Input],
+        lexing: Lexing,
+        skips_generated: bool = False,
+        is_wanted: source_files.Sieve | None = None,
     ) -> Iterator[list[source_files.SourceFile]]:
         def choose(file: Input) -> languages.Choice:
-            return languages.choose(file.path, file.named, self.language, lexing.is_first)
+            return languages.choose(file.path, file.named, self.language, lexing.release)
 
         return source_files.batches(
-            inputs, self.encoding, choose, self.log, lexing, skips_generated
+            inputs, self.encoding, choose, self.log, lexing, skips_generated, is_wanted
         )
 
     def _code(self, inputs: Iterable[Input]) -> Iterator[Document]:

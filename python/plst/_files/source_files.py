@@ -5,20 +5,24 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
-from typing import NamedTuple
+from typing import NamedTuple, TypeAlias
 
 from plst._core.reading import Reading
-from plst._files import embedded, languages
+from plst._files import embedded, languages, other_lexers
 from plst._files.decoding import STRICTLY, text_chunks
 from plst._files.embedded import Region
 from plst._files.generated import why_generated
 from plst._files.inputs import READ_ERRORS, Input, Log, NotTextError, UnreadableError
-from plst._files.languages import Choice, Lexing
+from plst._files.languages import Choice
+from plst._files.lexing import Lexing
 from plst._files.raw import Stamp
 from plst._plst import Code
 
 #: Files are lexed on threads, about this many characters at a time.
 BATCH = 1_500_000
+
+#: Tells from some code and its language whether it is worth lexing.
+Sieve: TypeAlias = Callable[[str, str], bool]
 
 
 class GeneratedError(NotTextError):
@@ -61,6 +65,7 @@ def batches(
     log: Log,
     lexing: Lexing,
     skips_generated: bool = False,
+    is_wanted: Sieve | None = None,
 ) -> Iterator[list[SourceFile]]:
     """The stretches of one file are in one batch, and share their stamp."""
     waiting: list[_Waiting] = []
@@ -73,6 +78,11 @@ def batches(
             parts = _parts(file, text, language)
             if skips_generated and (why := why_generated(file.path, "".join(p[1] for p in parts))):
                 raise GeneratedError(why)
+            if is_wanted:
+                for own, code, _ in parts:
+                    if own not in languages.NATIVE:
+                        other_lexers.check_length(code, own)
+                parts = [part for part in parts if is_wanted(part[1], part[0])]
             waiting += [
                 _Waiting(
                     replace(file, data=None), own, stamp, _unless_native(code, own, lexing), region
@@ -82,7 +92,7 @@ def batches(
         except READ_ERRORS as error:
             log.skip(file, error)
             continue
-        if (size := size + len(text)) >= BATCH:
+        if (size := size + len(text) * bool(parts)) >= BATCH:
             yield _lexed(waiting, lexing, log)
             waiting, size = [], 0
     yield _lexed(waiting, lexing, log)
@@ -123,7 +133,7 @@ _lex_short = lru_cache(maxsize=256)(languages.lex)
 
 def _lexed(waiting: list[_Waiting], lexing: Lexing, log: Log) -> list[SourceFile]:
     texts = [(each.code, each.language) for each in waiting if isinstance(each.code, str)]
-    codes, files = iter(Code.lex(texts, *lexing)), []
+    codes, files = iter(Code.lex(texts, lexing)), []
     for file, language, stamp, code, region in waiting:
         source = SourceFile(
             file.path, language, stamp, next(codes) if isinstance(code, str) else code, region

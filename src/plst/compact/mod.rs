@@ -282,6 +282,17 @@ impl Engine for Compact {
         Ok(tokens)
     }
 
+    fn documents_with(&self, tokens: &[Token], watch: &mut Watch) -> Result<Vec<bool>> {
+        let View { text, length, ends, .. } = self.view();
+        let (places, mut first) = (text.places_of(tokens, length, watch)?, 0);
+        collected((0..ends.len).map(|document| {
+            let more =
+                places[first..].partition_point(|&at| at < ends.get(document) + document as u64);
+            first += more;
+            more > 0
+        }))
+    }
+
     fn following(&self, pattern: Vec<Symbol>, watch: &mut Watch) -> Result<Vec<(Symbol, u64)>> {
         if let Some(fresh) = self.fresh().filter(|_| pattern.len() < self.window()) {
             return fresh.following(&pattern, watch);

@@ -7,8 +7,9 @@ use super::jumps::Keys;
 use super::literals::Literals;
 use super::table::{BLOCK, Table};
 use crate::plst::error::Result;
-use crate::plst::memory::filled;
+use crate::plst::memory::{Grow, filled};
 use crate::plst::symbol::{END, Symbol, Token, prev_encode, seen};
+use crate::plst::watch::Watch;
 use crate::plst::work;
 
 /// No token is more copies than this away from a literal. That bounds the cost of reading one, and
@@ -50,6 +51,42 @@ impl Text<'_> {
             }
         }
         Ok(symbols)
+    }
+
+    /// Where any of these tokens are, ascending, in a text of this length. It reads the literals,
+    /// and a copy has what its source has.
+    pub fn places_of(&self, tokens: &[Token], length: u64, watch: &mut Watch) -> Result<Vec<u64>> {
+        let (mut places, mut buffer) = (Vec::new(), [Token(END); 1024]);
+        let [mut phrase, mut literal] = [0, 0];
+        for row in 1..self.phrases.rows() {
+            let [end, next_literal] = self.totals(row);
+            let copy = phrase + next_literal.checked_sub(literal).ok_or(BROKEN)?;
+            if end <= phrase || end < copy || end > length {
+                return Err(BROKEN);
+            }
+            for start in (phrase..copy).step_by(buffer.len()) {
+                let some = &mut buffer[..(copy - start).min(1024) as usize];
+                self.literals.read(self.keys, (literal + start - phrase) as usize, some);
+                for (at, _) in (start..).zip(some).filter(|(_, token)| tokens.contains(token)) {
+                    places.try_push(at)?;
+                }
+            }
+            if copy < end {
+                let distance = self.phrases.get(DISTANCE, row - 1);
+                let source = copy.checked_sub(distance).filter(|_| distance > 0).ok_or(BROKEN)?;
+                let mut next = places.partition_point(|&at| at < source);
+                while let Some(at) = places.get(next).map(|at| at + distance).filter(|&at| at < end)
+                {
+                    places.try_push(at)?;
+                    next += 1;
+                }
+            }
+            if row % 4096 == 0 {
+                watch.look(0)?;
+            }
+            (phrase, literal) = (end, next_literal);
+        }
+        Ok(places)
     }
 
     /// How many phrases end with a copy of a copy.

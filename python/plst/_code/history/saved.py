@@ -11,22 +11,32 @@ from itertools import chain
 from typing import Any
 
 from plst._code.history import versions
-from plst._code.history.repository import Repository
+from plst._code.history.repository import Repository, Revisions
 from plst._code.history.walk import NONE, History, Settings, Shown
+from plst._code.reports.words import counted
 from plst._core.adding import stored
 from plst._core.build import Named, Progress, build
 from plst._core.layout import Layout
 from plst._core.opened import Opened
 from plst._core.reading import RULES
 from plst._core.texts import Incoming
-from plst._files.inputs import Log
-from plst._files.languages import Lexing
+from plst._files.inputs import Input, Log
+from plst._files.lexing import Lexing
 from plst._indexing.origin import HISTORY, NAMES
 from plst._plst import FormatError
 
 
 def _to_json(history: History) -> dict[str, Any]:
-    return {**vars(history), "path": os.path.abspath(history.path), "mode": HISTORY, "rules": RULES}
+    saved = {
+        **vars(history),
+        "path": os.path.abspath(history.path),
+        "mode": HISTORY,
+        "rules": RULES,
+    }
+    if history.revisions == Revisions():
+        del saved["revisions"]
+        saved["head"] = "".join(saved.pop("tips"))
+    return saved
 
 
 def _is_sound(history: History, documents: int) -> bool:
@@ -36,10 +46,12 @@ def _is_sound(history: History, documents: int) -> bool:
 
     (commits, paths, *sides), versions = history.edits, len(history.blobs)
     # These go to git, so none may look like an option.
-    hashes = [history.head, *history.blobs, *history.commits]
+    hashes = [*(tip.removeprefix("^") for tip in history.tips), *history.blobs, *history.commits]
     texts = [history.path, history.part, *history.paths, *history.problems, *history.dates]
+    texts += history.revisions.names
     return (
-        set(map(len, hashes)) in ({40}, {64})
+        bool(history.tips)
+        and set(map(len, hashes)) in ({40}, {64})
         and "".join(hashes).isalnum()
         and set(map(type, chain(texts, history.others.values(), history.roots))) == {str}
         and len(history.homes) == len(history.problems) == len(history.languages) == versions
@@ -58,7 +70,10 @@ def history_of(index: Opened) -> History:
     with contextlib.suppress(LookupError, TypeError, ValueError, AttributeError):
         if saved.pop("mode") == HISTORY and saved.pop("rules") == RULES:
             encoding, language, exclude = saved.pop("settings")
-            history = History(**saved, settings=Settings(encoding, language, tuple(exclude)))
+            names, is_all = saved.pop("revisions", Revisions())
+            saved |= {"tips": [saved.pop("head")]} if "head" in saved else {}
+            settings = Settings(encoding, language, tuple(exclude))
+            history = History(**saved, settings=settings, revisions=Revisions(tuple(names), is_all))
             if _is_sound(history, index.stats.documents):
                 return history
     raise FormatError("its list of commits is damaged, or newer than this plst reads")
@@ -77,6 +92,7 @@ def index_history(
     old = None if base is None else _earlier(base, repository)
     history, held = History.of(repository, settings, log, shown, old), {}
     if old is not None:
+        _check_kept(old, history, log)
         numbered = enumerate(old.identities())
         held = {each: n for n, each in numbered if old.problems[n] != versions.ABSENT}
     # For each version, its number in the base.
@@ -125,9 +141,29 @@ def index_history(
 def _earlier(base: Opened, repository: Repository) -> History:
     if (old := history_of(base)).part != repository.part:
         raise ValueError(f"the index is of {old.part or 'the whole'} of its repository; name that")
-    if not repository.reaches(old.head):
+    if lost := lost_tip(old, repository):
         raise ValueError(
-            f"HEAD does not reach {old.head[:12]}, where the index ends: the history was "
-            "rewritten, or this is another branch or repository; build it again without --add"
+            f"{lost}: the history was rewritten, or this is another branch or repository; build "
+            "it again without --add"
         )
     return old
+
+
+def lost_tip(old: History, repository: Repository) -> str | None:
+    """Says which end of it the revisions no longer reach. With `--all`, branches come and go."""
+    for tip in () if old.revisions.is_all else old.tips:
+        if tip[0] != "^" and not repository.reaches(tip):
+            names = " ".join(old.revisions.names) or "HEAD"
+            return f"{names} does not reach {tip[:12]}, where the index ends"
+    return None
+
+
+def _check_kept(old: History, new: History, log: Log) -> None:
+    gone = len(set(old.commits) - set(new.commits))
+    if gone == len(old.commits) and old.revisions.is_all:
+        raise ValueError("this repository has no commit of the index; build it again without --add")
+    if gone:
+        log.note(
+            Input(new.path),
+            f"the revisions no longer have {counted(gone, 'commit')}, so nor does the index",
+        )

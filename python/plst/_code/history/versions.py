@@ -11,9 +11,10 @@ from itertools import groupby
 from plst._code.history.repository import Repository
 from plst._code.history.walk import History, Shown, quietly
 from plst._files.inputs import Input, LeftOutError, Log, NotTextError, UnreadableError, reason
-from plst._files.languages import MAX_BYTES, Lexing
+from plst._files.languages import MAX_BYTES
+from plst._files.lexing import Lexing
 from plst._files.reader import Reader
-from plst._files.source_files import SourceFile
+from plst._files.source_files import Sieve, SourceFile
 
 ABSENT = "the repository lacks it"
 #: Starts a problem that is none: the file is of a kind that nobody expects to be read.
@@ -57,6 +58,7 @@ def read(
     lexing: Lexing,
     log: Log,
     shown: Shown = quietly,
+    is_wanted: Sieve | None = None,
 ) -> Iterator[dict[int, list[SourceFile]]]:
     """Batches of the code of these versions, in order. Each gets its languages, or its problem."""
     blobs, wanted = history.blobs, []
@@ -76,7 +78,7 @@ def read(
 
     encoding, language, _ = history.settings
     reader = Reader("code", encoding, language, _Noting(history, log))
-    for batch in reader.source_files(inputs(), lexing):
+    for batch in reader.source_files(inputs(), lexing, False, is_wanted):
         parts = {n: list(same) for n, same in groupby(batch, lambda file: _number(file.path))}
         for number, files in parts.items():
             history.languages[number] = sys.intern(" ".join(file.language for file in files))

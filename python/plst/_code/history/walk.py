@@ -10,7 +10,8 @@ from functools import cache
 from itertools import accumulate
 from typing import NamedTuple, TypeAlias
 
-from plst._code.history.repository import Difference, Repository, Stub
+from plst._code.history.moves import followed
+from plst._code.history.repository import Difference, Repository, Revisions, Stub
 from plst._core.safe import safe
 from plst._files import languages
 from plst._files.compression import without_suffix
@@ -40,26 +41,37 @@ def kind_of(path: str) -> str:
     return languages.native_by_suffix(name) or os.path.splitext(name)[1] or name
 
 
-def _ancestors(stubs: list[Stub], commit: str) -> set[str]:
-    """With itself. Wrong dates can mislead git's `old..HEAD`, but not this."""
-    reached = {commit}
+def _ancestors(stubs: list[Stub], commits: list[str]) -> set[str]:
+    """With themselves. Wrong dates can mislead git's `old..HEAD`, but not this."""
+    reached = set(commits)
     for stub in reversed(stubs):
         if stub.hash in reached:
             reached.update(stub.parents)
     return reached
 
 
+def _from_outside(differences: list[Difference]) -> list[Difference]:
+    """What a merge takes from commits that are not read, as edits that change nothing. They show
+    that it did not make that code itself.
+    """
+    return [
+        Difference(each.path, blob, blob) for each in differences for blob in each.others if blob
+    ]
+
+
 @dataclass(eq=False, repr=False)
 class History:
     """Oldest first, and only what touches code. Its tables are columns, which load many times
-    faster than rows would. A saved history has these very fields.
+    faster than rows would. A saved history has these fields.
     """
 
     #: That of the repository, and what is read of it.
     path: str
     part: str
     settings: Settings
-    head: str = ""
+    revisions: Revisions = field(default_factory=Revisions)
+    #: What those came to, as `Repository.tips` has it.
+    tips: list[str] = field(default_factory=list)
     #: The commits without parents, which change if a shallow clone is deepened.
     roots: list[str] = field(default_factory=list)
     is_shallow: bool = False
@@ -89,25 +101,42 @@ class History:
         log: Log,
         shown: Shown = quietly,
         old: History | None = None,
+        follows: bool = False,
     ) -> History:
         """`old` is an earlier state of it, whose commits git need not compare again."""
-        history = cls(repository.path, repository.part, settings, repository.head or "")
-        if not history.head:
-            log.note(Input(history.path), "it has no commits yet")
+        history = cls(
+            repository.path, repository.part, settings, repository.revisions, repository.tips
+        )
+        if not (stubs := repository.commits() if history.tips else []):
+            has_none = (
+                "these revisions have no commits" if history.tips else "it has no commits yet"
+            )
+            log.note(Input(history.path), has_none)
             return history
-        stubs = repository.commits(history.head)
         history.roots = [stub.hash for stub in stubs if not stub.parents]
         history.is_shallow = repository.is_shallow
         unknown, differences = [stub.hash for stub in stubs], defaultdict(list)
-        if old is not None and set(old.roots) <= set(history.roots):
-            known = _ancestors(stubs, old.head)
+        inside = set(unknown)
+        is_range = any(tip[0] == "^" for tip in history.tips)
+        if (
+            old
+            and not is_range
+            and set(old.roots) <= set(history.roots)
+            and set(old.tips) <= inside
+        ):
+            known = _ancestors(stubs, old.tips)
             unknown = [commit for commit in unknown if commit not in known]
             history.others |= old.others
             for commit, difference in old._differences():
                 differences[commit].append(difference)
         is_read = history._filter()
         try:
-            for commit, difference in repository.differences(unknown):
+            listed = (
+                followed(repository, unknown)
+                if follows and history.part
+                else repository.differences(unknown, [history.part])
+            )
+            for commit, difference in listed:
                 shown("Listing", len(differences), len(stubs))
                 if is_read(difference.path):
                     differences[commit].append(difference)
@@ -116,10 +145,14 @@ class History:
             raise GitError(f"{error}{hint}") from None
         if history.part and not differences and not history.others and not settings.exclude:
             os.stat(history.path)
-            raise ValueError(
-                f"{safe(history.path)} is not a git repository, and the one around it has never "
-                "had a file there"
-            )
+            if history.revisions == Revisions():
+                raise ValueError(
+                    f"{safe(history.path)} is not a git repository, and the one around it has "
+                    "never had a file there"
+                )
+        for stub in stubs if is_range else ():
+            if not inside.issuperset(stub.parents[1:]):
+                differences[stub.hash][:0] = _from_outside(differences[stub.hash])
         history._number((stub, differences[stub.hash]) for stub in stubs)
         return history
 
@@ -169,7 +202,7 @@ class History:
             return versions[blob, kind(path)] if blob else NONE
 
         for stub, differences in commits:
-            for path, before, after in differences:
+            for path, before, after, _ in differences:
                 own = paths.setdefault(path, len(paths))
                 row = len(self.commits), own, version(before, path), version(after, path)
                 for column, number in zip(self.edits, row, strict=True):

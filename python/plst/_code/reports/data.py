@@ -11,6 +11,7 @@ from typing import Any
 from plst._code import baseline
 from plst._code.clones import Criteria, Finding, Group, duplicated_tokens
 from plst._code.reports.places import place_json
+from plst._files.lexing import NEWEST
 from plst._files.source_files import SourceFile
 
 
@@ -96,6 +97,7 @@ def as_json(results: Results) -> str:
         "skipped": listed(results.skipped),
         "summary": json.dumps(summary(results)),
         "method": json.dumps(baseline.FINDINGS if results.criteria.is_filtered else baseline.EXACT),
+        "rules": json.dumps(NEWEST),
     }
     if results.criteria.is_filtered:
         fields["marks"] = json.dumps(baseline.marks_of_tree(results.sources, results.criteria))

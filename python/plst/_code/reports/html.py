@@ -82,6 +82,7 @@ def _group(finding: Finding, is_new: bool | None) -> dict[str, Any]:
         "title": data.title(lead),
         "kind": lead.kind,
         "new": is_new,
+        "heading": plain.AUXILIARY if finding.is_auxiliary else None,
         "places": _places(lead.copies),
         "code": _code(lead.copies[:SHOWN_COPIES]),
         "related": [[data.title(group), _places(group.copies)] for group in finding.related],

@@ -46,7 +46,12 @@ function groupView(group) {
 }
 
 function showMore() {
-  byId("groups").append(...matching.slice(shown, shown + PAGE).map(groupView));
+  matching.slice(shown, shown + PAGE).forEach((group, index) => {
+    if (group.heading && !matching[shown + index - 1]?.heading) {
+      byId("groups").append(make("h2", "part", group.heading));
+    }
+    byId("groups").append(groupView(group));
+  });
   shown = Math.min(matching.length, shown + PAGE);
   byId("more").hidden = shown === matching.length;
   byId("status").textContent = `Showing ${number(shown)} of ${number(matching.length)}`;

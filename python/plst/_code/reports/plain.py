@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from itertools import groupby
 from typing import Protocol
 
 from plst._code.clones import Finding
@@ -12,6 +13,7 @@ from plst._code.reports.words import counted
 
 #: At most this many copies of a group are listed, and this many groups that belong to it.
 LISTED, RELATED = 20, 3
+AUXILIARY = "In tests, examples, docs and benchmarks"
 
 
 class Paint(Protocol):
@@ -42,9 +44,11 @@ def _finding(finding: Finding, paint: Paint) -> Iterator[str]:
 
 def report(results: Results, paint: Paint) -> str:
     shown = results.findings if results.new is None else results.new
-    return "\n".join(
-        [*(line for each in shown for line in _finding(each, paint)), summary(results)]
-    )
+    lines = []
+    for is_auxiliary, some in groupby(shown, lambda finding: finding.is_auxiliary):
+        lines += [paint(f"{AUXILIARY}:", "yellow", True), ""] * is_auxiliary
+        lines += (line for each in some for line in _finding(each, paint))
+    return "\n".join([*lines, summary(results)])
 
 
 def left_out(results: Results) -> str:
