@@ -44,8 +44,8 @@ mod _plst {
     #[pymodule_export]
     use crate::bindings::{
         Builder, Classes, Code, Core, FormatError, LimitError, Prefixes, Records, Repeats, Saved,
-        Scanner, Stretch, Trail, Walker, WordStream, Words, clones, composed, documents_with,
-        duplicates, folded, following, joined_stamp, line_ends, matching_statistics,
-        maximal_matches, prev_encode, renaming, repeated_marks, stored_code, unchanged,
+        Scanner, Stretch, Trail, Walker, WordStream, Words, clones, composed, duplicates, folded,
+        following, joined_stamp, line_ends, matching_statistics, maximal_matches, prev_encode,
+        renaming, repeated_marks, stored_code, unchanged, word_places,
     };
 }

@@ -202,6 +202,12 @@ impl Code {
         Ok(Pattern::new(&self.0, has_expressions)?.needs_lines())
     }
 
+    /// How many tokens of this pattern lie a bounded way from the start of a match. It is 0 unless
+    /// an excerpt around one of them shows whether there is a match.
+    fn fixed_start(&self, has_expressions: bool) -> PyResult<usize> {
+        Ok(Pattern::new(&self.0, has_expressions)?.fixed_start().unwrap_or(0).min(self.__len__()))
+    }
+
     /// For each token: 1 for a member, 2 for the name of an argument, and otherwise 0.
     fn roles(&self) -> Vec<u8> {
         self.0.lexemes.iter().map(|lexeme| lexeme.role as u8).collect()

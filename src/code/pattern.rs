@@ -34,6 +34,8 @@ pub struct Step<'a> {
     pub variable: Option<usize>,
     /// The step of the innermost bracket around it. For a closing one that is its partner.
     pub opener: Option<usize>,
+    /// Its place in the pattern's source.
+    token: usize,
 }
 
 pub struct Variable {
@@ -182,7 +184,7 @@ impl<'a> Pattern<'a> {
                 variable.last = number;
                 variable.roles |= u8::from(!has_expressions) << source.lexemes[token].role as u8;
             }
-            steps.push(Step { element, variable, opener: open.last().copied() });
+            steps.push(Step { element, variable, opener: open.last().copied(), token });
             match element {
                 Element::Exactly(..) if is_opener(source, token) => open.push(number),
                 Element::Exactly(..) if is_closer(source, token) => drop(open.pop()),
@@ -204,6 +206,25 @@ impl<'a> Pattern<'a> {
     pub(super) fn needs_structure(&self) -> bool {
         let needs = |element: Element| element.is_open() || matches!(element, Element::End { .. });
         self.has_expressions || self.steps.iter().any(|step| needs(step.element))
+    }
+
+    /// If nothing beyond a match has a say in it, and only its own round and square brackets can
+    /// have any number of tokens: the token of its first gap or expression, if it has any.
+    pub fn fixed_start(&self) -> Option<usize> {
+        let is_closed = |opener: usize| {
+            matches!(self.steps[opener].element, Element::Exactly(_, "(" | "["))
+                && self
+                    .steps
+                    .iter()
+                    .any(|step| step.opener == Some(opener) && step.element.is_closer())
+        };
+        let is_local = |step: &Step| match step.element {
+            Element::End { is_sure } => !is_sure,
+            element if element.is_closer() => step.opener.is_some(),
+            element => !element.is_open() || step.opener.is_some_and(is_closed),
+        };
+        let first = self.steps.iter().find(|step| step.element.is_open());
+        self.steps.iter().all(is_local).then(|| first.map_or(usize::MAX, |step| step.token))
     }
 
     /// Whether its matches may depend on where a file's lines end.

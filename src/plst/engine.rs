@@ -5,7 +5,7 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use super::error::{Error, Result};
-use super::memory::filled;
+use super::memory::Grow;
 use super::stored::{Extras, Stored};
 use super::symbol::{MAX_SYMBOLS, Symbol, Token};
 use super::watch::Watch;
@@ -151,17 +151,19 @@ pub(crate) trait Engine: Any + Send + Sync {
         Ok(())
     }
 
-    /// For each document, whether it has one of these tokens. So a parameter is found by its name.
-    fn documents_with(&self, tokens: &[Token], watch: &mut Watch) -> Result<Vec<bool>> {
-        let documents = self.stored().documents();
-        let mut has = filled(false, documents.count())?;
-        for (number, has) in has.iter_mut().enumerate() {
-            self.extract(documents.range(number), &mut |some| {
-                *has |= some.iter().any(|token| tokens.contains(token));
-                watch.look(0)
-            })?;
-        }
-        Ok(has)
+    /// Where any of these tokens are, which are sorted. So a parameter is found by its name.
+    fn places_of(&self, tokens: &[Token], watch: &mut Watch) -> Result<Vec<usize>> {
+        let (mut places, mut at) = (Vec::new(), 0);
+        self.extract(0..usize::MAX, &mut |some| {
+            for token in some {
+                if tokens.binary_search(token).is_ok() {
+                    places.try_push(at)?;
+                }
+                at += 1;
+            }
+            watch.look(0)
+        })?;
+        Ok(places)
     }
 
     /// Feeds all documents to another builder.

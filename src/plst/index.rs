@@ -146,9 +146,10 @@ impl Index {
         collected(starts.into_iter().map(|at| documents.place(at as usize)))
     }
 
-    /// For each document, whether it has one of these tokens. So a parameter is found by its name.
-    pub fn documents_with(&self, tokens: &[Token], watch: &mut Watch) -> Result<Vec<bool>> {
-        self.engine.documents_with(tokens, watch)
+    /// The positions of these very tokens, ascending. So a parameter is found by its name.
+    pub fn places_of(&self, mut tokens: Vec<Token>, watch: &mut Watch) -> Result<Vec<usize>> {
+        tokens.sort_unstable();
+        self.engine.places_of(&tokens, watch)
     }
 
     /// Hands the tokens of `range` to `sink`, a piece at a time.

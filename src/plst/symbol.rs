@@ -48,7 +48,7 @@ pub(crate) fn on_its_own(part: &[Symbol]) -> impl Iterator<Item = Symbol> {
 }
 
 /// An input symbol after classing: the n-th constant or the n-th parameter.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Token(pub(crate) i32);
 
 impl Token {

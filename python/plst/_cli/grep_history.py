@@ -12,6 +12,7 @@ from plst._cli.options import Listing
 from plst._cli.terminal import Console, Painter, bar, complain, say
 from plst._code.history import counting, edits, saved, versions
 from plst._code.history.edits import Changes, Found
+from plst._code.history.lookup import look_up
 from plst._code.history.pairing import unpaired
 from plst._code.history.repository import Repository, RevisionError, Revisions
 from plst._code.history.walk import NONE, History, Settings
@@ -45,7 +46,7 @@ def grep_index(query: Query, index: Opened, walk: Walk) -> bool:
     history, excludes = saved.history_of(index), cache(walk.walker().excludes)
     if (repository := _as_it_is_now(history)) is None and follows:
         raise ValueError("--follow asks git which files were moved, so it needs the repository")
-    counts = counting.look_up(snippet, index, history, repository, console, bar.show)
+    counts = look_up(snippet, index, history, repository, console, bar.show)
     found = edits.changes(history, counts, console, lambda path: not excludes(path))
     # The files that are no code were named when it was built.
     console.routine.clear()

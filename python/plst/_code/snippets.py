@@ -90,6 +90,20 @@ class Snippet:
             text for kind, text in self.tokens(language) if kind == "name" and text in self.keep
         ]
 
+    def _fixed_start(self, language: str) -> int:
+        """So many of its first tokens lie a bounded way from the start of a match."""
+        return self.lexed(language).length
+
+    def reach(self, word: str, language: str) -> tuple[int, int] | None:
+        """How many tokens before and after one of `words` show whether it is in a match, if that
+        is bounded. A pair of round or square brackets counts as one.
+        """
+        texts = [text for _, text in self.tokens(language)]
+        if word not in texts[: self._fixed_start(language)]:
+            return None
+        # For each, a file may also have a comma or a semicolon, a line end and an indent.
+        return 4 * texts.index(word) + 3, 4 * (len(texts) - texts.index(word))
+
     def _is_literal(self, word: str) -> bool:
         """Whether a word of its text matches only itself, in any language."""
         return word in self.keep

@@ -86,6 +86,10 @@ class Pattern(Snippet):
     def needs_lines(self, language: str) -> bool:
         return self.lexed(language).file.code.needs_lines(self.has_expressions)
 
+    def _fixed_start(self, language: str) -> int:
+        site = self.lexed(language)
+        return max(0, site.file.code.fixed_start(self.has_expressions) - site.start)
+
     def words(self, language: str) -> list[str]:
         names = (text for kind, text in self.tokens(language) if kind == "name")
         return [name for name in names if not self._is_variable(name, language)]

@@ -63,13 +63,13 @@ _NO_CODE = (
 def checked(language: str) -> str:
     """The usual name of a language."""
     name = language.lower()
-    if name not in _BY_NAME and other_lexers.lexer(name) is None:
+    if name not in _BY_NAME and other_lexers.lexer_class(name) is None:
         raise ValueError(
             f"{language!r} is not a language that plst knows; "
             f"use one of {', '.join(NATIVE)}, or the name of a Pygments lexer"
         )
     if name not in _BY_NAME:
-        name = next(iter(other_lexers.lexer(name).aliases), name)
+        name = next(iter(other_lexers.lexer_class(name).aliases), name)
     return _BY_NAME.get(name, name)
 
 
@@ -78,10 +78,10 @@ def of_region(name: str) -> str | None:
     if not (name := name.lower()) or name in _DATA.split() or name in _PROSE.split():
         return None
     if name not in _BY_NAME:
-        module = type(other_lexers.lexer(name)).__module__.split(".")[-1]
-        if module in ("builtins", "templates", *_DATA_MODULES, *_MORE_DATA_MODULES):
+        found = other_lexers.lexer_class(name)
+        if found is None or re.search("Session|Console", found.__name__):
             return None
-        if re.search("Session|Console", type(other_lexers.lexer(name)).__name__):
+        if found.__module__.split(".")[-1] in ("templates", *_DATA_MODULES, *_MORE_DATA_MODULES):
             return None
     return checked(name)
 
@@ -210,7 +210,7 @@ def _by_text(glob: str, text: str, given: str | None, release: int) -> str:
 
     def likelihood(language: str) -> float:
         bonus = 2.0 * (language == given) + 0.55 * (language in RESERVED)
-        return float(other_lexers.lexer(language).analyse_text(text[:20_000])) + bonus
+        return float(other_lexers.lexer_class(language).analyse_text(text[:20_000])) + bonus
 
     return checked(max(_candidates(glob, release), key=likelihood))
 

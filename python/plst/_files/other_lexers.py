@@ -28,15 +28,21 @@ _WITH_SIGILS = ("php", "perl", "ruby", "bash", "powershell", "elixir")
 
 
 @cache
-def lexer(language: str, is_inline: bool = True) -> Any:  # noqa: ANN401
-    """`None` if there is none. PHP that `is_inline` has no opening tag, as in a snippet."""
-    from pygments.lexers import get_lexer_by_name
+def lexer_class(language: str) -> Any:  # noqa: ANN401
+    """`None` if there is none. Only making a lexer compiles its expressions, which is slow."""
+    from pygments.lexers import find_lexer_class_by_name
     from pygments.util import ClassNotFound
 
     try:
-        return get_lexer_by_name(language, startinline=is_inline)
+        return find_lexer_class_by_name(language)
     except ClassNotFound:
         return None
+
+
+@cache
+def _lexer(language: str, is_inline: bool) -> Any:  # noqa: ANN401
+    """PHP that `is_inline` has no opening tag, as in a snippet."""
+    return lexer_class(language)(startinline=is_inline)
 
 
 def check_length(text: str, language: str) -> None:
@@ -53,11 +59,11 @@ def lex(text: str, language: str, lexing: Lexing) -> Code:
         tokens = list(patches.lua(text))
     else:
         seen = text if is_first else patches.masked(text, language)
-        tokens = _tokens(lexer(language, not has_tags), seen, language)
+        tokens = _tokens(_lexer(language, not has_tags), seen, language)
     if is_first:
         pieces = [piece for token in tokens for piece in _first(*token)]
     else:
-        pieces = _pieces(tokens, lexer(language).aliases[0])
+        pieces = _pieces(tokens, lexer_class(language).aliases[0])
     return Code.from_pieces(text, pieces, language, lexing)
 
 

@@ -282,14 +282,13 @@ impl Engine for Compact {
         Ok(tokens)
     }
 
-    fn documents_with(&self, tokens: &[Token], watch: &mut Watch) -> Result<Vec<bool>> {
-        let View { text, length, ends, .. } = self.view();
-        let (places, mut first) = (text.places_of(tokens, length, watch)?, 0);
-        collected((0..ends.len).map(|document| {
-            let more =
-                places[first..].partition_point(|&at| at < ends.get(document) + document as u64);
-            first += more;
-            more > 0
+    fn places_of(&self, tokens: &[Token], watch: &mut Watch) -> Result<Vec<usize>> {
+        let (View { text, length, ends, .. }, mut document) = (self.view(), 0);
+        collected(text.places_of(tokens, length, watch)?.into_iter().map(|at| {
+            while document < ends.len && ends.get(document) + (document as u64) < at {
+                document += 1;
+            }
+            (at as usize).saturating_sub(document)
         }))
     }
 

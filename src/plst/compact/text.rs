@@ -53,11 +53,12 @@ impl Text<'_> {
         Ok(symbols)
     }
 
-    /// Where any of these tokens are, ascending, in a text of this length. It reads the literals,
+    /// Where any of these sorted tokens are, in a text of this length. It reads the literals,
     /// and a copy has what its source has.
     pub fn places_of(&self, tokens: &[Token], length: u64, watch: &mut Watch) -> Result<Vec<u64>> {
         let (mut places, mut buffer) = (Vec::new(), [Token(END); 1024]);
         let [mut phrase, mut literal] = [0, 0];
+        let is_wanted = |token: &Token| tokens.binary_search(token).is_ok();
         for row in 1..self.phrases.rows() {
             let [end, next_literal] = self.totals(row);
             let copy = phrase + next_literal.checked_sub(literal).ok_or(BROKEN)?;
@@ -67,7 +68,7 @@ impl Text<'_> {
             for start in (phrase..copy).step_by(buffer.len()) {
                 let some = &mut buffer[..(copy - start).min(1024) as usize];
                 self.literals.read(self.keys, (literal + start - phrase) as usize, some);
-                for (at, _) in (start..).zip(some).filter(|(_, token)| tokens.contains(token)) {
+                for (at, _) in (start..).zip(some).filter(|(_, token)| is_wanted(token)) {
                     places.try_push(at)?;
                 }
             }
