@@ -53,7 +53,10 @@ impl Operands<'_> {
     pub fn is_dependent(self, token: usize) -> bool {
         let before = token.wrapping_sub(1);
         let is_named = self.kind(token) == Some(Kind::Name);
-        leads_to_member(self.source, before)
+        let is_root = self.mark(before) == "::"
+            && !self.follows_one(before)
+            && self.mark(before.wrapping_sub(1)) != ">";
+        (leads_to_member(self.source, before) && !is_root)
             || (is_named && (is_defining(self.mark(before)) || self.mark(before) == "class"))
     }
 

@@ -196,10 +196,14 @@ pub fn substance(
         let is_header = outline.0[number + 1].depth > outline.0[number].depth;
         let Part { depth, continues, .. } = outline.0[number];
         governed = governed.filter(|&header| depth > header || (depth == header && continues));
-        let counts = governed.is_some()
-            || source.habits.is_stylesheet
-            || (has_logic(source, part.clone(), is_header)
-                && (is_header || !is_forwarding(source, outline, number)));
+        let counts = match governed {
+            _ if source.habits.is_stylesheet => true,
+            Some(_) => !is_import(source, part.clone()),
+            None => {
+                has_logic(source, part.clone(), is_header)
+                    && (is_header || !is_forwarding(source, outline, number))
+            }
+        };
         if is_header && governed.is_none() && part.clone().any(|token| is_control(source, token)) {
             governed = Some(depth);
         }

@@ -93,7 +93,7 @@ def clones(
     """List groups of copied code, renamed or not. What merging would save most comes first.
 
     Imports, tables, accessors and generated files are left out. What is all in tests, examples,
-    docs and benchmarks comes last.
+    docs, benchmarks and vendored code comes last.
 
     Defaults can come from [tool.plst] in pyproject.toml. Comments with plst:ignore-start and
     plst:ignore-end shut a stretch off. The exit code is 1 past the threshold, and 2 on an error.

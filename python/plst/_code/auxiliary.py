@@ -1,4 +1,4 @@
-"""Tells tests, examples, docs and benchmarks from a project's own code, by their usual names."""
+"""Tells tests, examples, docs, benchmarks and vendored code from the rest, by their usual names."""
 
 from __future__ import annotations
 
@@ -6,23 +6,23 @@ import os
 import re
 from collections.abc import Sequence
 from functools import cache
-from itertools import takewhile
+from itertools import pairwise, takewhile
 
 from plst._code.sites import Site
 from plst._files.source_files import SourceFile
 
-_WORDS = (
-    "tests?|testing|testdata|testsuite|unittests?|specs?|e2e|fixtures?|mocks?|examples?|samples?"
-    "|demos?|docs?|documentation|tutorials?|bench|benches|benchmarks?|fuzz|playground"
+_FOLDERS = (
+    "testing|testdata|testsuite|unittests?|specs?|e2e|fixtures?|mocks?|samples?|demos?|docs?"
+    "|documentation|tutorials?|benches|benchsuite|fuzz|playground|vendor(ed)?|third.?party|node_modules"
 )
-#: Such a word is all of a folder's name, or its first or last word: `__tests__`, `App.Tests`.
-_FOLDER = rf"(?i:(^|[-_.])({_WORDS})_*$|^({_WORDS})[-_.])|[a-z]Tests?$"
+#: These may also be the first or last word of a folder's name, as in `App.Tests`.
+_WORDS = "tests?|examples?|bench|benchmarks?"
+_FOLDER = rf"(?i:^_*({_FOLDERS})_*$|(^|[-_.])({_WORDS})_*$|^({_WORDS})[-_.])|[a-z]Tests?$"
 _FILE = (
-    r"(?i:^(tests?|conftest|bench|benchmarks?|examples?)[-_.]|\.(md|markdown|mdx)$"
-    r"|[-_.](tests?|unittest|spec|bench|benchmark|example|stories|test-d)\.\w+$)"
-    r"|[a-z\d](Tests?|TestCase|Spec|IT|Benchmarks?)\.\w+$"
+    rf"(?i:^({_WORDS}|conftest)[-_.]|[-_.]({_WORDS}|unittest|stories|test-d)\.\w+$|\.(md|markdown)$)"
+    r"|[a-z\d](Tests?|TestCase|IT|Benchmarks?)\.\w+$|(\.spec\.\w+|_spec\.(rb|lua)|Spec\.scala)$"
 )
-_RUST_TESTS = r"(?ms)^( *)#\[cfg\((?:all\()?test\b[^\n]*\s+(?:pub\S* )?mod \w+ \{.*?^\1\}"
+_RUST_TEST = r"( *)#\[(cfg\((all\()?|\w+::)?(test|bench)\b"
 
 
 class Auxiliary:
@@ -36,23 +36,31 @@ class Auxiliary:
 
     def _by_name(self, path: str) -> bool:
         folder, name = os.path.split(path)
-        is_within = any(re.search(_FOLDER, part) for part in _parts(folder)[self._shared :])
+        # `com.example` is a package of many an application.
+        steps = [*pairwise(["", *_parts(folder)])][self._shared :]
+        is_within = any(
+            re.search(_FOLDER, step[1]) and step != ("com", "example") for step in steps
+        )
         return is_within or bool(re.search(_FILE, name))
 
     def has(self, site: Site) -> bool:
-        if self._is_named_so(site.file.path):
-            return True
-        return any(site.within[0] in lines for lines in self._tests(site.file))
+        return self._is_named_so(site.file.path) or site.within[0] in self._tests(site.file)
 
 
 def _parts(folder: str) -> list[str]:
     return os.path.abspath(folder).split(os.sep)
 
 
-def _inline_tests(file: SourceFile) -> list[range]:
-    """The lines of each module of tests in a file of Rust."""
-    text = file.code.text() if file.language == "rust" else ""
-    lines = (
-        [text.count("\n", 0, at) for at in each.span()] for each in re.finditer(_RUST_TESTS, text)
-    )
-    return [range(first + 1, last + 2) for first, last in lines]
+def _inline_tests(file: SourceFile) -> set[int]:
+    """The lines of the items that a file of Rust marks as tests."""
+    lines: set[int] = set()
+    margin, is_open = None, False
+    for number, line in enumerate(file.lines if file.language == "rust" else (), 1):
+        if margin is None and "#[" in line and (found := re.match(_RUST_TEST, line)):
+            margin, is_open = found[1], False
+        if margin is not None:
+            lines.add(number)
+            is_open |= line.endswith("{")
+            if line.startswith(f"{margin}}}") if is_open else line.endswith((";", "}", ",")):
+                margin = None
+    return lines

@@ -73,7 +73,7 @@ class Finding:
     related: list[Group]
     #: About how many tokens merging would save.
     saves: int
-    #: Whether it is all in tests, examples, docs and benchmarks.
+    #: Whether it is all in tests, examples, docs, benchmarks and vendored code.
     is_auxiliary: bool = False
 
     def sites(self) -> Iterator[Site]:

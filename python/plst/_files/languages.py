@@ -114,13 +114,15 @@ def choose(path: str, named: bool, given: str | None, release: int = NEWEST) -> 
         raise not_code()
     if language and not is_data and not is_first and _candidates(glob, release)[1:]:
         return lambda text: _by_text(glob, text, given, release)
-    if (language is None or is_data) and release == NEWEST and re.fullmatch(_NO_CODE, name):
-        language = None
-    elif language is None or is_data:
+    if language is None and not named and release == NEWEST and re.fullmatch(_NO_CODE, name):
+        if suffix:
+            raise not_code()
+        return lambda text: _by_first_line(text, not_code)
+    if language is None or is_data:
         language = given or (None if language == "text" else language)
     if language is None and suffix and not named:
         raise _unknown()
-    return (lambda _: language) if language else _by_first_line
+    return (lambda _: language) if language else lambda text: _by_first_line(text, _unknown)
 
 
 def as_a_whole(path: str) -> str:
@@ -157,13 +159,13 @@ def is_code(path: str) -> bool:
         return False
 
 
-def _by_first_line(text: str) -> str:
+def _by_first_line(text: str, error: Callable[[], NotTextError]) -> str:
     if program := re.match(r"#!\s*\S*?(?:env\s+(?:-\S+\s+)*)?([a-z]+)[\d.]*(?:\s|$)", text[:200]):
         try:
             return checked(program[1])
         except ValueError:
             pass
-    raise _unknown()
+    raise error()
 
 
 def not_code() -> NotTextError:

@@ -13,7 +13,7 @@ from plst._code.reports.words import counted
 
 #: At most this many copies of a group are listed, and this many groups that belong to it.
 LISTED, RELATED = 20, 3
-AUXILIARY = "In tests, examples, docs and benchmarks"
+AUXILIARY = "In tests, examples, docs, benchmarks and vendored code"
 
 
 class Paint(Protocol):
