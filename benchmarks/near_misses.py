@@ -10,6 +10,7 @@ from pathlib import Path
 
 import corpora
 import python_tokens
+import scopes
 from measure import run_command, table
 
 FUNCTIONS, LEAST_TOKENS, LINES = 600, 80, range(8, 61)
@@ -50,7 +51,7 @@ def simple_statements(function: ast.AST) -> list[tuple[list[ast.stmt], int]]:
 
 
 def edited(text: str, edit: str, others: list[str], rng: random.Random) -> str:
-    """With its variables renamed, and a line of another function added, or put in place of one."""
+    """With a line added, dropped or changed, and then its variables renamed by scope."""
     function = ast.parse(text)
     places = simple_statements(function)
     block, at = rng.choice(
@@ -60,17 +61,7 @@ def edited(text: str, edit: str, others: list[str], rng: random.Random) -> str:
     new = [] if edit == "dropped" and block[1:] else [block_of_other[other]]
     at += edit == "added" and rng.random() < 0.5
     block[at : at + (edit != "added")] = new
-    nodes = list(ast.walk(function))
-    # A name that is also a member's must stay, or the renaming would not be one to one.
-    taken = {getattr(node, field, None) for node in nodes for field in ("attr", "name")}
-    taken |= {node.arg for node in nodes if isinstance(node, ast.keyword)}
-    own = {node.arg for node in nodes if isinstance(node, ast.arg)}
-    own |= {n.id for n in nodes if isinstance(n, ast.Name) and isinstance(n.ctx, ast.Store)}
-    for node in nodes:
-        field = "arg" if isinstance(node, ast.arg) else "id"
-        if getattr(node, field, None) in own - taken:
-            setattr(node, field, f"{getattr(node, field)}_2")
-    return ast.unparse(function)
+    return scopes.renamed(ast.unparse(function))
 
 
 def found_whole(pairs: Iterable[Pair], lines: dict[str, int]) -> set[str]:

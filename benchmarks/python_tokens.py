@@ -22,6 +22,8 @@ class Token(NamedTuple):
     text: str
     start: Position
     end: Position
+    #: Where `ast` has a name: "id" for a variable, "attr" for a member, "arg" for a keyword.
+    field: str = "id"
 
 
 def read(path: Path) -> str:
@@ -52,13 +54,13 @@ def tokens(source: str) -> Iterator[Token]:
             yield Token(_KINDS[name], text, start, end)
 
 
-def fstring_parts(text: str) -> tuple[str, list[str]]:
-    """Its syntax tree with the names blanked, and the names in order."""
+def fstring_parts(text: str) -> tuple[str, list[tuple[str, str]]]:
+    """Its syntax tree with the names blanked, and the field and spelling of each name."""
     tree, names = ast.parse(text), []
     for node in ast.walk(tree):
         for field in ("id", "attr", "arg"):
             if isinstance(getattr(node, field, None), str):
-                names.append(getattr(node, field))
+                names.append((field, getattr(node, field)))
                 setattr(node, field, "_")
         # Python copies the code of `{x=}` into the text before it.
         for before, after in pairwise(node.values) if isinstance(node, ast.JoinedStr) else ():
@@ -69,14 +71,30 @@ def fstring_parts(text: str) -> tuple[str, list[str]]:
     return ast.dump(tree), names
 
 
+def with_fields(every: list[Token]) -> list[Token]:
+    """Tells the members and keyword arguments among the tokens of a file."""
+    texts, opened, found = ["", "", *(token.text for token in every), ""], [""], []
+    for at, token in enumerate(every, 2):
+        if token.text in ("(", "[", "{", "lambda"):
+            opened.append("def" if texts[at - 2] == "def" else token.text)
+        elif token.text in (")", "]", "}") or (token.text, opened[-1]) == (":", "lambda"):
+            opened[1:] = opened[1:-1]
+        is_argument = opened[-1] == "(" and texts[at - 1] in ("(", ",") and texts[at + 1] == "="
+        field = "attr" if texts[at - 1] == "." else "arg" if is_argument else "id"
+        found.append(token._replace(field=field))
+    return found
+
+
 def shape(some: list[Token]) -> list[object]:
-    """Equal for two lists just when one is the other with its names renamed one to one."""
-    numbers: dict[str, int] = {}
+    """Equal for two lists just when one is the other with its variables, members and keyword
+    arguments each renamed one to one.
+    """
+    numbers: dict[tuple[str, str], int] = {}
     found: list[object] = []
     for token in some:
         fixed, names = (token.kind, token.text), []
         if token.kind == "name":
-            fixed, names = "name", [token.text]
+            fixed, names = "name", [(token.field, token.text)]
         elif token.kind == "fstring":
             fixed, names = fstring_parts(token.text)
         found.append((fixed, [numbers.setdefault(name, len(numbers)) for name in names]))
@@ -109,7 +127,7 @@ def confirm_clones(groups: list[dict[str, Any]], folder: Path, tidy: bool = Fals
     @cache
     def file(path: str) -> list[Token] | None:
         try:
-            return list(tokens(read(folder / path)))
+            return with_fields(list(tokens(read(folder / path))))
         except (SyntaxError, tokenize.TokenError, UnicodeError):
             return None
 

@@ -1,6 +1,7 @@
 """Run the benchmarks, check their answers, and print Markdown tables. It needs Linux.
 
 python benchmarks/run.py [PART ...] [--genomes FILE] [--files FOLDER]... [--history REPO]...
+    [--code TREE]...
 """
 
 import argparse
@@ -14,11 +15,13 @@ import adding
 import chromosomes
 import compact
 import copies
+import expressions
 import growth
 import history
 import near_misses
 import paper
 import questions
+import renaming
 import searching
 import source_code
 import texts
@@ -36,6 +39,8 @@ def main() -> None:
         "files": lambda: compact.files(options.files),
         "find": searching.main,
         "code": source_code.main,
+        "expressions": lambda: expressions.main(options.code),
+        "renaming": renaming.main,
         "near": near_misses.main,
         "history": lambda: history.main(options.history),
         "extended": adding.main,
@@ -51,6 +56,7 @@ def main() -> None:
     parser.add_argument(
         "--history", type=Path, action="append", default=[], help="a git repository"
     )
+    parser.add_argument("--code", type=Path, action="append", default=[], help="a tree of code")
     parser.add_argument("--plot", type=Path, default=Path("copies.png"), help="where to draw")
     options = parser.parse_args()
     if unknown := set(options.parts) - set(parts):

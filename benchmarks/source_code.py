@@ -25,6 +25,7 @@ def main() -> None:
         "jscpd": ["jscpd", "lib", *jscpd.split()],
         "plst clones --max-gap-lines 2": [*clones, "--max-gap-lines", "2"],
         "plst grep -p": ["plst", "grep", "-p", "$a = $a + $b", "lib", "--format", "json"],
+        "plst grep -x": ["plst", "grep", "-x", AST_GREP_PATTERN, "lib", "--format", "json"],
         "plst grep": ["plst", "grep", SNIPPET, "lib", "--format", "json"],
         "ast-grep": ["ast-grep", "run", "-p", AST_GREP_PATTERN, "-l", "python", "--json", "lib"],
         "plst grep --index": ["plst", "grep", SNIPPET, "--index", "lib.plst", "--format", "json"],
@@ -63,6 +64,7 @@ def main() -> None:
         "plst clones --no-filter": of_jscpd("plst clones --no-filter", 0.45, 0.17),
         "plst clones --max-gap-lines 2": of_jscpd("plst clones --max-gap-lines 2", 1, 0.4),
         "plst grep -p": [f"{seconds['plst grep -p'] / seconds['ast-grep']:.3f}", ""],
+        "plst grep -x": [f"{seconds['plst grep -x'] / seconds['ast-grep']:.3f}", ""],
         "plst grep": [against(seconds["plst grep"] / seconds["ast-grep"], 0.2, ".3f"), ""],
         "plst grep --index": [
             against(seconds["plst grep --index"] / seconds["ast-grep"], 0.05, ".3f"),

@@ -1,6 +1,7 @@
 import contextlib
 import json
 import os
+import shutil
 import subprocess
 import sys
 
@@ -12,6 +13,9 @@ from plst._cli import commands
 from warm import Warm
 
 UTF_8 = {"PYTHONIOENCODING": "utf-8"}
+needs_git = pytest.mark.skipif(
+    not shutil.which("git") or sys.platform == "win32", reason="needs git, POSIX"
+)
 
 settings.register_profile(
     "seeded", derandomize=True, deadline=None, max_examples=200, database=None

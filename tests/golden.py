@@ -7,7 +7,9 @@ that are pickled otherwise now. huge/ruler.v2.plst is the text of src/plst/compa
 first-rules/ has files that are read otherwise now, the first release's indexes of them, and its
 answers; baselines/ has a tree, that release's index of it, and each kind of baseline.
 second-release/ is from `released.py`, run with that release.
-history/ has the index of `repositories.renamed_over_time`, with "r" for its path.
+scopes/ has a tree that the third release reads otherwise, and the baselines of two releases.
+history/ has the index of `repositories.renamed_over_time`, with "r" for its path; and one of
+`--all --rev ^main~4`.
 rules/ has `LOG`, indexed with `--as log -i --word '<.*?>'` in each layout and as shards.
 """
 

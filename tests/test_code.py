@@ -275,11 +275,14 @@ def test_real_code_with_planted_copies(cli):
     rng, planted = random.Random(0), {}
     for number, path in enumerate(corpora.stdlib_files()[:250]):
         shutil.copy(path, f"{number}.py")
-        tokens = list(python_tokens.tokens(source := python_tokens.read(path)))
+        source = python_tokens.read(path)
+        tokens = python_tokens.with_fields(list(python_tokens.tokens(source)))
         starts = [at for at, t in enumerate(tokens[:-200]) if t.text == "def" and t.start[1] == 1]
         piece = tokens[(start := rng.choice(starts or [0])) : start + 90]
         names = Counter(token.text for token in piece[30:60] if token.kind == "name")
-        early, late = ({t.text for t in part} for part in (piece[30:45], piece[45:60]))
+        early, late = (
+            {t.text for t in part if t.field == "id"} for part in (piece[30:45], piece[45:60])
+        )
         pairs = [(a, b) for a in names if a in early for b in names if b in late and a != b]
         if not starts or not pairs or any(token.kind == "fstring" for token in piece):
             continue

@@ -233,7 +233,7 @@ def test_walking(cli):
         "pipe.py": "regular",
         "picture.py": "binary",
         "large.py": "limit",
-        ".gitignore": "language",
+        ".gitignore": "not source code",
     }
     assert reasons.keys() == expected.keys() and all(
         expected[name] in reasons[name] for name in reasons

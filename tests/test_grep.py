@@ -190,6 +190,17 @@ def test_the_lexer_fits_the_text_and_lang_wins(here):
     ]
 
 
+def test_where_the_text_does_not_decide_the_commonest_language_does(here, monkeypatch):
+    write({"tree/a.r": "# n <- n + k\nm <- m + j\n", "tree/b.r": "REBOL []\n; n <- n + k\n"})
+    write({"tree/c.fs": "// n <- n + k\nm <- m + j\n"})
+    with monkeypatch.context() as as_in_the_second_release:
+        as_in_the_second_release.setattr("plst._files.languages._COMMONEST", {})
+        here("index", "tree", "--as", "code", "-o", "old")
+    for source in (["tree"], ["--index", "old"]):
+        found = here.json("grep", "a <- a + b", *source)["matches"]
+        assert [(Path(m["path"]).name, m["start_line"]) for m in found] == [("a.r", 2), ("c.fs", 2)]
+
+
 def test_code_within_other_files_has_the_places_of_the_file(here):
     cells = [
         {"cell_type": "markdown", "source": ["a = a + 1"]},

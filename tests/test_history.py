@@ -14,15 +14,14 @@ import pytest
 
 import golden
 import plst
+from conftest import needs_git
 from plst._core.adding import stored
 from plst._core.build import build
 from plst._core.index import as_index
 from plst._core.opened import Opened
 from repositories import Repo, renamed_over_time
 
-pytestmark = pytest.mark.skipif(
-    not shutil.which("git") or sys.platform == "win32", reason="needs git, POSIX"
-)
+pytestmark = needs_git
 SUM = "a = a + b"
 INDEX = ("index", "--as", "code", "--history", "-o")
 
@@ -168,7 +167,7 @@ def test_a_version_that_first_appears_in_a_merge(cli):
     repo.commit({"b.py": "y\n"})
     repo.git("checkout", "main")
     merge = repo.merge("side", {"a.py": SUM})
-    assert merge[:12] in cli("grep", SUM, "--history", "r", code=1).err
+    assert merge[:12] in cli("grep", SUM, "--history", "r").err
     gone = repo.commit({"a.py": "x\n"})
     assert both_ways(cli, "r", SUM) == [(gone, "a.py", 1, 0)]
 

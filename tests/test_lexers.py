@@ -15,6 +15,7 @@ import corpora
 import python_tokens
 from plst._files import other_lexers
 from plst._files.languages import NATIVE
+from plst._files.lexing import Lexing
 from plst._plst import Code
 from plst.code import tokenize
 
@@ -102,7 +103,9 @@ def test_lexing_takes_linear_time(piece):
 
     def seconds(count):
         start = time.process_time()
-        Code.lex([(piece * count + "</a>", language) for language in NATIVE], 2, False)
+        Code.lex(
+            [(piece * count + "</a>", language) for language in NATIVE], Lexing(has_roles=True)
+        )
         return time.process_time() - start
 
     assert seconds(160_000) < 80 * max(0.002, seconds(10_000))
@@ -132,7 +135,7 @@ def test_python_against_tokenize():
         ):
             continue
         ours = iter(tokenize(source, "python"))
-        for kind, text, start, end in expected:
+        for kind, text, start, end, _ in expected:
             token = next(ours)
             assert not text or (token.start_line, token.start_column) == start, (path, token)
             parts = [token]
@@ -140,7 +143,10 @@ def test_python_against_tokenize():
                 parts.append(next(ours))
             if kind == "fstring":
                 names = Counter(part.text for part in parts if part.kind == "name")
-                assert names == Counter(python_tokens.fstring_parts(text)[1]), (path, text)
+                assert names == Counter(name for _, name in python_tokens.fstring_parts(text)[1]), (
+                    path,
+                    text,
+                )
                 names_in_strings += len(names)
             else:
                 assert (token.kind, token.text) == (kind, text), (path, token)

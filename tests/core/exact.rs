@@ -80,6 +80,11 @@ fn answers_are_those_of_a_scan() {
                 assert_duplicates(&index, &all, index.window().max(1) + more % 12);
             }
             prop_assert_eq!(extract(&index, 0..whole.len()).unwrap(), tokens(&whole));
+            let (text, watch) = (tokens(&whole), &mut Watch::silent());
+            let some: Vec<Token> = text.iter().rev().step_by(5).take(2).copied().collect();
+            let places: Vec<usize> =
+                (0..text.len()).filter(|&at| some.contains(&text[at])).collect();
+            prop_assert_eq!(index.places_of(some, watch).unwrap(), places);
         }
         Ok(())
     };
