@@ -9,6 +9,8 @@ use crate::lex::Kind;
 /// Keywords that are values.
 const VALUES: &str =
     "this self Self super base true false True False None null nil NULL nullptr undefined NaN";
+/// The most tokens between the `::` and the `>` of `f::<T>`.
+const TYPES: usize = 64;
 
 #[derive(Clone, Copy)]
 pub struct Operands<'a> {
@@ -60,6 +62,12 @@ impl Operands<'_> {
             || (is_named && (is_defining(self.mark(before)) || self.mark(before) == "class"))
     }
 
+    /// Whether a `>` ends the types in Rust's `f::<T>`.
+    fn ends_types(self, token: usize) -> bool {
+        (token.saturating_sub(TYPES)..token)
+            .any(|at| self.mark(at) == "::" && self.longer(at) == Some(token + 1))
+    }
+
     /// Whether one may start here, and is no part of one that starts earlier.
     pub fn is_first(self, token: usize) -> bool {
         let before = token.wrapping_sub(1);
@@ -67,6 +75,7 @@ impl Operands<'_> {
             Some(Kind::Name | Kind::Keyword) => self.is_sigil(before),
             // The rest of a string, after a hole.
             Some(Kind::Literal) => self.mark(before) == "}" && !self.structure.starts(token),
+            _ if self.mark(before) == ">" && self.mark(token) == "(" => self.ends_types(before),
             _ => self.follows_one(token) || self.mark(before) == "!" && self.follows_one(before),
         };
         !goes_on && !self.is_dependent(token)
@@ -135,7 +144,7 @@ impl Operands<'_> {
             "?" | "!" | "!!" | "&" if matches!(next, "." | "->" | ";" | "," | ")") => Some(end + 1),
             "::" if next == "<" => {
                 let mut depth = 0;
-                (end + 1..end + 64).find_map(|token| {
+                (end + 1..end + TYPES).find_map(|token| {
                     depth +=
                         i32::from(self.mark(token) == "<") - i32::from(self.mark(token) == ">");
                     (depth == 0).then_some(token + 1)

@@ -165,14 +165,22 @@ class Snippet:
                 yield from (Site(file, start, model.length, model) for start in starts)
 
 
-def lex(text: str, language: str) -> Code:
-    """A snippet may start or stop within the text of JSX, so it gets the tags that it lacks."""
+def _surroundings(text: str, language: str) -> tuple[str, str] | None:
+    """A snippet may start or stop within the text of JSX, or start within a rule of CSS."""
+    if language in ("css", "less") and re.match(r"\s*[-\w]+\s*:([^{]*[;}]|\s[^{]*$)", text):
+        return "a{", ""
     if language not in ("javascript", "tsx") or "<" not in text:
-        return languages.lex(text, language, Lexing(has_roles=True))
+        return None
     before = "<>" * text.count("</") if re.match(r"[^<>{}=;\"`]*</", text) else ""
     # But `<T>(x: T)` starts a function.
     names = {*re.findall(r"<([\w$-]*+)(?!>\()", text), *[""] * bool(before)}
-    after = "".join(f"</{name}>" for name in sorted(names))
+    return before, "".join(f"</{name}>" for name in sorted(names))
+
+
+def lex(text: str, language: str) -> Code:
+    if (around := _surroundings(text, language)) is None:
+        return languages.lex(text, language, Lexing(has_roles=True))
+    before, after = around
     whole = languages.lex(f"{before}{text}\n{after}", language, Lexing())
     return whole.within(len(before), len((before + text).encode()), language)
 
