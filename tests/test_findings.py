@@ -213,9 +213,29 @@ def test_what_comes_last_is_told_from_within_the_tree(found, path, is_last):
         not is_last,
         is_last,
     ]
-    # One copy in the project's own code is enough.
-    write({root / "b.py": LONG})
-    assert found(str(root))[0]["tokens"] > found(str(root))[1]["tokens"]
+
+
+def test_code_that_only_tests_repeat_comes_just_before_them(here):
+    write({"a.py": FUNCTION * 2, "b.py": LONG, "tests/b.py": LONG})
+    write({"tests/c.py": (CASES / "quotes-clone/a.py").read_text() * 2})
+    lines = here("clones").splitlines()
+    firsts = [after for before, after in pairwise(lines) if " copies of " in before]
+    assert [line.split(":")[0].strip() for line in firsts] == ["a.py", "b.py", "tests/c.py"]
+    assert lines.index(firsts[2]) == lines.index(firsts[1]) + 6
+    write({"c.py": LONG})
+    assert "b.py" in here("clones").splitlines()[1]
+
+
+def test_a_pair_that_calls_other_functions_comes_after_a_shorter_true_copy(found):
+    def listeners(verb):
+        steps = (f"    if s.e{n} > {n}: s.{verb}{n % 3}(k{n}{' + 1' * n})\n" for n in range(8))
+        return f"def {verb}(s):\n{''.join(steps)}"
+
+    write({"a.py": listeners("on") + listeners("off"), "b.py": FUNCTION * 2})
+    first, second = found()
+    assert first["occurrences"][0]["path"] == "b.py" and first["saves"] < second["saves"]
+    write({"a.py": listeners("on") * 2})
+    assert found()[0]["occurrences"][0]["path"] == "a.py"
 
 
 def test_the_tests_within_a_file_of_rust_come_last(found):

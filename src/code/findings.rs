@@ -20,7 +20,7 @@ const GROUPS_A_CHUNK: usize = 32;
 
 #[derive(Default)]
 pub struct Findings {
-    /// The greatest saving first.
+    /// The most interesting first.
     pub findings: Vec<Finding>,
     /// How many groups had too little substance, or too little in whole statements.
     pub boilerplate: usize,
@@ -132,9 +132,10 @@ fn keep(
     let is_long = first.tokens.len() - substance.headers >= options.min_tokens * 9 / 10;
     if is_long && substance.is_enough(options.min_tokens) {
         let agreeing = (group.tokens() as f64 * group.similarity.unwrap_or(1.0)) as usize;
-        let saves = substance.saves(agreeing);
+        let saves_each = substance.saves(agreeing);
+        let interest = substance.interest(source.lines(first.tokens.clone()), others.len());
         check_headroom(kept.len())?;
-        kept.try_push((group, saves))?;
+        kept.try_push(Weighed { group, saves_each, interest })?;
     }
     Ok(())
 }

@@ -16,10 +16,17 @@ use crate::plst::{Result, Watch};
 const PHRASE: usize = 5;
 const REMEMBERED: usize = 8;
 
-/// A group, and the tokens that merging it would save for each copy but one.
-pub type Weighed = (Group, usize);
+#[derive(Clone)]
+pub struct Weighed {
+    pub group: Group,
+    /// The tokens that merging it would save for each copy but one.
+    pub saves_each: usize,
+    /// The rank of a finding that it stands for. The greatest comes first.
+    pub interest: f64,
+}
 
 /// One piece of duplication. The first group stands for it.
+#[derive(Clone)]
 pub struct Finding {
     pub groups: Vec<Group>,
     /// About how many tokens merging would save.
@@ -114,23 +121,23 @@ pub fn gather(
     watch: &mut Watch,
 ) -> Result<Vec<Finding>> {
     let place = |group: &Group| (group.copies[0].source, group.copies[0].tokens.start);
-    groups.sort_by_key(|(group, saves)| (Reverse(saves * (group.copies.len() - 1)), place(group)));
-    // `savings` has what one copy saves, for each group of each finding.
-    let (mut findings, mut savings) = (Vec::<Finding>::new(), Vec::<Vec<usize>>::new());
+    let saved = |each: &Weighed| each.saves_each * (each.group.copies.len() - 1);
+    groups.sort_by_key(|each| (Reverse(saved(each)), place(&each.group)));
+    // The groups of each, and what it saves.
+    let mut findings = Vec::<(Vec<Weighed>, usize)>::new();
     let mut taken =
         Taken { sources, owners: HashMap::new(), phrases: HashMap::new(), sizes: Vec::new() };
-    for (count, (group, saves_each)) in groups.into_iter().enumerate() {
+    for (count, weighed) in groups.into_iter().enumerate() {
         watch.look(0)?;
         check_headroom(count)?;
-        let (mut joined, fresh) = taken.by_place(&group)?;
+        let group = &weighed.group;
+        let (mut joined, fresh) = taken.by_place(group)?;
         if joined.is_none() {
             let own = phrases(sources[group.copies[0].source], &group.copies[0]);
             joined = taken.by_phrases(&own);
             if joined.is_none() {
                 taken.add(own)?;
-                findings.try_reserve(1)?;
-                findings.push(Finding { groups: Vec::new(), saves: 0 });
-                savings.try_push(Vec::new())?;
+                findings.try_push((Vec::new(), 0))?;
             }
         }
         let number = joined.unwrap_or(findings.len() - 1);
@@ -143,22 +150,30 @@ pub fn gather(
         }
         // One copy of whatever is new must stay.
         let (all, stays) = (fresh.iter().sum::<usize>(), fresh.iter().min().unwrap_or(&0));
-        let Finding { groups, saves } = &mut findings[number];
-        *saves += (all - stays) * saves_each / group.tokens();
-        if all > 0 || groups.first().is_none_or(|first| first.copies.len() < group.copies.len()) {
-            groups.push(group);
-            savings[number].push(saves_each);
+        let (own, saves) = &mut findings[number];
+        *saves += (all - stays) * weighed.saves_each / group.tokens();
+        if all > 0 || own.first().is_none_or(|first| first.group.copies.len() < group.copies.len())
+        {
+            own.push(weighed);
         }
     }
-    for (Finding { groups, .. }, savings) in findings.iter_mut().zip(savings) {
+    for (own, _) in &mut findings {
         // The most copies stand for it, unless that loses most of the code.
-        let is_similar = groups[0].similarity.is_some();
         let fits = |&n: &usize| {
-            2 * savings[n] >= savings[0] && (groups[n].similarity.is_some() || !is_similar)
+            2 * own[n].saves_each >= own[0].saves_each
+                && (own[n].group.similarity.is_some() || own[0].group.similarity.is_none())
         };
-        let lead = (0..groups.len()).filter(fits).min_by_key(|&n| Reverse(groups[n].copies.len()));
-        groups[..=lead.unwrap_or(0)].rotate_right(1);
+        let lead = (0..own.len()).filter(fits).min_by_key(|&n| Reverse(own[n].group.copies.len()));
+        own[..=lead.unwrap_or(0)].rotate_right(1);
     }
-    findings.sort_by_key(|finding| (Reverse(finding.saves), place(&finding.groups[0])));
-    Ok(findings)
+    // The bits of a positive float are in its order.
+    findings.sort_by_key(|(own, _)| (Reverse(own[0].interest.to_bits()), place(&own[0].group)));
+    let mut ranked = Vec::new();
+    for (own, saves) in findings {
+        ranked.try_push(Finding {
+            groups: own.into_iter().map(|each| each.group).collect(),
+            saves,
+        })?;
+    }
+    Ok(ranked)
 }

@@ -114,7 +114,13 @@ def find_clones(
         auxiliary = Auxiliary(files)
         for finding in findings:
             finding.is_auxiliary = all(map(auxiliary.has, finding.sites()))
-        findings.sort(key=lambda finding: finding.is_auxiliary)
+        # Just before those come the ones that only they repeat.
+        findings.sort(
+            key=lambda finding: (
+                finding.is_auxiliary,
+                sum(not auxiliary.has(copy) for copy in finding.lead.copies) < 2,
+            )
+        )
     return Found(findings, boilerplate, restated)
 
 
