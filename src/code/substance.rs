@@ -186,7 +186,6 @@ pub fn substance(
 ) -> Substance {
     let (mut shapes, mut names, mut recent) = (HashSet::new(), HashSet::new(), [""; SHAPE]);
     let (mut found, mut variables) = (Substance::default(), HashSet::new());
-    let mut replaced = HashSet::new();
     // The depth of the outermost loop or condition that it is in. There every statement counts.
     let mut governed = None;
     for number in
@@ -228,9 +227,6 @@ pub fn substance(
                     if !is_used && counts && variables.insert(name) {
                         found.variables += 1;
                     }
-                    if is_used && !is_kept && (counts || !is_header) && replaced.insert(name) {
-                        found.replaced += 1;
-                    }
                     // Calls that differ only in their last argument are a list.
                     if is_kept && (is_used || mark(source, token + 1) != ")") { name } else { "" }
                 }
@@ -254,8 +250,6 @@ pub struct Substance {
     variables: usize,
     names: usize,
     kept_names: usize,
-    /// The functions and members that it uses, and in whose place another copy uses others.
-    replaced: usize,
 }
 
 impl Substance {
@@ -269,9 +263,10 @@ impl Substance {
     }
 
     /// How much a reader would want to hear of it, if it has so many `lines` and `others` copies.
-    /// Code that calls other functions in each copy is mostly a deliberate pair, as `on` and `off`.
+    /// Many copies are mostly an idiom, and many other names a deliberate pair, as `on` and `off`.
     pub fn interest(&self, lines: usize, others: usize) -> f64 {
-        self.tokens as f64 * lines as f64 * others as f64 / (1 + self.replaced) as f64
+        let renamed = self.names - self.kept_names;
+        self.tokens as f64 * lines as f64 * (others as f64).sqrt() / (1 + renamed) as f64
     }
 
     pub fn is_enough(&self, min_tokens: usize) -> bool {

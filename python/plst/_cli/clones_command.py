@@ -90,7 +90,7 @@ def clones(
     output: str | None,
     **flags: Any,  # noqa: ANN401
 ) -> int:
-    """List groups of copied code, renamed or not. What merging would save most comes first.
+    """List groups of copied code, renamed or not. Long copies that keep their names come first.
 
     Imports, tables, accessors and generated files are left out. What is all in tests, examples,
     docs, benchmarks and vendored code comes last.

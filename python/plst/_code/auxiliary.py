@@ -12,8 +12,9 @@ from plst._code.sites import Site
 from plst._files.source_files import SourceFile
 
 _FOLDERS = (
-    "testing|testdata|testsuite|unittests?|specs?|e2e|fixtures?|mocks?|samples?|demos?|docs?"
-    "|documentation|tutorials?|benches|benchsuite|fuzz|playground|vendor(ed)?|third.?party|node_modules"
+    "testing|testdata|testsuite|unittests?|specs?|e2e|cypress|fixtures?|mocks?|samples?|demos?"
+    "|docs?|documentation|tutorials?|benches|benchsuite|fuzz|playground|vendor(ed)?|third.?party"
+    "|node_modules"
 )
 #: These may also be the first or last word of a folder's name, as in `App.Tests`.
 _WORDS = "tests?|examples?|bench|benchmarks?"

@@ -13,6 +13,7 @@ _MARK = (
     r"|\bdo not (edit|modify)\b.*\bgenerated\b"
     r"|\bthis (\w+ )?(file|code|module) (is|was|has been) "
     r"(auto-?|automatically |machine.)?generated"
+    r"|\bthis is an? (auto-?|automatically |machine.)?generated (\w+ )?file\b"
     r"|^\W*(?-i:[AG])(uto-?g|utomatically g)?enerated (by|from|with|file)\b"
 )
 #: A mark counts within so many characters of the start, and in or just after the comments there.
