@@ -235,6 +235,8 @@ def test_a_pair_that_calls_other_functions_comes_after_a_shorter_true_copy(found
     write({"a.py": listeners("on") + listeners("off"), "b.py": FUNCTION * 2})
     first, second = found()
     assert first["occurrences"][0]["path"] == "b.py" and first["saves"] < second["saves"]
+    write({"a.py": (listeners("on") + listeners("off")).replace("\n", "\n\n# A note.\n" * 20)})
+    assert found()[0]["occurrences"][0]["path"] == "b.py"
     write({"a.py": listeners("on") * 2})
     assert found()[0]["occurrences"][0]["path"] == "a.py"
 

@@ -133,7 +133,8 @@ fn keep(
     if is_long && substance.is_enough(options.min_tokens) {
         let agreeing = (group.tokens() as f64 * group.similarity.unwrap_or(1.0)) as usize;
         let saves_each = substance.saves(agreeing);
-        let interest = substance.interest(source.lines(first.tokens.clone()), others.len());
+        let lines = source.lines_of_code(first.tokens.clone());
+        let interest = substance.interest(lines, others.len());
         check_headroom(kept.len())?;
         kept.try_push(Weighed { group, saves_each, interest })?;
     }

@@ -247,4 +247,10 @@ impl Source {
         let [start, end] = self.span(tokens);
         (end.0 - start.0 + 1) as usize
     }
+
+    /// The same, without blank lines and comments.
+    pub fn lines_of_code(&self, tokens: Range<usize>) -> usize {
+        let code = tokens.filter(|&token| !self.lexemes[token].kind.is_layout());
+        1 + code.clone().zip(code.skip(1)).filter(|&(a, b)| self.has_line_end(a, b)).count()
+    }
 }

@@ -262,7 +262,7 @@ impl Substance {
         all.saturating_sub(call).max(all / 16)
     }
 
-    /// How much a reader would want to hear of it, if it has so many `lines` and `others` copies.
+    /// How much it would interest a reader, with so many `lines` of code and `others` copies.
     /// Many copies are mostly an idiom, and many other names a deliberate pair, as `on` and `off`.
     pub fn interest(&self, lines: usize, others: usize) -> f64 {
         let renamed = self.names - self.kept_names;
