@@ -45,7 +45,7 @@ mod _plst {
     use crate::bindings::{
         Builder, Classes, Code, Core, FormatError, LimitError, Prefixes, Records, Repeats, Saved,
         Scanner, Stretch, Trail, Walker, WordStream, Words, clones, composed, duplicates, folded,
-        following, joined_stamp, line_ends, matching_statistics, maximal_matches, prev_encode,
-        renaming, repeated_marks, stored_code, unchanged, word_places,
+        following, have_part, joined_stamp, line_ends, matching_statistics, maximal_matches,
+        prev_encode, renaming, repeated_marks, stored_code, unchanged, word_places,
     };
 }

@@ -367,3 +367,14 @@ def test_a_commit_without_a_time_zone(here, when, date):
     assert len(both_ways(here, "r", SUM)) == 1
     assert here.json("grep", SUM, "--index", "saved")["changes"][0]["date"] == date
     assert here("grep", SUM, "--history", "r")[13:].startswith((date or "no date")[:10])
+
+
+def test_a_name_may_be_too_common_to_list(here):
+    repo = Repo("r")
+    for count in (600, 1200):
+        repo.commit(dict.fromkeys(["a.py", "a.rb"], "i = i + k\n" * count + "f(i)\nj = j + k\n"))
+    here("index", "r", "--history", "-o", "saved")
+    for snippet, counts in {"i = i + $x": [1200, 1200, 600, 600], "f(i)": [1, 1]}.items():
+        for source in (["--history", "r"], ["--index", "saved"]):
+            changes = here.json("grep", "-p", snippet, *source)["changes"]
+            assert [change["after"] for change in changes] == counts

@@ -37,7 +37,7 @@ pub use scan::Scanner;
 pub use stamps::{Prefixes, joined_stamp, unchanged};
 pub use stretch::Stretch;
 pub use tokenizer::{prev_encode, renaming};
-pub use versions::{stored_code, word_places};
+pub use versions::{have_part, stored_code, word_places};
 pub use walk::Walker;
 
 use pyo3::exceptions::{PyKeyboardInterrupt, PyMemoryError, PyValueError};

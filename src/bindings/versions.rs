@@ -3,6 +3,7 @@
 use std::ops::Range;
 use std::sync::Arc;
 
+use hashbrown::HashSet;
 use pyo3::prelude::*;
 
 use super::code::{Code, Lexing};
@@ -12,11 +13,13 @@ use super::detached::{each, watched};
 use super::keys::{BYTES, UNREADABLE};
 use crate::lex::{Kind, Lexed, Lexeme};
 use crate::plst::memory::{Grow, collected};
-use crate::plst::{END, Index, Result, Token};
+use crate::plst::{END, Error, Index, Result, Token};
 
 /// Of a document, so many tokens before each place of a word, and so many after it. Round and
 /// square brackets count as one, with all that is in them.
 type Reach = (usize, usize);
+/// A document, and places in it.
+type Places = (usize, Vec<usize>);
 
 /// Tokens are read about so many at a time. That costs about as much as reading these does.
 const SHORT_READ: usize = 48;
@@ -91,30 +94,49 @@ fn lexed(index: &Index, tokens: &[Token]) -> Result<(String, Lexed)> {
     Ok((String::from_utf8(text).map_err(|_| UNREADABLE)?, lexed))
 }
 
-/// Each document that has this word as a name or a keyword, with its places there. With `is_part`
-/// the word is in lower case, and may be within any token, in any case.
+/// Whether each of these documents has the word within any token, in any case.
+#[pyfunction]
+pub fn have_part(
+    py: Python<'_>,
+    core: &Core,
+    documents: Vec<usize>,
+    word: &str,
+) -> PyResult<Vec<bool>> {
+    let (index, mut tokens) = (&*core.index, HashSet::new());
+    for entry in index.vocabulary().entries() {
+        let (key, token) = entry?;
+        if key.windows(word.len().max(1)).any(|part| part.eq_ignore_ascii_case(word.as_bytes())) {
+            tokens.try_reserve(1).map_err(Error::from)?;
+            tokens.insert(token.0);
+        }
+    }
+    each(py, documents.len(), |number| {
+        let mut has = false;
+        index.extract::<Error>(index.documents().range(documents[number]), |some| {
+            has = has || some.iter().any(|token| tokens.contains(&token.0));
+            Ok(())
+        })?;
+        Ok(has)
+    })
+}
+
+/// Each document that has this word as a name or a keyword, with its places there; or `None` if it
+/// has `most` places or more.
 #[pyfunction]
 pub fn word_places(
     py: Python<'_>,
     core: &Core,
     word: &str,
-    is_part: bool,
-) -> PyResult<Vec<(usize, Vec<usize>)>> {
-    let (vocabulary, mut tokens) = (core.index.vocabulary(), Vec::new());
-    if is_part {
-        for entry in vocabulary.entries() {
-            let (key, token) = entry?;
-            if key.windows(word.len().max(1)).any(|part| part.eq_ignore_ascii_case(word.as_bytes()))
-            {
-                tokens.try_push(token)?;
-            }
-        }
-    } else {
-        let token = |kind| vocabulary.get(key(kind, word, &mut Vec::new()));
-        tokens.extend([Kind::Name, Kind::Keyword].into_iter().filter_map(token));
-    }
+    most: usize,
+) -> PyResult<Option<Vec<Places>>> {
+    let token = |kind| core.index.vocabulary().get(key(kind, word, &mut Vec::new()));
+    let tokens = [Kind::Name, Kind::Keyword].into_iter().filter_map(token).collect();
     watched(py, |watch| {
-        let (places, documents) = (core.index.places_of(tokens, watch)?, core.index.documents());
+        let (places, documents) =
+            (core.index.places_of(tokens, most, watch)?, core.index.documents());
+        if places.len() == most {
+            return Ok(None);
+        }
         let (mut found, mut rest) = (Vec::new(), &places[..]);
         while let Some(&first) = rest.first() {
             let number = documents.at(first);
@@ -123,7 +145,7 @@ pub fn word_places(
             let offsets = within.unwrap_or_default().iter().map(|at| at.saturating_sub(own.start));
             found.try_push((number, collected(offsets)?))?;
         }
-        Ok(found)
+        Ok(Some(found))
     })
 }
 

@@ -151,12 +151,12 @@ pub(crate) trait Engine: Any + Send + Sync {
         Ok(())
     }
 
-    /// Where any of these tokens are, which are sorted. So a parameter is found by its name.
-    fn places_of(&self, tokens: &[Token], watch: &mut Watch) -> Result<Vec<usize>> {
+    /// The first `most` places of any of these tokens, which are sorted.
+    fn places_of(&self, tokens: &[Token], most: usize, watch: &mut Watch) -> Result<Vec<usize>> {
         let (mut places, mut at) = (Vec::new(), 0);
         self.extract(0..usize::MAX, &mut |some| {
             for token in some {
-                if tokens.binary_search(token).is_ok() {
+                if places.len() < most && tokens.binary_search(token).is_ok() {
                     places.try_push(at)?;
                 }
                 at += 1;

@@ -146,10 +146,15 @@ impl Index {
         collected(starts.into_iter().map(|at| documents.place(at as usize)))
     }
 
-    /// The positions of these very tokens, ascending. So a parameter is found by its name.
-    pub fn places_of(&self, mut tokens: Vec<Token>, watch: &mut Watch) -> Result<Vec<usize>> {
+    /// The first `most` positions of these very tokens. So a parameter is found by its name.
+    pub fn places_of(
+        &self,
+        mut tokens: Vec<Token>,
+        most: usize,
+        watch: &mut Watch,
+    ) -> Result<Vec<usize>> {
         tokens.sort_unstable();
-        self.engine.places_of(&tokens, watch)
+        self.engine.places_of(&tokens, most, watch)
     }
 
     /// Hands the tokens of `range` to `sink`, a piece at a time.

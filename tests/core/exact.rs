@@ -84,7 +84,9 @@ fn answers_are_those_of_a_scan() {
             let some: Vec<Token> = text.iter().rev().step_by(5).take(2).copied().collect();
             let places: Vec<usize> =
                 (0..text.len()).filter(|&at| some.contains(&text[at])).collect();
-            prop_assert_eq!(index.places_of(some, watch).unwrap(), places);
+            let half = places.len() / 2;
+            prop_assert_eq!(&index.places_of(some.clone(), half, watch).unwrap(), &places[..half]);
+            prop_assert_eq!(index.places_of(some, usize::MAX, watch).unwrap(), places);
         }
         Ok(())
     };

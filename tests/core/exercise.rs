@@ -57,7 +57,7 @@ pub fn exercise(index: &Index) -> usize {
         results.push(index.maximal_matches(from_ref(&query), least, watch).map(drop));
         results.push(index.duplicates(least, &[index], watch).map(drop));
     }
-    results.push(index.places_of(tokens.iter().take(2).copied().collect(), watch).map(drop));
+    results.push(index.places_of(tokens.iter().take(2).copied().collect(), 1000, watch).map(drop));
     results.push(index.check(watch).map(drop));
     results.push(index.trie(watch).and_then(|trie| {
         let repeats = trie.repeats(1, 2, watch)?;

@@ -282,9 +282,9 @@ impl Engine for Compact {
         Ok(tokens)
     }
 
-    fn places_of(&self, tokens: &[Token], watch: &mut Watch) -> Result<Vec<usize>> {
+    fn places_of(&self, tokens: &[Token], most: usize, watch: &mut Watch) -> Result<Vec<usize>> {
         let (View { text, length, ends, .. }, mut document) = (self.view(), 0);
-        collected(text.places_of(tokens, length, watch)?.into_iter().map(|at| {
+        collected(text.places_of(tokens, most, length, watch)?.into_iter().map(|at| {
             while document < ends.len && ends.get(document) + (document as u64) < at {
                 document += 1;
             }

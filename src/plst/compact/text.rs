@@ -53,9 +53,15 @@ impl Text<'_> {
         Ok(symbols)
     }
 
-    /// Where any of these sorted tokens are, in a text of this length. It reads the literals,
-    /// and a copy has what its source has.
-    pub fn places_of(&self, tokens: &[Token], length: u64, watch: &mut Watch) -> Result<Vec<u64>> {
+    /// The first `most` places of any of these sorted tokens, in a text of this length. It reads
+    /// the literals, and a copy has what its source has.
+    pub fn places_of(
+        &self,
+        tokens: &[Token],
+        most: usize,
+        length: u64,
+        watch: &mut Watch,
+    ) -> Result<Vec<u64>> {
         let (mut places, mut buffer) = (Vec::new(), [Token(END); 1024]);
         let [mut phrase, mut literal] = [0, 0];
         let is_wanted = |token: &Token| tokens.binary_search(token).is_ok();
@@ -76,17 +82,22 @@ impl Text<'_> {
                 let distance = self.phrases.get(DISTANCE, row - 1);
                 let source = copy.checked_sub(distance).filter(|_| distance > 0).ok_or(BROKEN)?;
                 let mut next = places.partition_point(|&at| at < source);
-                while let Some(at) = places.get(next).map(|at| at + distance).filter(|&at| at < end)
+                while let Some(at) = places.get(next).map(|at| at + distance)
+                    && at < end
+                    && places.len() < most
                 {
                     places.try_push(at)?;
                     next += 1;
                 }
             }
-            if row % 4096 == 0 {
+            if places.len() >= most {
+                break;
+            } else if row % 4096 == 0 {
                 watch.look(0)?;
             }
             (phrase, literal) = (end, next_literal);
         }
+        places.truncate(most);
         Ok(places)
     }
 

@@ -31,6 +31,8 @@ from plst._plst import Code
 BATCH = 1_000_000
 #: So many of a snippet's literal names are looked up.
 WORDS = 3
+#: Listing a word is of no use if it is one in so many tokens, and has at least so many places.
+COMMON, MANY = 128, 1000
 
 
 class _Picked(NamedTuple):
@@ -45,20 +47,32 @@ class _Lookup:
     def __init__(self, snippet: Snippet, index: Opened, history: History) -> None:
         self.snippet, self.core = snippet, index.core_for(CODE_TYPES)
         self.counting, self._starts = Counting(snippet, history), history.documents()
-        self._places = cache(lambda *asked: dict(_plst.word_places(self.core, *asked)))
+        self._most, self._places = max(MANY, index.stats.symbols // COMMON), cache(self._listed)
+
+    def _listed(self, word: str) -> dict[int, list[int]] | None:
+        found = _plst.word_places(self.core, word, self._most)
+        return None if found is None else dict(found)
 
     def owner(self, document: int) -> int:
         return bisect_right(self._starts, document) - 1
 
+    def documents(self, history: History) -> Iterable[tuple[int, str]]:
+        """With their languages. Leaving some out spares most lexers of Pygments their start."""
+        every = dict(enumerate(" ".join(history.languages).split()))
+        if word := max(self.snippet.sure_words, key=len, default=None):
+            slow = [document for document, language in every.items() if language not in NATIVE]
+            for document, has in zip(slow, _plst.have_part(self.core, slow, word), strict=True):
+                if not has:
+                    del every[document]
+        return every.items()
+
     def pick(self, language: str, own: set[int]) -> list[_Picked]:
         """The documents that must be searched. Those that the index can count, it counts."""
         snippet, core = self.snippet, self.core
-        if language not in NATIVE and snippet.sure_words:
-            # This spares most lexers of Pygments their start.
-            own &= self._places(max(snippet.sure_words, key=len), True).keys()
-        if not own or not snippet.lexed(language).length:
+        if not snippet.lexed(language).length:
             return []
-        places = {word: self._places(word, False) for word in snippet.words(language)[:WORDS]}
+        listed = ((word, self._places(word)) for word in snippet.words(language)[:WORDS])
+        places = {word: where for word, where in listed if where is not None}
         own.intersection_update(*places.values())
         pieces = snippet.pieces(language, core, Code.tagged_symbols) if own else []
         if snippet.is_all_in(pieces, language):
@@ -103,7 +117,7 @@ def look_up(
     shown: Shown,
 ) -> list[int]:
     lookup, documents = _Lookup(snippet, index, history), defaultdict(set)
-    for document, language in enumerate(" ".join(history.languages).split()):
+    for document, language in lookup.documents(history):
         documents[language].add(document)
     picked = [each for pair in sorted(documents.items()) for each in lookup.pick(*pair)]
     needs_lines = cache(snippet.needs_lines)
