@@ -271,8 +271,8 @@ impl Code {
     }
 
     /// Holds its tokens from `start` against those of `other` from `other_start`. Returns the
-    /// offset, the role and the two spellings of each name; or with `differing`, of each token that is
-    /// spelled otherwise.
+    /// offset, the role and the two spellings of each name; or with `differing`, of each token
+    /// that is spelled otherwise.
     fn pairs<'a>(
         &'a self,
         start: usize,

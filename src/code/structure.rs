@@ -1,4 +1,4 @@
-//! What a pattern must know of a file: its pairs of brackets, its blocks, and where statements start.
+//! What a pattern must know of a file: its pairs of brackets, its blocks and its statements.
 //!
 //! An index of a history has tokens but no line ends. So in Python and in languages with
 //! semicolons this reads none, unless it is asked where directives end.

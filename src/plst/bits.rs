@@ -127,7 +127,8 @@ pub(crate) fn append(
     Ok(())
 }
 
-/// For each width, a word with the low bit of each field that fits in `MAX_WIDTH`, and their number.
+/// For each width, a word with the low bit of each field that fits in `MAX_WIDTH`, and their
+/// number.
 static LOW_BITS: [(u64, usize); MAX_WIDTH as usize + 1] = {
     let (mut all, mut width) = ([(0, 0); _], 1);
     while width < all.len() {

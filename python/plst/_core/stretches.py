@@ -21,7 +21,7 @@ from plst._core.patterns import Pattern
 Rows: TypeAlias = NDArray[np.int64]
 
 MATCH = ("query", "start", "end", "count", "document", "position", "strand")
-QUERY, START, END, COUNT, DOCUMENT, _, STRAND = range(len(MATCH))
+QUERY, START, END, COUNT, _, _, STRAND = range(len(MATCH))
 DUPLICATE = ("document", "start", "end")
 #: Queries go to the extension, which holds four bytes for each symbol, about so many at a time.
 BATCH = 1 << 21

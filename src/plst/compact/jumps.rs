@@ -4,7 +4,8 @@
 //! whose weight is the sum of theirs. Its *members* are in a second table, by key and length.
 //!
 //! Where a run of one symbol ends, each length has a jump of its own, and all leave one path. A
-//! *fan* is one row for them. Fans are in a third table, by that path, and are bundled in the same way.
+//! *fan* is one row for them. Fans are in a third table, by that path, and are bundled in the
+//! same way.
 
 use std::ops::ControlFlow::{self, Break, Continue};
 use std::ops::Range;

@@ -121,7 +121,8 @@ impl Input {
         }
     }
 
-    /// At the first parameter, a second store of the text so far, of which `waiting` symbols are in the batch.
+    /// At the first parameter, a second store of the text so far, of which `waiting` symbols are in
+    /// the batch.
     fn duplicate(&mut self, waiting: usize, watch: &mut Watch) -> Result<Chunks> {
         let mut scanned = self.scanner.caught_up(watch)?;
         (self.is_deferred, scanned.is_deferred) = (false, false);
