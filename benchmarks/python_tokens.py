@@ -102,7 +102,7 @@ def shape(some: list[Token]) -> list[object]:
 
 
 def tidied(some: list[Token]) -> list[Token]:
-    """Without docstrings and trailing commas, and with each string by its value."""
+    """Without docstrings, trailing commas and semicolons, and with each string by its value."""
     kept: list[Token] = []
     for token, after in zip(some, [*some[1:], None], strict=True):
         is_string = token.kind == "literal" and token.text[-1] in "\"'"
@@ -110,6 +110,8 @@ def tidied(some: list[Token]) -> list[Token]:
         if starts_line and (
             token.kind == "newline" or (is_string and (not after or after.kind == "newline"))
         ):
+            continue
+        if token.text == ";" and (not after or after.kind == "newline"):
             continue
         if token.text != "," or not after or after.text not in (")", "]", "}"):
             kept.append(
