@@ -1,14 +1,12 @@
 """What `plst grep -x` and ast-grep find for the same patterns, in real code."""
 
 import json
-import shutil
 import subprocess
-import sysconfig
 from collections import Counter
 from collections.abc import Iterator
 from pathlib import Path
 
-from measure import table
+from measure import installed, table
 
 #: Each language, its suffix, and its patterns.
 PATTERNS = {
@@ -35,7 +33,7 @@ PATTERNS = {
 
 
 def _json(program: str, *arguments: str | Path) -> bytes:
-    command = [shutil.which(program, path=sysconfig.get_path("scripts")) or program, *arguments]
+    command = [installed(program), *arguments]
     done = subprocess.run(command, capture_output=True)
     assert done.returncode < 2, (command, done.stderr)
     return done.stdout

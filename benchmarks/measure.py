@@ -51,11 +51,15 @@ print(time.perf_counter() - start, usage.ru_maxrss, status, file=sys.stderr)
 """
 
 
+def installed(program: str) -> str:
+    """That of this Python's environment, if it has one."""
+    return shutil.which(program, path=sysconfig.get_path("scripts")) or program
+
+
 def run_command(command: list[str], folder: Path) -> tuple[float, int, bytes]:
     """The seconds, peak resident bytes and output of a whole process."""
-    program = shutil.which(command[0], path=sysconfig.get_path("scripts")) or command[0]
     with tempfile.TemporaryFile() as output:
-        starter = [sys.executable, "-S", "-c", _STARTER, program, *command[1:]]
+        starter = [sys.executable, "-S", "-c", _STARTER, installed(command[0]), *command[1:]]
         run = subprocess.run(starter, cwd=folder, stdout=output, stderr=subprocess.PIPE)
         assert run.returncode == 0, (command, run.stderr)
         seconds, kilobytes, status = run.stderr.split()

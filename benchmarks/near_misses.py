@@ -74,9 +74,23 @@ def found_whole(pairs: Iterable[Pair], lines: dict[str, int]) -> set[str]:
     return found
 
 
+def sample(rng: random.Random) -> list[str]:
+    return [ast.unparse(node) for node, _ in zip(functions(rng), range(FUNCTIONS), strict=False)]
+
+
+def found_by_clones(folder: Path, gap: str, lines: dict[str, int]) -> set[str]:
+    command = ["plst", "clones", ".", "--max-gap-lines", gap, "--format", "json"]
+    findings = json.loads(run_command(command, folder)[2])["groups"]
+    groups = (group for finding in findings for group in (finding, *finding["related"]))
+    pairs = (
+        [(o["path"], o["start_line"], o["end_line"]) for o in g["occurrences"]] for g in groups
+    )
+    return found_whole(pairs, lines)
+
+
 def main() -> None:
     rng = random.Random(0)
-    texts = [ast.unparse(node) for node, _ in zip(functions(rng), range(FUNCTIONS), strict=False)]
+    texts = sample(rng)
     lines = {}
     with tempfile.TemporaryDirectory() as name:
         (folder := Path(name) / "code").mkdir()
@@ -87,14 +101,7 @@ def main() -> None:
                 lines[f"{edit}_{number}_{side}"] = code.count("\n") + 1
         found = {}
         for gap in ("0", "2"):
-            command = ["plst", "clones", "code", "--max-gap-lines", gap, "--format", "json"]
-            findings = json.loads(run_command(command, folder.parent)[2])["groups"]
-            groups = (group for finding in findings for group in (finding, *finding["related"]))
-            pairs = (
-                [(o["path"], o["start_line"], o["end_line"]) for o in g["occurrences"]]
-                for g in groups
-            )
-            found[f"plst clones --max-gap-lines {gap}"] = found_whole(pairs, lines)
+            found[f"plst clones --max-gap-lines {gap}"] = found_by_clones(folder, gap, lines)
         shared = (
             "code --ignore-identifiers --min-tokens 50 --min-lines 1 --reporters json --output out"
         )
