@@ -9,7 +9,7 @@ use super::group::{Group, Site};
 use super::source::Source;
 use super::substance::is_used;
 use crate::lex::Kind;
-use crate::plst::memory::{Grow, check_headroom, filled};
+use crate::plst::memory::{Grow, check_headroom, collected, filled};
 use crate::plst::{Result, Watch};
 
 /// A phrase has this many tokens. At most so many findings are remembered for each.
@@ -168,12 +168,8 @@ pub fn gather(
     }
     // The bits of a positive float are in its order.
     findings.sort_by_key(|(own, _)| (Reverse(own[0].interest.to_bits()), place(&own[0].group)));
-    let mut ranked = Vec::new();
-    for (own, saves) in findings {
-        ranked.try_push(Finding {
-            groups: own.into_iter().map(|each| each.group).collect(),
-            saves,
-        })?;
-    }
-    Ok(ranked)
+    collected(findings.into_iter().map(|(own, saves)| Finding {
+        groups: own.into_iter().map(|each| each.group).collect(),
+        saves,
+    }))
 }

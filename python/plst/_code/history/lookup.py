@@ -59,8 +59,8 @@ class _Lookup:
     def documents(self, history: History) -> Iterable[tuple[int, str]]:
         """With their languages. Leaving some out spares most lexers of Pygments their start."""
         every = dict(enumerate(" ".join(history.languages).split()))
-        if word := max(self.snippet.sure_words, key=len, default=None):
-            slow = [document for document, language in every.items() if language not in NATIVE]
+        slow = [document for document, language in every.items() if language not in NATIVE]
+        if slow and (word := max(self.snippet.sure_words, key=len, default=None)):
             for document, has in zip(slow, _plst.have_part(self.core, slow, word), strict=True):
                 if not has:
                     del every[document]
